@@ -1,0 +1,1 @@
+"""Hydra configs: the only place that joins problems, masters, checkers and cuts."""

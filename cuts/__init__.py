@@ -1,0 +1,1 @@
+"""Cut families, each with its argument for validity."""

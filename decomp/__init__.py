@@ -1,0 +1,40 @@
+"""Exact decomposition: a master problem, checkers for its incumbents, and cuts. `__all__` is the public API."""
+
+from decomp.deadline import Deadline
+from decomp.engine.relaxation import LpSolution, Relaxation
+from decomp.engine.result import Event, Result, Solution
+from decomp.engine.rules import no_good, optimality_cut
+from decomp.engine.run import Run, solve
+from decomp.errors import InputError, InvalidPlan, ProofError
+from decomp.modelling.algebra import Expr, Row, Var, total
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+from decomp.problem import Problem
+from decomp.verdict import Checker, Verdict, heuristic, monotone
+
+__all__ = [
+    "Checker",
+    "Deadline",
+    "Event",
+    "Expr",
+    "InputError",
+    "InvalidPlan",
+    "LpSolution",
+    "Model",
+    "Point",
+    "Problem",
+    "ProofError",
+    "Relaxation",
+    "Result",
+    "Row",
+    "Run",
+    "Solution",
+    "Var",
+    "Verdict",
+    "heuristic",
+    "monotone",
+    "no_good",
+    "optimality_cut",
+    "solve",
+    "total",
+]

@@ -1,0 +1,87 @@
+"""What the engine asks of a solver. Back ends always minimise: costs and bounds are the objective times its sign."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from decomp.deadline import Deadline
+from decomp.modelling.algebra import Row, Var
+from decomp.modelling.model import Model
+
+
+class Referee(Protocol):
+    """The engine, as a solver's callbacks see it. Any of its methods may raise."""
+
+    def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
+        """None to accept an integer point, else cuts. If `binding`, the point violates one of them."""
+
+    def fractional(self, values: Sequence[float]) -> list[Row]:
+        """Cuts that a fractional point violates."""
+
+    def progress(self, bound: float, nodes: int) -> bool:
+        """Take the solver's bound and node count, and say whether it should stop."""
+
+    def suggestion(self) -> Sequence[float] | None:
+        """A solution that the solver has not been given yet."""
+
+    def cutoff(self) -> float:
+        """The cost from which points are of no interest."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One branch-and-bound tree."""
+
+    model: Model
+    extra_rows: Sequence[Row]
+    referee: Referee
+    lazy: bool  # whether the referee may cut; if not, it only watches the incumbents
+    deadline: Deadline
+    threads: int = 1
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a tree ended. No point below both `bound` and the cutoff remains."""
+
+    complete: bool
+    bound: float
+    values: Sequence[float] | None
+    nodes: int
+
+
+class Unbounded(Exception):
+    """The solver found the model unbounded, or could not tell that from infeasible."""
+
+
+@dataclass(frozen=True)
+class LpOutcome:
+    """An optimal basic solution."""
+
+    values: Sequence[float]
+    duals: Sequence[float]
+    reduced_costs: Sequence[float]
+
+
+class LinearProgram(Protocol):
+    """An LP that keeps its basis while it grows."""
+
+    def add_column(self, var: Var, cost: float, entries: Mapping[int, float]) -> None: ...
+
+    def add_rows(self, rows: Sequence[Row]) -> None: ...
+
+    def remove_rows(self, positions: Sequence[int]) -> None: ...
+
+    def solve(self, deadline: Deadline) -> LpOutcome | None:
+        """None if infeasible. Raises `Unbounded` or `OutOfTime`."""
+
+
+class Backend(Protocol):
+    """A module of this package."""
+
+    PARALLEL: bool
+
+    def solve(self, job: Job) -> Outcome: ...
+
+    def linear_program(self) -> LinearProgram: ...

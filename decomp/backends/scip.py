@@ -1,0 +1,142 @@
+"""SCIP, through PySCIPOpt."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyscipopt as scip
+from pyscipopt import SCIP_HEURTIMING, SCIP_LPPARAM, SCIP_PARAMSETTING
+
+from decomp.backends.contract import Job, LpOutcome, Outcome, Unbounded
+from decomp.backends.scip_plugins import Bridge, Courier, LazyRules, Watcher
+from decomp.deadline import Deadline, OutOfTime
+from decomp.modelling.algebra import Row, Var
+
+PARALLEL = False
+
+_LAST = -10_000_000
+# Each of these reasons from the rows alone, and would remove plans that differ only in a checker's eyes.
+_BLIND_REDUCTIONS = {
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+}
+
+
+def _load(model: Any, job: Job) -> Bridge:
+    source = job.model
+    costs = source.objective.terms
+    variables = []
+    for var in source.variables:
+        if var.index % 256 == 0:
+            job.deadline.check()
+        kind = "C" if not var.integral else "B" if (var.lower, var.upper) == (0, 1) else "I"
+        lower, upper = (None if math.isinf(limit) else limit for limit in (var.lower, var.upper))
+        variables.append(model.addVar(vtype=kind, lb=lower, ub=upper, obj=source.sign * costs.get(var, 0)))
+        if var.priority:
+            model.chgVarBranchPriority(variables[-1], var.priority)
+    model.addObjoffset(source.sign * source.objective.constant)
+    bridge = Bridge(model, job, variables)
+    for position, row in enumerate([*source.rows, *job.extra_rows]):
+        if position % 64 == 0:
+            job.deadline.check()
+        bridge.add(row)
+    return bridge
+
+
+def _configure(model: Any, job: Job) -> None:
+    parameters = dict(job.model.parameters["scip"])
+    emphases = {"heuristics": model.setHeuristics, "separating": model.setSeparating, "presolving": model.setPresolve}
+    for name, setter in emphases.items():
+        if name in parameters:
+            setter(getattr(SCIP_PARAMSETTING, parameters.pop(name).upper()))
+    model.setParams(parameters)
+    model.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": job.seed})
+    model.setParam("limits/time", min(job.deadline.remaining, 1e20))
+    if job.lazy:
+        model.setParams(_BLIND_REDUCTIONS)
+
+
+def _plug_in(model: Any, bridge: Bridge) -> None:
+    timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP
+    model.includeHeur(Courier(bridge), "courier", "the engine's plans", "E", priority=1_000_000, timingmask=timing)
+    model.includeEventhdlr(Watcher(bridge), "watcher", "the engine's view of incumbents")
+    if bridge.job.lazy:
+        rules = LazyRules(bridge)
+        model.includeConshdlr(
+            rules, "lazy", "lazy rules", sepapriority=1_000_000, enfopriority=_LAST, chckpriority=_LAST, sepafreq=1
+        )
+        # A handler without a constraint is never called.
+        model.addPyCons(model.createCons(rules, "lazy", initial=False, propagate=False))
+
+
+def solve(job: Job) -> Outcome:
+    model = scip.Model()
+    model.hideOutput()
+    try:
+        bridge = _load(model, job)
+        _configure(model, job)
+        _plug_in(model, bridge)
+        if (start := bridge.suggested()) is not None:
+            model.addSol(start)
+        bridge.tighten()
+        model.optimizeNogil()
+        if bridge.error is not None:
+            raise bridge.error
+        status = model.getStatus()
+        if status in ("unbounded", "inforunbd"):
+            raise Unbounded
+        if status == "infeasible":
+            return Outcome(True, math.inf, None, model.getNTotalNodes())
+        values = bridge.values(model.getBestSol()) if model.getNSols() else None
+        return Outcome(status == "optimal", bridge.bound(), values, model.getNTotalNodes())
+    finally:
+        model.free()  # the plug-ins and the model refer to each other, so it would linger until a collection
+
+
+class _LinearProgram:
+    def __init__(self) -> None:
+        self.lp = scip.LP()
+        self.grew_columns = False
+
+    def _clipped(self, limit: float) -> float:
+        infinity: float = self.lp.infinity()
+        return max(-infinity, min(limit, infinity))
+
+    def add_column(self, var: Var, cost: float, entries: Mapping[int, float]) -> None:
+        self.lp.addCol(list(entries.items()), cost, self._clipped(var.lower), self._clipped(var.upper))
+        self.grew_columns = bool(entries)
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            lower, upper = map(self._clipped, row.limits)
+            self.lp.addRow([(var.index, value) for var, value in row.terms.items()], lower, upper)
+
+    def remove_rows(self, positions: Sequence[int]) -> None:
+        for position in sorted(positions, reverse=True):
+            self.lp.delRows(position, position)
+
+    def solve(self, deadline: Deadline) -> LpOutcome | None:
+        lp = self.lp
+        # This interface holds the GIL, so it gets short turns that let signals and progress through.
+        while True:
+            deadline.check()
+            turn = Deadline(max(0.01, min(deadline.remaining, 0.5)))
+            lp.setRealParam(SCIP_LPPARAM.LPTILIM, turn.remaining)
+            value = lp.solve(dual=not self.grew_columns)
+            if lp.isOptimal():
+                self.grew_columns = False
+                return LpOutcome(lp.getPrimal(), lp.getDual(), lp.getRedcost())
+            if lp.getDualRay() is not None:
+                return None
+            if lp.getPrimalRay() is not None or value <= -lp.infinity():
+                raise Unbounded
+            if turn.remaining > 0.25:
+                raise RuntimeError("SCIP's LP solver failed: are the rows badly scaled?")
+            if deadline.remaining < 0.25:
+                raise OutOfTime
+
+
+def linear_program() -> _LinearProgram:
+    return _LinearProgram()

@@ -1,0 +1,189 @@
+"""The plug-ins through which SCIP calls the engine."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyscipopt as scip
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+from pyscipopt.scip import Term
+
+from decomp.backends.contract import Job
+from decomp.modelling.algebra import Row
+
+Answer = dict[str, Any]
+
+
+class Bridge:
+    """A SCIP model and its job: translates rows and solutions, and holds an exception until SCIP has stopped."""
+
+    def __init__(self, model: Any, job: Job, variables: Sequence[Any]) -> None:
+        self.model = model
+        self.job = job
+        self.variables = variables
+        self.monomials = [Term(var) for var in variables]
+        self.error: BaseException | None = None
+        self.cutoff = math.inf
+
+    def guarded(self, action: Callable[[], Any], fallback: Any) -> Answer:
+        """Run a callback's body. PySCIPOpt would only print an exception."""
+        if self.error is None:
+            try:
+                return {"result": action()}
+            except BaseException as error:
+                self.error = error
+        self.model.interruptSolve()
+        return {"result": fallback}
+
+    def add(self, row: Row, **flags: bool) -> None:
+        lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
+        left = scip.Expr({self.monomials[var.index]: value for var, value in row.terms.items()})
+        self.model.addCons(scip.ExprCons(left, lower, upper), **flags)
+
+    def values(self, solution: Any) -> list[float]:
+        value = self.model.getSolVal
+        return [value(solution, var) for var in self.variables]
+
+    def bound(self) -> float:
+        bound: float = self.model.getDualbound()
+        return math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound
+
+    def report(self) -> None:
+        if self.job.referee.progress(self.bound(), self.model.getNTotalNodes()):
+            self.model.interruptSolve()
+
+    def suggested(self) -> Any:
+        """The referee's new solution, in the original variables: presolving may have fixed the others."""
+        values = self.job.referee.suggestion()
+        if values is None:
+            return None
+        solution = self.model.createOrigSol()
+        for var, value in zip(self.variables, values, strict=True):
+            if value:
+                self.model.setSolVal(solution, var, value)
+        return solution
+
+    def tighten(self) -> None:
+        if (cutoff := self.job.referee.cutoff()) < self.cutoff:
+            self.cutoff = cutoff
+            self.model.setObjlimit(cutoff)
+
+
+class LazyRules(scip.Conshdlr):
+    """All lazy rules, as one constraint that is checked and enforced after every other."""
+
+    def __init__(self, bridge: Bridge) -> None:
+        self.bridge = bridge
+        self.waiting: dict[Row, None] = {}  # cuts from checks, where SCIP takes no constraints
+        self.transformed: list[Any] = []
+
+    def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
+        # Without locks in both directions, presolving fixes variables that only a checker constrains.
+        locks = nlockspos + nlocksneg
+        for var in self.bridge.variables:
+            target = var if constraint.isOriginal() else self.model.getTransformedVar(var)
+            self.model.addVarLocksType(target, locktype, locks, locks)
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.transformed = [self.model.getTransformedVar(var) for var in self.bridge.variables]
+
+    def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> Answer:
+        return self.bridge.guarded(lambda: self._check(solution, SCIP_RESULT.INFEASIBLE), SCIP_RESULT.INFEASIBLE)
+
+    def consenfops(self, constraints: Any, useful: int, solinfeasible: bool, objinfeasible: bool) -> Answer:
+        if solinfeasible or objinfeasible:
+            return {"result": SCIP_RESULT.INFEASIBLE}
+        # CONSADDED here would bring the same pseudo solution back for ever.
+        return self.bridge.guarded(lambda: self._check(None, SCIP_RESULT.SOLVELP), SCIP_RESULT.CUTOFF)
+
+    def consenfolp(self, constraints: Any, useful: int, solinfeasible: bool) -> Answer:
+        if solinfeasible:
+            return {"result": SCIP_RESULT.INFEASIBLE}
+        return self.bridge.guarded(self._enforce, SCIP_RESULT.CUTOFF)
+
+    def conssepalp(self, constraints: Any, useful: int) -> Answer:
+        return self.bridge.guarded(self._separate, SCIP_RESULT.DIDNOTRUN)
+
+    def _check(self, solution: Any, rejection: Any) -> Any:
+        cuts = self.bridge.job.referee.incumbent(self.bridge.values(solution), binding=False)
+        if cuts is None:
+            return SCIP_RESULT.FEASIBLE
+        self.waiting.update(dict.fromkeys(cuts))
+        return rejection
+
+    def _enforce(self) -> Any:
+        self.bridge.report()
+        cuts = self.bridge.job.referee.incumbent(self._relaxed_values(), binding=True)
+        if cuts is None:
+            self.bridge.report()
+            return SCIP_RESULT.FEASIBLE
+        self.waiting.update(dict.fromkeys(cuts))
+        return self._add_waiting()
+
+    def _add_waiting(self) -> Any:
+        for row in self.waiting:
+            self.bridge.add(row, removable=True)
+        self.waiting.clear()
+        return SCIP_RESULT.CONSADDED
+
+    def _separate(self) -> Any:
+        if self.waiting:
+            return self._add_waiting()
+        if not self.bridge.job.model.separators:
+            return SCIP_RESULT.DIDNOTRUN
+        result = SCIP_RESULT.DIDNOTFIND
+        for row in self.bridge.job.referee.fractional(self._relaxed_values()):
+            lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
+            cut = self.model.createEmptyRowUnspec(lhs=lower, rhs=upper, local=False, removable=True)
+            self.model.cacheRowExtensions(cut)
+            for var, value in row.terms.items():
+                self.model.addVarToRow(cut, self.transformed[var.index], value)
+            self.model.flushRowExtensions(cut)
+            infeasible = self.model.addCut(cut)
+            self.model.addPoolCut(cut)
+            self.model.releaseRow(cut)
+            if infeasible:
+                return SCIP_RESULT.CUTOFF
+            result = SCIP_RESULT.SEPARATED
+        return result
+
+    def _relaxed_values(self) -> list[float]:
+        return [var.getLPSol() for var in self.transformed]
+
+
+class Courier(scip.Heur):
+    """Between LP solves: takes the bound to the engine, and brings its best plan back."""
+
+    def __init__(self, bridge: Bridge) -> None:
+        self.bridge = bridge
+
+    def heurexec(self, timing: Any, nodeinfeasible: bool) -> Answer:
+        return self.bridge.guarded(self._exchange, SCIP_RESULT.DIDNOTRUN)
+
+    def _exchange(self) -> Any:
+        solution = self.bridge.suggested()
+        stored = solution is not None and self.model.trySol(solution, printreason=False)
+        self.bridge.tighten()
+        self.bridge.report()
+        return SCIP_RESULT.FOUNDSOL if stored else SCIP_RESULT.DIDNOTFIND
+
+
+class Watcher(scip.Eventhdlr):
+    """Shows the engine each new incumbent of a model without lazy rules, and lets it stop a long presolve."""
+
+    def __init__(self, bridge: Bridge) -> None:
+        self.bridge = bridge
+
+    def eventinit(self) -> None:
+        self.model.catchEvent(SCIP_EVENTTYPE.PRESOLVEROUND, self)
+        if not self.bridge.job.lazy:
+            self.model.catchEvent(SCIP_EVENTTYPE.BESTSOLFOUND, self)
+
+    def eventexec(self, event: Any) -> None:
+        self.bridge.guarded(lambda: self._notice(event), None)
+
+    def _notice(self, event: Any) -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            self.bridge.job.referee.incumbent(self.bridge.values(self.model.getBestSol()), binding=False)
+        if self.bridge.job.deadline.expired:
+            self.model.interruptSolve()

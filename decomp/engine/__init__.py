@@ -1,0 +1,1 @@
+"""The loop of master, checkers and cuts."""

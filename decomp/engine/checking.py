@@ -1,0 +1,111 @@
+"""Sends tasks down a chain of checkers, with a cache and a pool."""
+
+import math
+import time
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from decomp.deadline import Deadline, OutOfTime
+from decomp.engine.ledger import Ledger, precision
+from decomp.engine.result import CheckerStats
+from decomp.errors import ProofError
+from decomp.verdict import Checker, Verdict, name_of
+
+Chain = tuple[Checker, ...]
+
+WORTH_A_POOL = 0.02
+"""Seconds of expected work from which a batch goes to the pool: one joblib call costs about 10 ms."""
+
+
+class Checking:
+    """The checks of one run. A verdict that is not final is remembered too, and only sought again on request."""
+
+    def __init__(self, ledger: Ledger, workers: int, pool: str) -> None:
+        self.workers = workers
+        self._ledger = ledger
+        self._backend = {"threads": "threading", "processes": "loky"}[pool]
+        self._verdicts: dict[tuple[int, ...], tuple[Chain, dict[Hashable, Verdict]]] = {}
+        self._pools: dict[tuple[str, int], Any] = {}
+        self._open = ExitStack()
+
+    def decide(
+        self, chain: Chain, tasks: Iterable[Hashable], deadline: Deadline, patience: float | None, again: bool = False
+    ) -> dict[Any, Verdict]:
+        """Each task's verdict. A checker gets `patience` seconds for a task; `again` reopens what is not final."""
+        # The entry holds on to the chain, so that the checkers' ids stay theirs.
+        _, known = self._verdicts.setdefault(tuple(map(id, chain)), (chain, {}))
+        wanted = list(dict.fromkeys(tasks))
+        fresh = [task for task in wanted if task not in known or (again and not known[task].final)]
+        stats = self._ledger.stats
+        stats.cache_hits += len(wanted) - len(fresh)
+        stats.checks += len(fresh)
+        for task in fresh:
+            known.setdefault(task, Verdict.unknown())
+        for checker in chain:
+            if not fresh or deadline.expired:
+                break
+            name = name_of(checker)
+            record = stats.checkers.setdefault(name, CheckerStats())
+            answers = self._run(checker, record, fresh, deadline, patience)
+            for task, (verdict, seconds) in zip(fresh, answers, strict=True):
+                _hold_to_contract(checker, verdict)
+                known[task] = _combined(known[task], verdict, name)
+                record.calls += 1
+                record.decided += known[task].final
+                record.seconds += seconds
+                self._ledger.emit("verdict", checker=name, task=task, verdict=verdict, duration=seconds)
+            fresh = [task for task in fresh if not known[task].final]
+        return {task: known[task] for task in wanted}
+
+    def close(self) -> None:
+        self._open.close()
+
+    def _run(
+        self, checker: Checker, past: CheckerStats, tasks: Sequence[Any], deadline: Deadline, patience: float | None
+    ) -> list[tuple[Verdict, float]]:
+        expected = past.seconds / past.calls * len(tasks) if past.calls else math.inf
+        if self.workers == 1 or len(tasks) == 1 or expected < WORTH_A_POOL:
+            return [_timed(checker, task, deadline, patience) for task in tasks]
+        from joblib import Parallel, delayed
+
+        # Processes take seconds to start, so a checker must first have shown itself slow on threads.
+        key = (self._backend if past.calls else "threading", self.workers)
+        if key not in self._pools:
+            self._pools[key] = self._open.enter_context(Parallel(n_jobs=self.workers, backend=key[0]))
+        return list(self._pools[key](delayed(_timed)(checker, task, deadline, patience) for task in tasks))
+
+
+def _timed(checker: Checker, task: Any, deadline: Deadline, patience: float | None) -> tuple[Verdict, float]:
+    start = time.perf_counter()
+    try:
+        deadline.check()
+        verdict = checker(task, deadline.within(patience))
+    except OutOfTime:
+        verdict = Verdict.unknown()
+    return verdict, time.perf_counter() - start
+
+
+def _hold_to_contract(checker: Checker, verdict: object) -> None:
+    name = name_of(checker)
+    if not isinstance(verdict, Verdict):
+        raise ProofError(f"checker {name} returned {verdict!r}, which is not a decomp.Verdict")
+    if verdict.kind == "infeasible" and getattr(checker, "heuristic", False):
+        raise ProofError(f"checker {name} is a heuristic, so it cannot say infeasible: return unknown")
+    if verdict.core is not None and not getattr(checker, "monotone", False):
+        raise ProofError(f"checker {name} returned a core, but is not declared monotone")
+    if not verdict.bound < math.inf or (verdict.kind == "cost" and not math.isfinite(verdict.cost)):
+        raise ProofError(f"checker {name} returned the cost {verdict.cost} with the bound {verdict.bound}")
+
+
+def _combined(old: Verdict, new: Verdict, name: str) -> Verdict:
+    """The better witness and the better bound of two verdicts on one task."""
+    if new.kind == "infeasible" and old.kind == "cost":
+        raise ProofError(f"checker {name} calls a task infeasible that has a witness of cost {old.cost}")
+    if new.kind in ("feasible", "infeasible"):
+        return new
+    best = replace(new if new.cost < old.cost else old, bound=max(old.bound, new.bound))
+    if best.bound > best.cost + precision(best.cost):
+        raise ProofError(f"after checker {name}, a task has the bound {best.bound} but a witness of cost {best.cost}")
+    return replace(best, bound=min(best.bound, best.cost))

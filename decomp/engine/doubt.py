@@ -1,0 +1,64 @@
+"""Points that could be neither accepted nor rejected, and what removing them costs the bound."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from decomp.engine.rules import changes
+from decomp.modelling.algebra import Row, Var, total
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+from decomp.modelling.stages import Decomposition
+
+
+@dataclass(eq=False)
+class Doubt:
+    """A point whose task is undecided. `row` removes it without proof, so no bound above `cap` may be claimed."""
+
+    stage: Decomposition
+    task: Any
+    point: Point
+    row: Row | None
+    cap: float
+    hopeless: bool = False  # its checkers gave up with time to spare
+
+
+def removing_row(model: Model, stage: Decomposition, task: Any, point: Point) -> Row | None:
+    """A row that removes the point, if there is one."""
+    if stage.set_aside is not None:
+        return stage.set_aside(task, point)
+    thresholds = {threshold for var in model.variables for threshold in var.thresholds}
+    integers = [var for var in model.variables if var.integral and var not in thresholds]
+    if not integers or not all(var.countable for var in integers):
+        return None
+    return total(changes({var: point[var] for var in integers}).values()) >= 1
+
+
+def least_cost(model: Model, removing: Row | None = None) -> float:
+    """A lower bound, from the variables' ranges, on the cost of all points, or of those that violate `removing`.
+
+    Where the row is a no-good on all variables of the objective, this is the cost of the one point that it removes.
+    """
+    narrowed = {} if removing is None else _ranges_where_violated(removing)
+    cost = model.sign * model.objective.constant
+    for var, coefficient in model.objective.terms.items():
+        lower, upper = narrowed.get(var, (var.lower, var.upper))
+        for step, threshold in enumerate(var.thresholds, 1):
+            low, high = narrowed.get(threshold, (0, 1))
+            lower = max(lower, var.lower + step) if low == 1 else lower
+            upper = min(upper, var.lower + step - 1) if high == 0 else upper
+        if coefficient:
+            cost += min(model.sign * coefficient * lower, model.sign * coefficient * upper)
+    return cost
+
+
+def _ranges_where_violated(row: Row) -> dict[Var, tuple[float, float]]:
+    """The integer variables that must stand at one of their bounds for the row to fail."""
+    if row.sense == "==":
+        return {}
+    side = 1 if row.sense == ">=" else -1
+    worst = {var: var.lower if side * value > 0 else var.upper for var, value in row.terms.items()}
+    room = side * (row.rhs - sum(value * worst[var] for var, value in row.terms.items()))
+    if not math.isfinite(room):
+        return {}
+    return {var: (worst[var], worst[var]) for var, value in row.terms.items() if var.integral and abs(value) >= room}

@@ -1,0 +1,172 @@
+"""Examines one integer point: its verdicts, its cuts, and the plan that it yields."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from decomp.deadline import Deadline
+from decomp.engine.checking import Checking
+from decomp.engine.ledger import Ledger
+from decomp.engine.result import Solution
+from decomp.engine.shrinking import shrink
+from decomp.errors import ProofError
+from decomp.modelling.algebra import Row, Var
+from decomp.modelling.model import Model
+from decomp.modelling.point import FEASIBILITY, Point
+from decomp.modelling.stages import Decomposition, Rows, listed
+from decomp.verdict import Verdict, name_of
+
+
+@dataclass
+class Finding:
+    """What an examination found. A point with neither cuts nor undecided tasks is accepted."""
+
+    cuts: list[Row] = field(default_factory=list)
+    undecided: list[tuple[Decomposition, Any]] = field(default_factory=list)
+    witnesses: dict[Any, Any] = field(default_factory=dict)
+    owed: dict[Var, float] = field(default_factory=dict)  # cost variables, raised to their witnesses' costs
+    whole: bool = True  # every task has a witness
+
+
+class Judge:
+    """Applies a model's lazy rules to points, and keeps the account of its cuts."""
+
+    def __init__(
+        self,
+        model: Model,
+        ledger: Ledger,
+        checking: Checking,
+        deadline: Deadline,
+        offer: Callable[[Any], bool],
+        audit: Point | None,
+    ) -> None:
+        self._model = model
+        self._ledger = ledger
+        self._checking = checking
+        self._deadline = deadline
+        self._offer = offer
+        self._audit = audit
+        self._seen = {_identity(row): row for row in model.cuts}
+
+    def examine(self, point: Point) -> Finding:
+        self._ledger.stats.incumbents += 1
+        self._ledger.emit("incumbent", objective=point[self._model.objective], point=point, model=self._model)
+        finding = Finding()
+        for stage in self._model.stages:
+            if isinstance(stage, Decomposition):
+                self._decompose(stage, point, finding)
+            elif rows := [row for row in listed(stage(point)) if point.violates(row)]:
+                finding.cuts += self._learn(rows, stage)
+                finding.whole = False
+                return finding
+            if finding.cuts and not finding.whole:
+                break
+        self._keep_plan(point, finding)
+        return finding
+
+    def separate(self, point: Point) -> list[Row]:
+        """The cuts that a fractional point violates."""
+        cuts = []
+        for separator in self._model.separators:
+            for row in listed(separator(point)):
+                if point.violates(row, 100 * FEASIBILITY):
+                    self._count(row, separator)
+                    cuts.append(row)
+        return cuts
+
+    def decide(self, stage: Decomposition, tasks: Iterable[Any]) -> dict[Any, Verdict]:
+        return self._checking.decide(stage.chain, tasks, self._deadline, stage.patience)
+
+    def _decompose(self, stage: Decomposition, point: Point, finding: Finding) -> None:
+        conflicts = []
+        for task, verdict in self.decide(stage, stage.split(point)).items():
+            if verdict.kind in ("feasible", "cost"):
+                finding.witnesses[task] = verdict.witness
+            else:
+                finding.whole = False
+            if verdict.kind == "infeasible":
+                conflicts.append(task if verdict.core is None else verdict.core)
+            elif verdict.kind != "feasible":
+                self._charge(stage, task, verdict, point, finding)
+        if stage.shrink:
+            conflicts = shrink(conflicts, stage.shrink, lambda tasks: self.decide(stage, tasks))
+        for task in conflicts:
+            finding.cuts += self._demand_cut(stage, task, stage.cut(task, Verdict.infeasible(), point), point)
+
+    def _charge(self, stage: Decomposition, task: Any, verdict: Verdict, point: Point, finding: Finding) -> None:
+        """Compare what a task costs with what the master pays for it."""
+        if stage.pays is None:
+            if verdict.kind == "cost":
+                raise ProofError("a checker gave a cost, so on_incumbent needs pays=, or an optimality_cut")
+            finding.undecided.append((stage, task))
+            return
+        pays = stage.pays(task)
+        paid = point[pays]
+        if verdict.kind == "cost" and isinstance(pays, Var):
+            finding.owed[pays] = max(finding.owed.get(pays, paid), verdict.cost)
+        elif verdict.kind == "cost" and self._model.decode is None:
+            raise ProofError("pays= gave an expression: give one variable, or define the model's plans")
+        margin = 1e-7 * max(1.0, abs(paid))
+        if verdict.bound > paid + margin:
+            cuts = self._demand_cut(stage, task, stage.cut(task, verdict, point), point)
+            # A shortfall within the solver's tolerance cannot be cut off. It shows in the plan's gap instead.
+            if any(point.violates(row) for row in cuts):
+                finding.cuts += cuts
+                return
+        if verdict.cost > max(paid, verdict.bound) + margin:
+            finding.undecided.append((stage, task))
+
+    def _demand_cut(self, stage: Decomposition, task: Any, rows: Rows, point: Point) -> list[Row]:
+        cuts = listed(rows)
+        if not any(point.violates(row, 1e-12) for row in cuts):
+            raise ProofError(
+                f"cut rule {name_of(stage.cut)} must remove the incumbent with the task {task!r}, "
+                f"but the incumbent violates none of its cuts: {cuts}"
+            )
+        return self._learn(cuts, stage.cut)
+
+    def _learn(self, rows: list[Row], rule: object) -> list[Row]:
+        learned = []
+        for row in rows:
+            identity = _identity(row)
+            if identity not in self._seen:
+                self._count(row, rule)
+                self._seen[identity] = row
+                self._model.cuts.append(row)
+            learned.append(self._seen[identity])
+        return learned
+
+    def _count(self, row: Row, rule: object) -> None:
+        name = row.name or name_of(rule)
+        if self._audit is not None and self._audit.violates(row):
+            raise ProofError(f"audit: a cut of rule {name} removes the known good solution: {row}")
+        stats = self._ledger.stats
+        stats.cuts += 1
+        stats.cuts_by_rule[name] = stats.cuts_by_rule.get(name, 0) + 1
+        self._ledger.emit("cut", rule=name, row=row, proven=True)
+
+    def _keep_plan(self, point: Point, finding: Finding) -> None:
+        model = self._model
+        if model.decode is not None:
+            make = model.decode if finding.whole else model.repair
+            if make is not None and (plan := make(point, finding.witnesses)) is not None:
+                self._offer(plan)
+        elif finding.whole:
+            values = list(point.values)
+            for var, cost in finding.owed.items():
+                values[var.index] = cost
+            if self._ledger.beats(model.sign * Point(values)[model.objective]) and satisfies(model, Point(values)):
+                self._offer(Solution(Point(values), finding.witnesses))
+
+
+def satisfies(model: Model, point: Point) -> bool:
+    """Whether the point keeps the model's own bounds, integrality and rows."""
+    slack = 10 * FEASIBILITY
+    return all(
+        var.lower - slack <= value <= var.upper + slack and not (var.integral and value % 1)
+        for var, value in zip(model.variables, point.values, strict=True)
+    ) and not any(point.violates(row, slack) for row in model.rows)
+
+
+def _identity(row: Row) -> tuple[Any, ...]:
+    return row.sense, row.rhs, tuple(var.index for var in row.terms), tuple(row.terms.values())

@@ -1,0 +1,67 @@
+"""LP solves with duals, for cutting planes, classical Benders and column generation."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from decomp.backends import backend
+from decomp.backends.contract import Unbounded
+from decomp.deadline import Deadline
+from decomp.modelling.algebra import Row, Var
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    """An LP optimum. A dual is the objective's change per unit of a row's right side; a reduced cost, of a variable."""
+
+    objective: float
+    point: Point
+    duals: Mapping[Row, float]
+    reduced_costs: Mapping[Var, float]
+
+
+class Relaxation:
+    """A model's rows without integrality. Each `solve` takes in the rows and columns that were added since the last.
+
+    Bounds and costs are read once, when a variable is taken in.
+    """
+
+    def __init__(self, model: Model, solver: str = "auto") -> None:
+        self._model = model
+        self._lp = backend(solver).linear_program()
+        self._positions: dict[Row, int] = {}
+        self._columns = 0
+        self._rows = 0
+
+    def solve(self, deadline: Deadline | None = None) -> LpSolution | None:
+        """The optimum, or None if the LP is infeasible. At the deadline it leaves as `Deadline.check` does."""
+        self._take_in()
+        model, sign = self._model, self._model.sign
+        try:
+            outcome = self._lp.solve(deadline or Deadline())
+        except Unbounded:
+            raise ValueError("the LP is unbounded: give its variables bounds") from None
+        if outcome is None:
+            return None
+        point = Point(outcome.values)
+        duals = {row: sign * dual for row, dual in zip(self._positions, outcome.duals, strict=True)}
+        reduced = {var: sign * cost for var, cost in zip(model.variables, outcome.reduced_costs, strict=True)}
+        return LpSolution(point[model.objective], point, duals, reduced)
+
+    def drop(self, rows: Iterable[Row]) -> None:
+        """Leave rows out of the next solves, such as cuts that have gone slack. The model keeps them."""
+        self._lp.remove_rows([self._positions.pop(row) for row in rows])
+        self._positions = {row: position for position, row in enumerate(self._positions)}
+
+    def _take_in(self) -> None:
+        model, positions = self._model, self._positions
+        costs = model.objective.terms
+        for var in model.variables[self._columns :]:
+            entries = {positions[row]: value for row, value in model.columns.get(var, {}).items() if row in positions}
+            self._lp.add_column(var, model.sign * costs.get(var, 0), entries)
+        fresh = [row for row in dict.fromkeys(model.rows[self._rows :]) if row not in positions]
+        self._lp.add_rows(fresh)
+        for row in fresh:
+            positions[row] = len(positions)
+        self._columns, self._rows = len(model.variables), len(model.rows)

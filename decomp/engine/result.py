@@ -1,0 +1,95 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from decomp.modelling.algebra import Linear
+from decomp.modelling.point import Point
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass
+class CheckerStats:
+    """One checker's work. A task counts as decided if the chain ended with this checker."""
+
+    calls: int = 0
+    decided: int = 0
+    seconds: float = 0.0
+
+
+@dataclass
+class Stats:
+    """Counts of a solve. `progress` has a row of seconds, objective and bound for each improvement."""
+
+    nodes: int = 0
+    incumbents: int = 0
+    checks: int = 0
+    cache_hits: int = 0
+    cuts: int = 0
+    cuts_by_rule: dict[str, int] = field(default_factory=dict)
+    set_aside: int = 0
+    checkers: dict[str, CheckerStats] = field(default_factory=dict)
+    progress: list[tuple[float, float | None, float | None]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The plan of a model that defines no other: a point, and the witness of each of its tasks."""
+
+    point: Point
+    witnesses: dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best verified plan, and what is proven about it. What is not known is None."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    solver: str
+    plan: Any = field(repr=False)
+    stats: Stats = field(repr=False)
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """|objective - bound| / |objective|."""
+        if self.objective is None or self.bound is None:
+            return None
+        if self.objective == self.bound:
+            return 0.0
+        return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
+
+    def __getitem__(self, item: Linear) -> float:
+        """A variable's or an expression's value in the best solution."""
+        if not isinstance(self.plan, Solution):
+            raise LookupError(f"no values: the status is {self.status}" if self.plan is None else "read result.plan")
+        return self.plan.point[item]
+
+    def __str__(self) -> str:
+        gap = "-" if self.gap is None else f"{self.gap:.2%}"
+        stats = self.stats
+        lines = {
+            "status": self.status + (" (interrupted)" if self.interrupted else ""),
+            "objective": figure(self.objective),
+            "bound": f"{figure(self.bound)} (gap {gap})",
+            "time": f"{self.seconds:.2f} s, solver {self.solver}",
+            "search": f"{stats.nodes} nodes, {stats.incumbents} incumbents, {stats.checks} checks, {stats.cuts} cuts",
+        }
+        return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
+
+
+def figure(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 4):.12g}"
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened `seconds` into a solve. docs/engine.md lists each kind's `data`."""
+
+    kind: Literal["incumbent", "verdict", "cut", "plan", "note", "progress"]
+    seconds: float
+    data: dict[str, Any]

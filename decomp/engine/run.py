@@ -1,0 +1,182 @@
+"""A solve from start to end: one model, or a method with heuristics and several models."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from decomp.backends import backend, choose
+from decomp.deadline import Deadline
+from decomp.engine.checking import Checking
+from decomp.engine.judge import Judge
+from decomp.engine.ledger import Ledger
+from decomp.engine.options import Options, usable_cores
+from decomp.engine.result import Event, Result, Solution
+from decomp.engine.search import Search
+from decomp.engine.supervision import supervise
+from decomp.errors import InputError, ProofError
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+from decomp.modelling.stages import Decomposition
+from decomp.verdict import Checker, Verdict
+
+
+class Run:
+    """What a method works with: it offers plans, proves bounds and searches models. `solve` makes one."""
+
+    def __init__(
+        self, options: Options, deadline: Deadline, ledger: Ledger, verify: Callable[[Any], float] | None, audit: Any
+    ) -> None:
+        self.deadline = deadline
+        self.solver = choose(options.solver)
+        self.seed = options.seed
+        self.workers = options.workers or usable_cores()
+        self._iterative = options.search == "iterative"
+        self._ledger = ledger
+        self._verify = verify
+        self._audit = audit
+        self._checking = Checking(ledger, self.workers, options.pool)
+
+    @property
+    def plan(self) -> Any:
+        """The best verified plan, or None."""
+        return self._ledger.plan
+
+    @property
+    def objective(self) -> float:
+        """The best plan's objective; infinitely bad without a plan."""
+        return self._ledger.sign * self._ledger.cost
+
+    @property
+    def bound(self) -> float:
+        """The best proven bound; infinitely weak at first."""
+        return self._ledger.sign * self._ledger.bound
+
+    @property
+    def done(self) -> bool:
+        """Whether the proof is complete or the time is up."""
+        return self._ledger.closes(self._ledger.bound) or self.deadline.expired
+
+    def offer(self, plan: Any) -> bool:
+        """Verify a plan and keep it if it is the best so far. A plan that fails verification ends the solve."""
+        if self._verify is None:
+            raise ProofError("a plan cannot be reported without verification: pass verify= to solve")
+        return self._ledger.record(plan, self._ledger.sign * self._verify(plan))
+
+    def prove(self, bound: float) -> None:
+        """Record a bound that holds for the problem itself. One that no plan could meet (inf) proves infeasibility."""
+        self._ledger.prove(self._ledger.sign * bound)
+
+    def note(self, message: str) -> None:
+        """Tell the user something, through the progress output and the trace."""
+        self._ledger.emit("note", message=message)
+
+    def check(
+        self, chain: Sequence[Checker], tasks: Iterable[Hashable], *, patience: float | None = None
+    ) -> dict[Any, Verdict]:
+        """Decide tasks outside a search, with the same cache, pool and statistics."""
+        return self._checking.decide(tuple(chain), tasks, self.deadline, patience)
+
+    def search(
+        self,
+        model: Model,
+        *,
+        restricted: bool = False,
+        iterative: bool = False,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+    ) -> float:
+        """Search a model for better plans, and return the bound proven for it, which never passes the best plan.
+
+        Unless it is `restricted`, the model must hold an optimal plan whenever one beats the best so far: its bound
+        then becomes the run's. `iterative` overrides the run's choice, for a model whose lazy rules hardly ever cut.
+        """
+        ledger, checking, solver = self._ledger, self._checking, backend(self.solver)
+        if model.sign != ledger.sign:
+            raise ValueError("the model and the solve must both minimise or both maximise")
+        deadline = self.deadline.within(time_limit)
+        iterative = iterative or self._iterative
+        threads = self.workers if solver.PARALLEL else 1
+        if not iterative and any(isinstance(stage, Decomposition) for stage in model.stages):
+            threads = max(1, threads // 2)
+
+        def offer(plan: Any) -> bool:
+            if isinstance(plan, Solution) and self._verify is None:  # the judge has checked it against the rows
+                return ledger.record(plan, model.sign * plan.point[model.objective])
+            return self.offer(plan)
+
+        judge = Judge(model, ledger, checking, deadline, offer, self._audited(model, restricted))
+        search = Search(
+            model, judge, ledger, checking, deadline, iterative=iterative, restricted=restricted, node_limit=node_limit
+        )
+        checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
+        try:
+            search.run(solver, threads, self.seed)
+        finally:
+            checking.workers = self.workers
+        return ledger.sign * min(search.bound, ledger.cost)
+
+    def _audited(self, model: Model, restricted: bool) -> Point | None:
+        if self._audit is None or restricted:
+            return None
+        if isinstance(self._audit, Solution):
+            return self._audit.point
+        values = self._audit if model.encode is None else model.encode(self._audit)
+        if not isinstance(values, Mapping):
+            raise InputError("audit: this method's model has no point for the given plan")
+        return Point.of(model.variables, values)
+
+
+def solve(
+    model: Model | Callable[[Run], object],
+    *,
+    solver: str = "auto",
+    search: str = "single_tree",
+    time_limit: float | None = 60,
+    gap: float = 0,
+    workers: int | None = None,
+    pool: str = "threads",
+    seed: int = 0,
+    verify: Callable[[Any], float] | None = None,
+    maximize: bool = False,
+    audit: Any = None,
+    deadline: Deadline | None = None,
+    on_event: Callable[[Event], object] | None = None,
+) -> Result:
+    """Solve a model, or run a method: a function that takes a `Run`.
+
+    solver: "scip", "gurobi", or "auto" for Gurobi under a full licence and else SCIP.
+    search: "single_tree" adds cuts lazily; "iterative" solves, checks, cuts and solves again.
+    time_limit: seconds of wall time, or None. Ctrl-C and SIGTERM end the solve as the limit does.
+    gap: the relative gap at which a plan counts as optimal.
+    workers: cores for solver threads and checkers together; by default all that the process may use.
+    pool: "threads" for checkers that release the GIL, "processes" for slow ones in pure Python.
+    verify: returns a plan's objective, or raises `InvalidPlan`. Needed by a method, and by a model with its own plans.
+    maximize: the direction of a method; a model knows its own.
+    audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
+    deadline: an outer limit, such as a checker's own. Times in the result count from its start.
+    on_event: is called with each `Event`, one at a time.
+    """
+    options = Options(solver, search, time_limit, gap, workers, pool, seed)
+    end = Deadline(time_limit, deadline)
+    sign = model.sign if isinstance(model, Model) else -1 if maximize else 1
+    ledger = Ledger(sign, gap, deadline or end, on_event)
+    run = Run(options, end, ledger, verify, audit)
+
+    def work() -> None:
+        try:
+            run.search(model) if isinstance(model, Model) else model(run)
+        finally:
+            run._checking.close()
+
+    def tick() -> None:
+        if on_event is not None:
+            ledger.emit("progress", result=ledger.result(run.solver))
+
+    try:
+        supervise(work, end, tick)
+        if audit is not None and verify is not None and not isinstance(audit, Mapping):
+            ledger.confront(sign * verify(audit))  # catches an invalid row or bound, which no cut would show
+    finally:
+        ledger.close()
+    return ledger.result(run.solver, interrupted=end.stopped)

@@ -1,0 +1,189 @@
+"""The search of one model: one tree with lazy cuts, or a tree for each round of cuts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from decomp.backends.contract import Backend, Job, Outcome, Unbounded
+from decomp.deadline import Deadline
+from decomp.engine.checking import Checking
+from decomp.engine.doubt import Doubt, least_cost, removing_row
+from decomp.engine.judge import Finding, Judge, satisfies
+from decomp.engine.ledger import Ledger, precision
+from decomp.engine.result import Solution
+from decomp.errors import ProofError
+from decomp.modelling.algebra import Row
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+
+
+class Search:
+    """The solver's referee.
+
+    The solver's own incumbent is never reported: plans come from the judge. Accepting a point only lets the solver
+    prune at its cost, and the solver's bound never passes that cost. So accepting is always safe for the bound, and
+    it is the answer whenever a point is no better than the best plan, or cannot be dealt with.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        judge: Judge,
+        ledger: Ledger,
+        checking: Checking,
+        deadline: Deadline,
+        *,
+        iterative: bool,
+        restricted: bool,
+        node_limit: int | None,
+    ) -> None:
+        self.bound = -math.inf  # proven for this model's plans that beat the best one
+        self._model = model
+        self._judge = judge
+        self._ledger = ledger
+        self._checking = checking
+        self._deadline = deadline
+        self._iterative = iterative
+        self._restricted = restricted
+        self._last_node = math.inf if node_limit is None else ledger.stats.nodes + node_limit
+        self._earlier_nodes = ledger.stats.nodes
+        self._doubts: list[Doubt] = []
+        self._stuck = False  # the tree holds a point that no row could remove
+        self._suggested: object = None
+        self._integers = [var.index for var in model.variables if var.integral]
+        objective = model.objective
+        self._whole_costs = all(var.integral and cost % 1 == 0 for var, cost in objective.terms.items())
+
+    def run(self, backend: Backend, threads: int, seed: int) -> None:
+        model = self._model
+        for values in model.starts:
+            if satisfies(model, start := Point.of(model.variables, values)):
+                self._judge.examine(start)
+        self._advance(least_cost(model))
+        lazy = bool(model.separators or (model.stages and not self._iterative))
+        while not self._over():
+            rows = [*model.cuts, *(doubt.row for doubt in self._doubts if doubt.row is not None)]
+            self._suggested, self._stuck, self._earlier_nodes = None, False, self._ledger.stats.nodes
+            outcome = self._solve(backend, Job(model, rows, self, lazy, self._deadline, threads, seed))
+            self.progress(outcome.bound, outcome.nodes)
+            # The last point is examined for itself: presolving may find it without any callback.
+            cuts = None if outcome.values is None else self._rule(outcome.values, binding=outcome.complete)
+            if not outcome.complete and not self._stuck:
+                return
+            if (cuts is None or self._stuck) and not self._retry(outcome.bound):
+                return
+
+    def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
+        if self._iterative:
+            self._rule(values, binding=False)  # for its plan, and for its cuts in the next round
+            return None
+        return self._rule(values, binding)
+
+    def fractional(self, values: Sequence[float]) -> list[Row]:
+        return self._judge.separate(Point(values))
+
+    def progress(self, bound: float, nodes: int) -> bool:
+        self._ledger.stats.nodes = self._earlier_nodes + nodes
+        self._advance(bound)
+        return self._stuck or self._over()
+
+    def suggestion(self) -> Sequence[float] | None:
+        plan, model = self._ledger.plan, self._model
+        if plan is None or plan is self._suggested:
+            return None
+        self._suggested = plan
+        if isinstance(plan, Solution) and len(plan.point.values) == len(model.variables):
+            return plan.point.values
+        values = None if model.encode is None else model.encode(plan)
+        return None if values is None else Point.of(model.variables, values).values
+
+    def cutoff(self) -> float:
+        return self._ledger.cost
+
+    def _solve(self, backend: Backend, job: Job) -> Outcome:
+        try:
+            return backend.solve(job)
+        except Unbounded:
+            if least_cost(self._model) > -math.inf:  # then "infeasible or unbounded" means infeasible
+                return Outcome(True, math.inf, None, 0)
+            raise ValueError("the master is unbounded, or infeasible: give its objective's variables bounds") from None
+
+    def _over(self) -> bool:
+        return self._ledger.closes(self.bound) or self._deadline.expired or self._ledger.stats.nodes > self._last_node
+
+    def _advance(self, bound: float) -> None:
+        if self._doubts:
+            bound = min(bound, min(doubt.cap for doubt in self._doubts))
+        if self._whole_costs and math.isfinite(bound):
+            offset = self._model.sign * self._model.objective.constant
+            bound = math.ceil(bound - offset - 10 * precision(bound)) + offset
+        if bound > self.bound:
+            self.bound = bound
+            if not self._restricted:
+                self._ledger.prove(bound)
+
+    def _rule(self, values: Sequence[float], binding: bool) -> list[Row] | None:
+        raw, model = Point(values), self._model
+        if not self._ledger.beats(model.sign * raw[model.objective]):
+            return None
+        rounded = list(values)
+        for index in self._integers:
+            rounded[index] = round(values[index])
+        point = Point(rounded)
+        finding = self._judge.examine(point)
+        if not binding:
+            return finding.cuts if finding.cuts or finding.undecided else None
+        if any(raw.violates(row) for row in finding.cuts):
+            return finding.cuts
+        if finding.undecided and self._ledger.beats(model.sign * point[model.objective]):
+            return self._set_aside(point, finding)
+        return None
+
+    def _set_aside(self, point: Point, finding: Finding) -> list[Row] | None:
+        for doubt in self._doubts:
+            if doubt.row is not None and point.violates(doubt.row):
+                return [doubt.row]
+        stage, task = finding.undecided[0]
+        row = None if self._deadline.expired else removing_row(self._model, stage, task, point)
+        if row is None:
+            self._doubts.append(Doubt(stage, task, point, None, self.bound))
+            self._stuck = True
+            return None
+        if not point.violates(row):
+            raise ProofError(f"set_aside must remove the incumbent with the task {task!r}, but gave: {row}")
+        self._doubts.append(Doubt(stage, task, point, row, max(self.bound, least_cost(self._model, row))))
+        self._ledger.stats.set_aside += 1
+        self._ledger.emit("cut", rule="set_aside", row=row, proven=False)
+        return [row]
+
+    def _retry(self, tree_bound: float) -> bool:
+        """Spend spare time on the tasks that hold the bound down. True if a new tree is needed."""
+        effort = 1
+        while not self._over():
+            doubts = [doubt for doubt in self._doubts if not doubt.hopeless and self._ledger.beats(doubt.cap)]
+            if not doubts:
+                return False
+            effort *= 4
+            regrow = False
+            for doubt in sorted(doubts, key=lambda doubt: doubt.cap):
+                if self._ledger.beats(doubt.cap) and not self._over():
+                    regrow |= self._reopen(doubt, effort)
+                    if not regrow:
+                        self._advance(tree_bound)
+            if regrow:
+                return True
+        return False
+
+    def _reopen(self, doubt: Doubt, effort: int) -> bool:
+        """Check a task again, for longer. True if its row was withdrawn, which voids the last tree's bound."""
+        stage = doubt.stage
+        patience = None if stage.patience is None else effort * stage.patience
+        half = Deadline(None if patience is None else patience / 2)
+        verdict = self._checking.decide(stage.chain, [doubt.task], self._deadline, patience, again=True)[doubt.task]
+        if not verdict.final:
+            doubt.hopeless = not half.expired
+            return False
+        self._doubts.remove(doubt)
+        self._judge.examine(doubt.point)
+        return verdict.kind != "infeasible" or doubt.row is None or stage.set_aside is None

@@ -1,0 +1,31 @@
+"""The errors that callers are meant to tell apart."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an option or a command is wrong. The message names the place and the cause."""
+
+
+class InvalidPlan(Exception):
+    """Verification found broken rules, listed in `broken`."""
+
+    def __init__(self, broken: Iterable[str]) -> None:
+        self.broken = list(broken)
+        super().__init__(self.broken)
+
+    def __str__(self) -> str:
+        return "; ".join(self.broken)
+
+
+class ProofError(RuntimeError):
+    """A model, checker or cut rule broke its contract, so no bound of this solve can be trusted."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the nearest known one, or else all of them."""
+    names = list(known)
+    if nearest := get_close_matches(word.lower(), names, n=1):
+        return f"did you mean '{nearest[0]}'?"
+    return f"known are: {', '.join(names)}" if names else "none is expected here"

@@ -1,0 +1,1 @@
+"""Variables, expressions, rows and models, independent of any solver."""

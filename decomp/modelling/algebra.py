@@ -1,0 +1,189 @@
+"""Variables, linear expressions and rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+Sense = Literal["<=", ">=", "=="]
+
+
+class Linear:
+    """What variables and expressions share: arithmetic, and comparisons that give rows."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # makes numpy's numbers defer to the operators below
+
+    def expr(self) -> Expr:
+        raise NotImplementedError
+
+    def __add__(self, other: Linear | float) -> Expr:
+        return self.expr()._plus(as_expr(other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Linear | float) -> Expr:
+        return self + -other
+
+    def __rsub__(self, other: float) -> Expr:
+        return -self + other
+
+    def __neg__(self) -> Expr:
+        return self * -1
+
+    def __mul__(self, factor: float) -> Expr:
+        if isinstance(factor, Linear):
+            raise TypeError("a product of variables is not linear")
+        expr = self.expr()
+        return Expr({var: factor * value for var, value in expr.terms.items()}, factor * expr.constant)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Expr:
+        return self * (1 / divisor)
+
+    def __le__(self, other: Linear | float) -> Row:
+        return Row(self - other, "<=")
+
+    def __ge__(self, other: Linear | float) -> Row:
+        return Row(self - other, ">=")
+
+    def __eq__(self, other: Linear | float) -> Row:  # type: ignore[override]
+        return Row(self - other, "==")
+
+    __hash__ = object.__hash__
+
+
+class Var(Linear):
+    """A variable. Make one with `Model.binary`, `Model.integer` or `Model.continuous`."""
+
+    __slots__ = ("index", "integral", "lower", "name", "priority", "thresholds", "upper")
+
+    def __init__(self, index: int, lower: float, upper: float, integral: bool, name: str, priority: int) -> None:
+        self.index = index
+        self.lower = lower
+        self.upper = upper
+        self.integral = integral
+        self.name = name
+        self.priority = priority
+        self.thresholds: list[Var] = []
+
+    def expr(self) -> Expr:
+        return Expr({self: 1})
+
+    @property
+    def countable(self) -> bool:
+        """Whether `at_least` can speak of every value."""
+        return self.integral and (self.upper - self.lower <= 1 or bool(self.thresholds))
+
+    def at_least(self, count: float) -> Expr:
+        """An expression that is 1 where this variable is `count` or more, and else 0."""
+        if count <= self.lower or count > self.upper:
+            return Expr(constant=count <= self.lower)
+        if not self.countable:
+            raise ValueError(f"a no-good on {self.name} needs an integer variable made with thresholds=True")
+        if not self.thresholds:
+            return self - self.lower
+        return self.thresholds[math.ceil(count - self.lower) - 1].expr()
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Expr(Linear):
+    """A linear expression: a coefficient per variable, and a constant."""
+
+    # A sum only links to its longer operand and is merged on first use, so that `sum` takes linear time.
+    __slots__ = ("_rest", "_size", "_terms", "constant")
+
+    def __init__(self, terms: Mapping[Var, float] | None = None, constant: float = 0) -> None:
+        self._terms = dict(terms) if terms else {}
+        self._rest: Expr | None = None
+        self._size = len(self._terms)
+        self.constant = float(constant)
+
+    def expr(self) -> Expr:
+        return self
+
+    @property
+    def terms(self) -> Mapping[Var, float]:
+        """The coefficient of each variable."""
+        if self._rest is not None:
+            parts = []
+            link: Expr | None = self
+            while link is not None:
+                parts.append(link._terms)
+                link = link._rest
+            merged = dict(parts.pop())
+            for part in reversed(parts):
+                for var, value in part.items():
+                    merged[var] = merged.get(var, 0) + value
+            self._terms, self._rest, self._size = merged, None, len(merged)
+        return self._terms
+
+    def _plus(self, other: Expr) -> Expr:
+        longer, shorter = (self, other) if self._size >= other._size else (other, self)
+        result = Expr(shorter.terms, self.constant + other.constant)
+        result._rest = longer
+        result._size += longer._size
+        return result
+
+    def __repr__(self) -> str:
+        return _written(self.terms, self.constant)
+
+
+class Row:
+    """A linear constraint, as given by `<=`, `>=` or `==` between expressions."""
+
+    __slots__ = ("name", "rhs", "sense", "terms")
+
+    def __init__(self, left: Expr, sense: Sense) -> None:
+        self.terms = {var: value for var, value in left.terms.items() if value}
+        self.sense = sense
+        self.rhs = 0.0 - left.constant
+        self.name = ""
+        if not math.isfinite(self.rhs + sum(self.terms.values())):
+            raise ValueError(f"a row holds a number that is not finite: {self}")
+
+    def named(self, name: str) -> Row:
+        """Name the row, for traces, statistics and error messages, and return it."""
+        self.name = name
+        return self
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the greatest value that the left side may take."""
+        return -math.inf if self.sense == "<=" else self.rhs, math.inf if self.sense == ">=" else self.rhs
+
+    def __bool__(self) -> bool:
+        raise TypeError("a row has no truth value: write a <= x <= b as two rows, and read values from a point")
+
+    def __repr__(self) -> str:
+        return f"{_written(self.terms, 0)} {self.sense} {self.rhs:.10g}"
+
+
+def as_expr(value: Linear | float) -> Expr:
+    return value.expr() if isinstance(value, Linear) else Expr(constant=value)
+
+
+def total(parts: Iterable[Linear | float]) -> Expr:
+    """The sum of variables, expressions and numbers. Faster than `sum`, and an expression even when empty."""
+    terms: dict[Var, float] = {}
+    constant = 0.0
+    for part in parts:
+        if isinstance(part, Var):
+            terms[part] = terms.get(part, 0) + 1
+        else:
+            expr = as_expr(part)
+            constant += expr.constant
+            for var, value in expr.terms.items():
+                terms[var] = terms.get(var, 0) + value
+    return Expr(terms, constant)
+
+
+def _written(terms: Mapping[Var, float], constant: float) -> str:
+    parts = [(value, var.name if abs(value) == 1 else f"{abs(value):.10g} {var.name}") for var, value in terms.items()]
+    if constant or not parts:
+        parts.append((constant, f"{abs(constant):.10g}"))
+    return " ".join(f"{'-' if value < 0 else '+'} {text}" for value, text in parts).removeprefix("+ ")

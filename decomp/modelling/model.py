@@ -1,0 +1,187 @@
+"""A mixed-integer linear model, with the rules that it leaves to checkers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from decomp.deadline import Deadline
+from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, total
+from decomp.modelling.point import Point
+from decomp.modelling.stages import CutRule, Decomposition, Separator
+from decomp.verdict import Checker, name_of
+
+
+class Model:
+    """A master problem. It minimises unless `maximize` is set. Building it stops when `deadline` expires."""
+
+    def __init__(self, *, maximize: bool = False, deadline: Deadline | None = None) -> None:
+        self.maximize = maximize
+        self.variables: list[Var] = []
+        self.rows: list[Row] = []
+        self.cuts: list[Row] = []  # learned at incumbents; a later search of this model starts with them
+        self.stages: list[Separator | Decomposition] = []
+        self.separators: list[Separator] = []
+        self.starts: list[Mapping[Var, float]] = []
+        self.parameters: dict[str, dict[str, Any]] = {"scip": {}, "gurobi": {}}
+        self.columns: dict[Var, Mapping[Row, float]] = {}
+        self.decode: Callable[[Point, dict[Any, Any]], Any] | None = None
+        self.encode: Callable[[Any], Mapping[Var, float] | None] | None = None
+        self.repair: Callable[[Point, dict[Any, Any]], Any] | None = None
+        self._objective = Expr()
+        self._deadline = deadline
+
+    def binary(self, *, cost: float = 0, name: str = "", priority: int = 0) -> Var:
+        """A variable that is 0 or 1. The solver branches first on those of higher `priority`."""
+        return self._variable(0, 1, True, cost, name, priority, None)
+
+    def integer(
+        self,
+        *,
+        lower: float = 0,
+        upper: float = math.inf,
+        cost: float = 0,
+        name: str = "",
+        priority: int = 0,
+        thresholds: bool = False,
+        column: Mapping[Row, float] | None = None,
+    ) -> Var:
+        """An integer variable. `thresholds` adds a binary per value, so that `at_least` and no-goods can use it."""
+        lower = math.ceil(lower) if math.isfinite(lower) else lower
+        upper = math.floor(upper) if math.isfinite(upper) else upper
+        if thresholds and math.isinf(upper - lower):
+            raise ValueError(f"thresholds need finite bounds, and {name or 'this variable'} has none")
+        var = self._variable(lower, upper, True, cost, name, priority, column)
+        if thresholds and upper - lower > 1:
+            counts = range(int(lower) + 1, int(upper) + 1)
+            var.thresholds = [self.binary(name=f"[{var.name}>={count}]") for count in counts]
+            self.add(total(var.thresholds) == var - lower)
+            for smaller, larger in zip(var.thresholds, var.thresholds[1:], strict=False):
+                self.add(smaller >= larger)
+        return var
+
+    def continuous(
+        self,
+        *,
+        lower: float = 0,
+        upper: float = math.inf,
+        cost: float = 0,
+        name: str = "",
+        column: Mapping[Row, float] | None = None,
+    ) -> Var:
+        """A real variable. `column` gives its coefficients in rows that the model already has."""
+        return self._variable(lower, upper, False, cost, name, 0, column)
+
+    def add(self, row: Row, name: str = "") -> Row:
+        """Add a row and return it."""
+        if not isinstance(row, Row):
+            raise TypeError(f"expected a row, got {row!r}: decomp.total keeps an empty sum an expression")
+        if self._deadline is not None and len(self.rows) % 64 == 0:
+            self._deadline.check()
+        self.rows.append(row.named(name) if name else row)
+        return row
+
+    @property
+    def objective(self) -> Expr:
+        """The sum of the variables' costs. Assign to it, or add to it, for anything else."""
+        return self._objective
+
+    @objective.setter
+    def objective(self, value: Linear | float) -> None:
+        self._objective = as_expr(value)
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns the objective into a cost to minimise."""
+        return -1 if self.maximize else 1
+
+    def start(self, values: Mapping[Var, float]) -> None:
+        """Suggest a solution; variables left out are 0. It is checked like any incumbent, and dropped if it fails."""
+        self.starts.append(values)
+
+    def lazy(self, separate: Separator) -> None:
+        """Call `separate(point)` at each incumbent, and reject the incumbent if it violates a row that comes back."""
+        self.stages.append(separate)
+
+    def on_fractional(self, separate: Separator) -> None:
+        """Call `separate(point)` at fractional points. Its rows only tighten the bound: plans must not rely on them."""
+        self.separators.append(separate)
+
+    def on_incumbent(
+        self,
+        *,
+        split: Callable[[Point], Iterable[Hashable]],
+        check: Checker | Sequence[Checker],
+        cut: CutRule,
+        pays: Callable[[Any], Linear] | None = None,
+        set_aside: Callable[[Any, Point], Row] | None = None,
+        shrink: str | None = None,
+        patience: float | None = None,
+    ) -> None:
+        """Have each incumbent checked, after the `lazy` and `on_incumbent` rules that were added before.
+
+        split: gives the incumbent's tasks. They must be hashable, and hold all that a verdict depends on.
+        check: the checkers, cheapest first.
+        cut: `cut(task, verdict, point)` gives rows, for a task that is infeasible or costs more than the master pays.
+        pays: `pays(task)` is the part of the objective that stands for the task's cost. Cost verdicts need it.
+        set_aside: `set_aside(task, point)` gives a row that removes the point, and would be valid if the undecided
+            task were infeasible. By default it is the cut rule's own, or a no-good on all integer variables.
+        shrink: the field of a task (a named tuple or dataclass) whose items are dropped one by one from a conflict.
+        patience: seconds for a checker's first attempt at a task. What stays undecided is retried in spare time.
+        """
+        chain = (check,) if callable(check) else tuple(check)
+        if not chain:
+            raise ValueError("on_incumbent needs at least one checker")
+        for checker in chain if shrink else ():
+            if not getattr(checker, "monotone", False) and not getattr(checker, "heuristic", False):
+                raise ValueError(f"shrinking needs monotone checkers, and {name_of(checker)} is not declared one")
+        pays = pays or getattr(cut, "pays", None)
+        set_aside = set_aside or getattr(cut, "set_aside", None)
+        self.stages.append(Decomposition(split, chain, cut, pays, set_aside, shrink, patience))
+
+    def plans(
+        self,
+        *,
+        decode: Callable[[Point, dict[Any, Any]], Any],
+        encode: Callable[[Any], Mapping[Var, float] | None] | None = None,
+        repair: Callable[[Point, dict[Any, Any]], Any] | None = None,
+    ) -> None:
+        """Say how points and plans correspond. The solve's `verify` then gives each plan's objective.
+
+        decode: `decode(point, witnesses)` gives the plan of a point whose tasks all have a witness.
+        encode: `encode(plan)` gives the plan's values, or None if the model has no point for it. With it, the best
+            plan is handed to the solver as an incumbent, and `audit` takes a plan.
+        repair: `repair(point, witnesses)` gives a plan, or None, from a point some of whose tasks have no witness.
+        """
+        self.decode, self.encode, self.repair = decode, encode, repair
+
+    def tune(self, *, scip: Mapping[str, Any] | None = None, gurobi: Mapping[str, Any] | None = None) -> None:
+        """Set the solvers' own parameters. SCIP also takes `heuristics`, `separating`, `presolving`: "off", "fast"."""
+        self.parameters["scip"].update(scip or {})
+        self.parameters["gurobi"].update(gurobi or {})
+
+    def _variable(
+        self,
+        lower: float,
+        upper: float,
+        integral: bool,
+        cost: float,
+        name: str,
+        priority: int,
+        column: Mapping[Row, float] | None,
+    ) -> Var:
+        index = len(self.variables)
+        var = Var(index, lower, upper, integral, name or f"x{index}", priority)
+        if not lower <= upper or not math.isfinite(cost):
+            raise ValueError(f"variable {var.name} has bounds {lower} to {upper} and cost {cost}")
+        if self._deadline is not None and index % 256 == 0:
+            self._deadline.check()
+        self.variables.append(var)
+        if cost:
+            self._objective += cost * var
+        if column:
+            self.columns[var] = column
+            for row, value in column.items():
+                row.terms[var] = value
+        return var

@@ -1,0 +1,39 @@
+"""The rules that a model leaves to callbacks."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from decomp.modelling.algebra import Linear, Row
+from decomp.modelling.point import Point
+from decomp.verdict import Checker, Verdict
+
+Rows = Row | Iterable[Row] | None
+
+Separator = Callable[[Point], Rows]
+"""Gives rows that hold for every plan. The engine keeps those that the point violates."""
+
+CutRule = Callable[[Any, Verdict, Point], Rows]
+"""Gives rows that hold for every plan, and remove the point whose task got this verdict."""
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """One call of `Model.on_incumbent`, which explains the fields."""
+
+    split: Callable[[Point], Iterable[Hashable]]
+    chain: tuple[Checker, ...]
+    cut: CutRule
+    pays: Callable[[Any], Linear] | None
+    set_aside: Callable[[Any, Point], Row] | None
+    shrink: str | None
+    patience: float | None
+
+
+def listed(rows: Rows) -> list[Row]:
+    if rows is None:
+        return []
+    result = [rows] if isinstance(rows, Row | bool) else list(rows)
+    if not all(isinstance(row, Row) for row in result):
+        raise TypeError("a cut must be a row: a comparison with a variable in it (decomp.total keeps an empty sum one)")
+    return result

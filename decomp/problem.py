@@ -1,0 +1,42 @@
+"""What the command line needs to know of a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pydantic import BaseModel
+
+    from decomp.files.source import Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A problem's definition. Its config names a function that returns one, under `definition._target_`.
+
+    read: `read(source, config)` gives the instance, with a `name`, and with the config's `rules` in it.
+    plan: the pydantic model of a plan, as results hold it.
+    verify: `verify(instance, plan)` gives the objective, or raises `InvalidPlan` with every broken rule.
+    describe: `describe(instance, plan)` gives the plan as JSON data, with any figures derived from it.
+    summarise: `summarise(instance, plan)` gives lines for people.
+    draw: `draw(instance, plan, figure)` draws the plan on an empty matplotlib figure, and sizes the figure.
+    generate: `generate(config)` gives pairs of file name and text.
+    recognises: whether a file that is not JSON is this problem's.
+    defaults: the overrides that a file implies. The user's own come after them.
+    path_keys: top-level config keys whose values are paths, and so are taken literally.
+    """
+
+    read: Callable[[Source, Mapping[str, Any]], Any]
+    plan: type[BaseModel]
+    verify: Callable[[Any, Any], float]
+    describe: Callable[[Any, Any], dict[str, Any]]
+    summarise: Callable[[Any, Any], Iterable[str]]
+    draw: Callable[[Any, Any, Figure], None]
+    generate: Callable[[Mapping[str, Any]], Iterable[tuple[str, str]]] | None = None
+    recognises: Callable[[Source], bool] = lambda source: False
+    defaults: Callable[[Source], list[str]] = lambda source: []
+    path_keys: tuple[str, ...] = ()
+    maximize: bool = False

@@ -1,0 +1,1 @@
+"""Master problems, complete models and heuristics, a folder per problem."""

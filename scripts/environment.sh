@@ -1,0 +1,13 @@
+# Sourced by the other scripts: sets $root and $venv, and `prepare EXTRAS` installs the project there.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=${DECOMP_VENV:-$root/.venv}
+
+prepare() {
+  local stamp="$venv/installed$1" wanted
+  wanted="$root $(cksum <"$root/pyproject.toml")"
+  [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
+  echo "Installing into $venv. This happens once, and takes a minute or two." >&2
+  [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
+  (cd "$root" && "$venv/bin/python" -m pip install --quiet --editable ".$1") >&2
+  echo "$wanted" | tee "$venv/installed" >"$stamp"
+}

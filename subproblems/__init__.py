@@ -1,0 +1,1 @@
+"""Checkers, named after what they decide."""

@@ -1,0 +1,3 @@
+# @package _global_
+# SCIP, which is free
+solver: scip

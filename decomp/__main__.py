@@ -1,0 +1,5 @@
+"""`python -m decomp`."""
+
+from decomp.cli.main import console
+
+console()

@@ -1,0 +1,151 @@
+"""A file with its problem and config: what the commands work on."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import decomp
+from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config, build, leaves
+from decomp.engine.options import Options
+from decomp.errors import InputError, InvalidPlan, suggestion
+from decomp.files.output import require_writable, write_whole
+from decomp.files.results import SavedResult, read_result, result_data
+from decomp.files.schema import parse
+from decomp.files.source import Source
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+@dataclass
+class Case:
+    source: Source
+    problem: decomp.Problem
+    config: Config
+
+    @classmethod
+    def open(cls, path: str | Path, overrides: Sequence[str], catalogue: Catalogue) -> "Case":
+        """Recognise the file's problem and compose its config. The instance is read on first use."""
+        given = {key: value for key, _, value in (override.partition("=") for override in overrides) if value != "null"}
+        source = Source(path, given.get("encoding"))
+        name = _problem_of(source, given.get("problem"), catalogue)
+        problem = catalogue.problem(name)
+        return cls(source, problem, catalogue.compose(name, [*problem.defaults(source), *overrides]))
+
+    @classmethod
+    def as_recorded(
+        cls, path: str | Path, saved: SavedResult, overrides: Sequence[str], catalogue: Catalogue
+    ) -> "Case":
+        """The case under the settings that a result records, then the overrides. No `_target_` of a result is run."""
+        recorded = dict(leaves(saved.config or {}))
+        reading = {"problem": saved.problem, "encoding": recorded.get("encoding")}
+        implied = [f"{key}={value}" for key, value in reading.items() if value]
+        case = cls.open(path, [*implied, *overrides], catalogue)
+        plain = dict(leaves(cls.open(path, implied, catalogue).config if overrides else case.config))
+        named = [override.partition("=")[0] for override in overrides]
+        for key, value in list(leaves(case.config)):
+            steps = key.split(".")
+            fixed = key in named or steps[0] in (*named, *OUTPUT_KEYS, "definition", "algorithm")
+            if key in recorded and not fixed and value == plain.get(key):
+                node = case.config
+                for step in steps[:-1]:
+                    node = node[step]
+                node[steps[-1]] = recorded[key]
+        if unknown := [key for key in recorded if key.startswith("rules.") and key not in plain]:
+            raise InputError(f"the result records {unknown[0]}, a rule that {case.config['problem']} does not have")
+        return case
+
+    @cached_property
+    def instance(self) -> Any:
+        return self.problem.read(self.source, self.config)
+
+    @property
+    def options(self) -> Options:
+        return Options(**{option.name: self.config[option.name] for option in fields(Options)})
+
+    def plan_of(self, saved: SavedResult, origin: object) -> Any:
+        return None if saved.plan is None else parse(self.problem.plan, saved.plan, origin, "plan")
+
+    def verify(self, plan: Any) -> float:
+        return self.problem.verify(self.instance, plan)
+
+    def solve(self, clock: decomp.Deadline, on_event: Callable[[decomp.Event], object] | None) -> decomp.Result:
+        """Run the config's method. The time limit counts from the start of `clock`."""
+        options, instance, audit = dict(vars(self.options)), self.instance, self._audit_plan()
+        method = build(self.config["algorithm"])
+        if options["time_limit"] is not None:
+            options["time_limit"] = max(0.0, options["time_limit"] - clock.elapsed)
+        return decomp.solve(
+            lambda run: method(instance, run),
+            verify=self.verify,
+            maximize=self.problem.maximize,
+            audit=audit,
+            deadline=clock,
+            on_event=on_event,
+            **options,
+        )
+
+    def record(self, result: decomp.Result) -> dict[str, Any]:
+        """The content of the result file."""
+        config = self.config | dict.fromkeys(OUTPUT_KEYS) | {"solver": result.solver}
+        config |= {key: os.path.realpath(self.config[key]) for key in self.problem.path_keys if config.get(key)}
+        plan = None if result.plan is None else self.problem.describe(self.instance, result.plan)
+        return result_data(result, self.instance.name, config, plan)
+
+    def output(self, key: str, *, picture: bool = False, inputs: Sequence[str] = ()) -> Path | None:
+        """The path under `key`, once it is sure that writing there works and destroys nothing."""
+        if self.config[key] is None:
+            return None
+        path = Path(self.config[key]).expanduser()
+        others = [self.config.get(other) for other in (*OUTPUT_KEYS, "audit", *self.problem.path_keys) if other != key]
+        require_writable(path)
+        taken = [str(self.source.path), *inputs, *filter(None, others)]
+        if path.resolve() in [Path(name).resolve() for name in taken]:
+            raise InputError(f"{key}={path}: this command already reads or writes that file")
+        if picture and path.suffix[1:].lower() not in PICTURE_FORMATS:
+            raise InputError(f"{key}={path}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")
+        return path
+
+    def draw(self, plan: Any, path: Path) -> None:
+        import matplotlib
+        from matplotlib.figure import Figure
+
+        content = io.BytesIO()
+        # A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning.
+        with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message="Glyph")
+            figure = Figure()
+            self.problem.draw(self.instance, plan, figure)
+            figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
+        write_whole(path, content.getvalue())
+
+    def _audit_plan(self) -> Any:
+        if (path := self.config["audit"]) is None:
+            return None
+        if (plan := self.plan_of(read_result(Source(path)), path)) is None:
+            raise InputError(f"{path}: holds no plan to audit with")
+        try:
+            self.verify(plan)
+        except InvalidPlan as error:
+            raise InputError(f"{path}: an audit needs a right plan, but: {error}") from None
+        return plan
+
+
+def _problem_of(source: Source, given: str | None, catalogue: Catalogue) -> str:
+    known = catalogue.options("problem")
+    if source.is_json:
+        stated = next((value for key, value in source.json.items() if key.strip().lower() == "problem"), given)
+        if stated not in known:
+            cause = "this field is missing" if stated is None else f"unknown problem '{stated}'"
+            source.fail(f"{cause}: {suggestion(str(stated or ''), known)}", "problem")
+        if given not in (None, stated):
+            source.fail(f"the file holds a {stated} instance, not {given}", "problem")
+        return str(stated)
+    name = given or next((name for name in known if catalogue.problem(name).recognises(source)), None)
+    if name is None:
+        source.fail(f"not a format of any problem ({', '.join(known)}). Name one with problem= to see what it lacks")
+    return name

@@ -1,0 +1,128 @@
+"""The commands that work on one instance, and `generate`. Each returns its exit code."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from omegaconf import OmegaConf
+
+from decomp.cli.case import Case
+from decomp.cli.configs import Catalogue
+from decomp.cli.watching import printable, progress, tell, trace
+from decomp.engine.result import Event, figure
+from decomp.engine.supervision import stopping_on_signals
+from decomp.errors import InputError, InvalidPlan
+from decomp.files.output import write_whole
+from decomp.files.results import SavedResult, read_result, to_json
+from decomp.files.source import Source
+
+
+def solve(arguments: Namespace) -> int:
+    case = Case.open(arguments.paths[0], arguments.overrides, Catalogue(arguments.config_dir))
+    if arguments.cfg:
+        print(OmegaConf.to_yaml(case.config), end="")
+        return 0
+    out, picture = case.output("out"), case.output("plot", picture=True)
+    name = case.instance.name
+    _tell_notes(case)
+    with stopping_on_signals(arguments.clock):  # also while the files are written
+        with progress() as show, trace(case.output("trace")) as write:
+
+            def listen(event: Event) -> None:
+                show(event)
+                write(event)
+
+            result = case.solve(arguments.clock, listen)
+        lines = [f"{name}: {case.config['problem']}, method {case.config['method']}", str(result)]
+        if result.plan is not None:
+            lines += case.problem.summarise(case.instance, result.plan)
+        try:
+            if out is not None:
+                write_whole(out, to_json(case.record(result)))
+            if picture is not None and result.plan is not None:
+                case.draw(result.plan, picture)
+            elif picture is not None:
+                tell(f"{picture} is not written: there is no plan to draw")
+        finally:
+            print(printable("\n".join(lines)))
+    return 1 if result.plan is None else 0
+
+
+def verify(arguments: Namespace) -> int:
+    case, saved = _recorded(arguments)
+    plan = case.plan_of(saved, arguments.paths[1])
+    try:
+        if plan is None:
+            raise InvalidPlan([f"the result holds no plan (its status is {saved.status or 'not given'})"])
+        objective = case.verify(plan)
+        if claims := _false_claims(case, saved, objective):
+            raise InvalidPlan(claims)
+    except InvalidPlan as error:
+        print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
+        return 1
+    print(f"right: the plan keeps every rule, and its objective is {figure(objective)}")
+    return 0
+
+
+def plot(arguments: Namespace) -> int:
+    case, saved = _recorded(arguments)
+    picture = case.output("out", picture=True, inputs=arguments.paths)
+    if picture is None:
+        raise InputError("plot needs out=FILE, ending in .png, .svg or .pdf")
+    try:
+        if (plan := case.plan_of(saved, arguments.paths[1])) is None:
+            raise InvalidPlan(["it holds no plan"])
+        case.verify(plan)
+    except InvalidPlan as error:
+        tell(f"{arguments.paths[1]} is not drawn: {error}")
+        return 1
+    case.draw(plan, picture)
+    return 0
+
+
+def generate(arguments: Namespace) -> int:
+    catalogue, name = Catalogue(arguments.config_dir), arguments.paths[0]
+    generator = catalogue.problem(name).generate
+    if generator is None:
+        raise InputError(f"{name} has no generator")
+    own = catalogue.compose(name, []).get("generator", {})
+    overrides = [f"generator.{text}" if text.partition("=")[0] in own else text for text in arguments.overrides]
+    config = catalogue.compose(name, overrides)
+    if config["out"] is None:
+        raise InputError("generate needs out=FOLDER")
+    files = {Path(config["out"]).expanduser() / file: text for file, text in generator(config)}
+    for path, text in files.items():
+        if path.is_file() and path.read_bytes() != text.encode():
+            raise InputError(f"{path}: exists with other content. Remove it, or choose another folder")
+    for path, text in files.items():
+        write_whole(path, text)
+    print(printable(f"{len(files)} instances in {config['out']}"))
+    return 0
+
+
+def _recorded(arguments: Namespace) -> tuple[Case, SavedResult]:
+    saved = read_result(Source(arguments.paths[1]))
+    case = Case.as_recorded(arguments.paths[0], saved, arguments.overrides, Catalogue(arguments.config_dir))
+    _ = case.instance
+    _tell_notes(case)
+    return case, saved
+
+
+def _tell_notes(case: Case) -> None:
+    for note in case.source.notes:
+        tell(note)
+
+
+def _false_claims(case: Case, saved: SavedResult, objective: float) -> list[str]:
+    tolerance = 1e-4 + 1e-9 * abs(objective)  # results from elsewhere may be rounded to four decimals
+    claims = []
+    if saved.objective is not None and abs(saved.objective - objective) > tolerance:
+        claims.append(f"objective: the result says {figure(saved.objective)}, but the plan has {figure(objective)}")
+    if saved.status in ("infeasible", "unknown"):
+        claims.append(f"status: the result says {saved.status}, but it holds a right plan")
+    if saved.bound is not None:
+        lead = (saved.bound - objective) * (1 if case.problem.maximize else -1)
+        if lead < -tolerance:
+            claims.append(f"bound: {figure(saved.bound)} is beyond the plan's objective {figure(objective)}")
+        if saved.status == "optimal" and lead > case.options.gap * abs(objective) + 0.01 + tolerance:
+            claims.append(f"status: the result says optimal, but its bound is only {figure(saved.bound)}")
+    return claims

@@ -1,0 +1,117 @@
+"""Composes Hydra configs. A group's options for one problem live in a folder of that problem's name."""
+
+import json
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from hydra import compose, initialize_config_dir
+from hydra.errors import HydraException
+from hydra.utils import instantiate
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from decomp.errors import InputError, suggestion
+from decomp.problem import Problem
+
+Config = dict[str, Any]
+
+OUTPUT_KEYS = ("out", "plot", "trace")
+
+
+class Catalogue:
+    """The packaged configs, and those in a user's own folder."""
+
+    def __init__(self, config_dir: str | None = None) -> None:
+        self.folders = [Path(str(resources.files("conf")))]
+        self._problems: dict[str, Problem] = {}
+        if config_dir is not None:
+            folder = Path(config_dir).resolve()
+            if not folder.is_dir():
+                raise InputError(f"--config-dir {config_dir}: no such folder")
+            self.folders.append(folder)
+            sys.path += [str(folder), str(folder.parent)]  # where the user's own `_target_`s are
+
+    def options(self, group: str) -> list[str]:
+        return sorted({path.stem for folder in self.folders for path in (folder / group).glob("*.yaml")})
+
+    def groups(self) -> list[str]:
+        return sorted({path.name for folder in self.folders for path in folder.iterdir() if path.is_dir()})
+
+    def path(self, group: str, option: str) -> Path:
+        return next(path for folder in self.folders if (path := folder / group / f"{option}.yaml").exists())
+
+    def problem(self, name: str) -> Problem:
+        if name not in self._problems:
+            if name not in self.options("problem"):
+                raise InputError(f"unknown problem '{name}': {suggestion(name, self.options('problem'))}")
+            self._problems[name] = build(OmegaConf.load(self.path("problem", name))["definition"])  # type: ignore[index]
+        return self._problems[name]
+
+    def compose(self, problem: str, overrides: Sequence[str]) -> Config:
+        """The config of a problem. Paths bypass Hydra, whose grammar has no room for many file names."""
+        path_keys = (*OUTPUT_KEYS, "audit", *self.problem(problem).path_keys)
+        pairs = [override.partition("=")[::2] for override in overrides]
+        paths = {key: None if value in ("null", "") else value for key, value in pairs if key in path_keys}
+        groups = self.groups()
+        chosen = {key: self._option(problem, key, value) for key, value in pairs if key in groups and key != "problem"}
+        choices = [f"problem={problem}", *(f"{group}={option}" for group, option in chosen.items())]
+        values = [text for text, (key, _) in zip(overrides, pairs, strict=True) if key not in (*path_keys, *groups)]
+        try:
+            return self._composed([*choices, *values]) | paths
+        except (HydraException, OmegaConfBaseException) as error:
+            raise InputError(self._explained(error, choices, values)) from None
+
+    def _option(self, problem: str, group: str, option: str) -> str:
+        own, general = self.options(f"{group}/{problem}"), self.options(group)
+        if option not in (*own, *general):
+            raise InputError(f"unknown {group} '{option}' for {problem}: {suggestion(option, [*own, *general])}")
+        return f"{problem}/{option}" if option in own else option
+
+    def _composed(self, overrides: Sequence[str]) -> Config:
+        extra = json.dumps([f"file://{folder}" for folder in self.folders[1:]], ensure_ascii=False)
+        with initialize_config_dir(str(self.folders[0]), version_base="1.3"):
+            config = compose("config", [*overrides, *([f"hydra.searchpath={extra}"] if self.folders[1:] else [])])
+        return OmegaConf.to_container(config, resolve=True)  # type: ignore[return-value]
+
+    def _explained(self, error: Exception, choices: list[str], values: list[str]) -> str:
+        message = str(error).strip().splitlines()[0]
+        if "defaults list" in str(error) and "override" in message:
+            group = message.split("'")[1]
+            return f"'{group}' is not an option of this problem and method: see `decomp list`"
+        try:
+            known = [key for key, _ in leaves(self._composed(choices))]
+        except (HydraException, OmegaConfBaseException):
+            return f"config: {message}"
+        for text in values:
+            key = text.partition("=")[0]
+            if key[0] not in "+~" and not any(name == key or name.startswith(f"{key}.") for name in known):
+                nearest = next((f"did you mean '{name}'?" for name in known if name.endswith(f".{key}")), None)
+                shown = (name for name in known if not name.startswith(("definition.", "algorithm.")))
+                return f"unknown option '{key}': {nearest or suggestion(key, shown)}"
+            try:
+                self._composed([*choices, text])
+            except (HydraException, OmegaConfBaseException):
+                return f"option {text}: {message}"
+        return f"config: {message}"
+
+
+def build(node: Any) -> Any:
+    """The object that a config node with a `_target_` describes."""
+    try:
+        return instantiate(node, _convert_="all")
+    except HydraException as error:
+        if isinstance(error.__cause__, InputError):
+            raise error.__cause__ from None
+        raise InputError(f"config: {' '.join(str(error).splitlines()[:2])}: {error.__cause__}") from None
+
+
+def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key."""
+    for key, value in config.items():
+        if isinstance(value, dict):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,114 @@
+"""Parses the command line, and turns errors into exit codes. Imports little, so that `--help` is quick."""
+
+import argparse
+import contextlib
+import io
+import os
+import re
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NamedTuple, NoReturn
+
+from decomp.cli.watching import tell
+from decomp.deadline import Deadline
+from decomp.engine.supervision import work_left_behind
+from decomp.errors import InputError, suggestion
+
+
+class Command(NamedTuple):
+    function: str
+    paths: tuple[str, ...]
+    rest: str
+    summary: str
+
+
+COMMANDS = {
+    "solve": Command("commands.solve", ("FILE",), "[key=value ...]", "solve an instance"),
+    "verify": Command("commands.verify", ("FILE", "RESULT"), "", "check a result's plan and objective"),
+    "plot": Command("commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
+    "generate": Command("commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
+    "list": Command("listing.list_all", (), "", "show the problems, their methods and all options"),
+}
+
+_OVERRIDE = re.compile(r"[+~]{0,2}[A-Za-z_][\w.@-]*=")
+
+
+def _usage(name: str) -> str:
+    return " ".join(filter(None, ("decomp", name, *COMMANDS[name].paths, COMMANDS[name].rest)))
+
+
+def _parser() -> argparse.ArgumentParser:
+    commands = "\n".join(f"  {_usage(name):<50} {command.summary}" for name, command in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="decomp",
+        usage="decomp COMMAND [PATH ...] [key=value ...]",
+        description=f"Proves freight plans optimal by decomposition.\n\ncommands:\n{commands}",
+        epilog="example:\n  decomp solve orders.csv time_limit=60 out=plan.json plot=plan.png\n\n"
+        "exit codes: 0 a plan, 1 no plan or a wrong one, 2 bad input, 3 a fault in the program",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    parser.add_argument("--cfg", action="store_true", help="solve: print the composed config and stop")
+    parser.add_argument("--config-dir", metavar="DIR", help="a folder with config groups of your own")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    return parser
+
+
+def _dispatch(argv: Sequence[str] | None) -> int:
+    clock, parser = Deadline(), _parser()
+    arguments = parser.parse_intermixed_args(argv)
+    if arguments.version:
+        print("freight-decomp", import_module("importlib.metadata").version("freight-decomp"))
+        return 0
+    if not arguments.words:
+        parser.print_help(sys.stderr)
+        return 2
+    name, *words = arguments.words
+    if name not in COMMANDS:
+        raise InputError(f"unknown command '{name}': {suggestion(name, COMMANDS)}")
+    command = COMMANDS[name]
+    arguments.paths = [word for word in words if not _OVERRIDE.match(word) or os.path.exists(word)]
+    arguments.overrides = [word for word in words if word not in arguments.paths]
+    if len(arguments.paths) != len(command.paths):
+        raise InputError(f"got {', '.join(arguments.paths) or 'no path'}, but the usage is: {_usage(name)}")
+    arguments.clock = clock
+    module, function = command.function.split(".")
+    code: int = getattr(import_module(f"decomp.cli.{module}"), function)(arguments)
+    return code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    try:
+        return _dispatch(argv)
+    except InputError as error:
+        tell(f"decomp: {error}")
+        return 2
+    except KeyboardInterrupt:
+        tell("decomp: interrupted before there was a plan")
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        return 0
+    except Exception:
+        traceback.print_exc()
+        return 3
+
+
+def console() -> NoReturn:
+    """The installed command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    code = main()
+    flushed = False
+    with contextlib.suppress(BrokenPipeError):
+        sys.stdout.flush()
+        flushed = True
+    if work_left_behind() or not flushed:
+        # A normal exit would wait for the busy solver, or pull its memory from under it.
+        for child in import_module("multiprocessing").active_children():
+            child.kill()
+        os._exit(code)
+    sys.exit(code)

@@ -1,0 +1,116 @@
+"""The cells of a CSV file or a workbook, before any of them has a meaning."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from decomp.files.source import Source
+
+MAX_CELLS = 2_000_000
+MAX_UNPACKED = 128 * 2**20
+
+Cell = str | float
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty, each with its number in the file. Only a workbook's cells can be numbers."""
+
+    rows: list[tuple[int, list[Cell]]]
+    sheet: str = ""
+    separator: str = ""
+
+    def place(self, line: int, column: str = "") -> str:
+        row = f"sheet '{self.sheet}', row {line}" if self.sheet else f"line {line}"
+        return f"{row}, column '{column}'" if column else row
+
+
+def grids(source: Source) -> Iterator[Grid]:
+    """Each visible sheet of a workbook, or a text file under each separator that it may have."""
+    if source.is_workbook:
+        yield from _sheets(source)
+        return
+    text = source.text
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        separators, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separators = "".join(separator for separator in "\t;|," if separator in text) or ","
+    failure = ""
+    for separator in separators:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            rows = _kept(source, ((reader.line_num, row) for row in reader))
+        except csv.Error as error:
+            failure = f"line {reader.line_num}: {error}"
+        else:
+            yield Grid(rows, separator=separator)
+    if failure:
+        source.fail(failure)
+
+
+def label(cell: Cell) -> str:
+    """A cell as text: a workbook stores the id 17 as a number."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _sheets(source: Source) -> list[Grid]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+        if unpacked > MAX_UNPACKED:
+            raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED // 2**20} MB")
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
+            books = [
+                openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=computed)
+                for computed in (True, False)
+            ]
+            return [
+                Grid(_kept(source, enumerate(_values(values, formulas), 1)), sheet=values.title)
+                for values, formulas in zip(books[0].worksheets, books[1].worksheets, strict=True)
+                if values.sheet_state == "visible"
+            ]
+    except Exception as error:  # a damaged archive raises errors of a dozen kinds
+        source.fail(f"cannot be read as an .xlsx workbook: {str(error).removeprefix(f'{source.path}: ')}")
+
+
+def _values(values: Any, formulas: Any) -> Iterator[list[Any]]:
+    """A formula that was never computed must not pass for an empty cell, so it stays as its text."""
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    for cells, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
+        yield [
+            formula if cell.value is None and cell.data_type == "n" else cell.value
+            for cell, formula in zip(cells, written, strict=True)
+        ]
+
+
+def _kept(source: Source, rows: Iterable[tuple[int, list[Any]]]) -> list[tuple[int, list[Cell]]]:
+    kept = []
+    count = 0
+    for line, row in rows:
+        count += len(row) or 1
+        if count > MAX_CELLS:
+            source.fail(f"more cells than the limit of {MAX_CELLS:,}")
+        cells = [_cell(value) for value in row]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            kept.append((line, cells))
+    return kept
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    text = "" if value is None else str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "")
+    return " ".join(text.split())

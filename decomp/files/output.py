@@ -1,0 +1,43 @@
+"""Writes files whole or not at all."""
+
+import os
+import uuid
+from pathlib import Path
+
+from decomp.errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """Fail now, rather than after an hour of solving. Folders that are missing will be made."""
+    try:
+        nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+        if nearest == path and path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file")
+        if nearest != path and not nearest.is_dir():
+            raise InputError(f"{path}: cannot be written: {nearest} is not a folder")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{path}: cannot be written: no permission for {nearest}")
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write beside `path` and rename, so that no reader, and no crash, ever finds half a file."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

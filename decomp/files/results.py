@@ -1,0 +1,85 @@
+"""The result file."""
+
+import dataclasses
+import json
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from typing import TYPE_CHECKING, Any, Literal
+
+from decomp.files.schema import Record, parse
+from decomp.files.source import Source
+
+if TYPE_CHECKING:
+    from decomp.engine.result import Result
+
+FORMAT = 1
+_LIBRARIES = ("freight-decomp", "pyscipopt", "gurobipy", "ortools", "numpy", "numba")
+
+
+class SavedResult(Record):
+    """What reading a result relies on. A file with a plan alone will do."""
+
+    format: int = FORMAT
+    problem: str | None = None
+    status: Literal["optimal", "feasible", "infeasible", "unknown"] | None = None
+    objective: float | None = None
+    bound: float | None = None
+    config: dict[str, Any] | None = None
+    plan: dict[str, Any] | None
+
+
+def read_result(source: Source) -> SavedResult:
+    version = source.json.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        source.fail(f"this result has format {version}, and this version reads up to {FORMAT}: upgrade freight-decomp")
+    return parse(SavedResult, source.json, source.path)
+
+
+def result_data(
+    result: "Result", instance: str, config: Mapping[str, Any], plan: dict[str, Any] | None
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "problem": config["problem"],
+        "instance": instance,
+        "method": config["method"],
+        "solver": result.solver,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 3),
+        "interrupted": result.interrupted,
+        "stats": dataclasses.asdict(result.stats),
+        "config": dict(config),
+        "versions": versions(),
+        "plan": plan,
+    }
+
+
+def to_json(data: Mapping[str, Any]) -> str:
+    """A line for each top-level field, so that a result is both short and easy to search."""
+    lines = (f" {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in data.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def versions() -> dict[str, str | None]:
+    found: dict[str, str | None] = {"python": platform.python_version()}
+    for library in _LIBRARIES:
+        try:
+            found[library] = metadata.version(library)
+        except metadata.PackageNotFoundError:
+            found[library] = None
+    return found
+
+
+def _plain(value: Any) -> Any:
+    """Whole numbers without their ".0", and null for what JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value if value - value == 0 else None
+    return value

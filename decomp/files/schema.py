@@ -1,0 +1,69 @@
+"""The base of all JSON and config schemas, and their errors in plain words."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+
+from decomp.errors import InputError, suggestion
+
+LARGEST = 1e9
+"""No number in an instance may be larger: the solvers' tolerances would swallow whole units."""
+
+Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
+Id = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class Record(BaseModel):
+    """A part of a plan or a result, to which later versions may add fields."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Schema(Record):
+    """A part of an instance or a config. Field names may be in any case, and an unknown one is refused."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_fields(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        fields = {}
+        for key, value in data.items():
+            name = str(key).strip().lower()
+            if name not in known:
+                raise ValueError(f"unknown field '{key}': {suggestion(name, known)}")
+            if name in fields:
+                raise ValueError(f"the field '{name}' appears twice")
+            fields[name] = value
+        return fields
+
+
+def parse(schema: type[S], data: Any, origin: object, root: str = "") -> S:
+    """Validate `data`, or name its `origin` (a file, or "option"), the place below `root` and the cause."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+    place = root + "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in first["loc"])
+    cause = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if first["type"] == "missing":
+        cause = "this field is missing"
+    elif first["type"] == "model_type":
+        cause = f"should be an object with fields, not {first['input']!r:.40}"
+    elif not isinstance(first["input"], dict | list):
+        cause += f", not {first['input']!r:.40}"
+    raise InputError(": ".join(filter(None, (str(origin), place.lstrip("."), cause))))
+
+
+def require_unique(ids: Iterable[str], field: str) -> None:
+    """For validators: the ids of a list must differ."""
+    first: dict[str, int] = {}
+    for position, name in enumerate(ids):
+        if first.setdefault(name, position) != position:
+            raise ValueError(f"{field}[{position}]: the id '{name}' is also that of {field}[{first[name]}]")

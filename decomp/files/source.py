@@ -1,0 +1,122 @@
+"""An input file: its bytes, its text in whatever encoding it was saved, and its JSON."""
+
+import codecs
+import json
+from collections import Counter
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NoReturn
+
+from decomp.errors import InputError
+
+MAX_BYTES = 32 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class Source:
+    """A file to read. What a reader had to assume is collected in `notes`, for the user."""
+
+    def __init__(self, path: str | Path, encoding: str | None = None, notes: list[str] | None = None) -> None:
+        self.path = Path(path)
+        self.notes = [] if notes is None else notes
+        self._encoding = encoding
+        try:
+            with self.path.open("rb") as file:
+                self.content = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            self.fail(error.strerror or str(error))
+        if len(self.content) > MAX_BYTES:
+            self.fail(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB")
+        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
+            self.fail("this is an old or a password-protected workbook: save it as .xlsx or .csv")
+
+    def beside(self, path: str | Path) -> "Source":
+        """Another file of the same instance, read with the same options."""
+        return Source(path, self._encoding, self.notes)
+
+    def fail(self, cause: str, place: str = "") -> NoReturn:
+        raise InputError(f"{self.path}: {place}: {cause}" if place else f"{self.path}: {cause}") from None
+
+    def note(self, message: str) -> None:
+        if (line := f"{self.path}: {message}") not in self.notes:
+            self.notes.append(line)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith(b"PK\x03\x04")
+
+    @property
+    def is_json(self) -> bool:
+        return not self.is_workbook and self.text.lstrip()[:1] in ("{", "[")
+
+    @cached_property
+    def text(self) -> str:
+        """The decoded content, with Unix line ends."""
+        encoding = next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
+        encoding = encoding or self._encoding or self._unmarked_encoding()
+        try:
+            text = self.content.decode(str(encoding))
+        except LookupError:
+            self.fail(f"unknown encoding '{encoding}'")
+        except UnicodeError as error:
+            self.fail(f"the file is not {encoding} text ({error}): name its encoding with encoding=")
+        if "\0" in text:
+            self.fail("this is not a text file or a workbook")
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        if not text.strip():
+            self.fail("the file is empty")
+        return text
+
+    @cached_property
+    def json(self) -> dict[str, Any]:
+        """The JSON object that the file holds."""
+        if self.is_workbook:
+            self.fail("expected JSON, but this is a workbook or an archive")
+        text = self.text
+        try:
+            data = json.loads(text, object_pairs_hook=self._object)
+        except json.JSONDecodeError as error:
+            cause = "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg
+            self.fail(f"not valid JSON: {cause}", f"line {error.lineno}, column {error.colno}")
+        except RecursionError:
+            self.fail("the JSON is nested too deeply")
+        except InputError:
+            raise
+        except ValueError:
+            self.fail("the JSON holds a number with thousands of digits")
+        if not isinstance(data, dict):
+            self.fail("expected a JSON object, in curly braces")
+        return data
+
+    def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = dict(pairs)
+        if len(result) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            self.fail(f"the field '{key}' appears twice in one object", f"at {json.dumps(result)[:60]}")
+        return result
+
+    def _unmarked_encoding(self) -> str:
+        head = self.content[:2000]
+        if head.count(0) > len(head) // 4:
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        try:
+            self.content.decode("utf-8")
+        except UnicodeDecodeError:
+            from charset_normalizer import from_bytes
+
+            lines = b"\n".join(line for line in self.content.splitlines() if not line.isascii())[:100_000]
+            # Short names fit many code pages. Western text has its accented letters among plain ones.
+            western = not any(min(lines[at : at + 3]) > 127 for at in range(len(lines) - 2))
+            match = None if western else from_bytes(lines).best()
+            guess = match.encoding if match else "cp1252"
+            if 0 not in head:
+                self.note(f"not UTF-8, so read as {guess}. If names look wrong, set encoding=")
+            return guess
+        return "utf-8"

@@ -1,0 +1,1 @@
+"""What each problem is: instance, readers, plan, verification, generator and picture."""

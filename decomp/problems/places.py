@@ -1,0 +1,46 @@
+"""The places on which generators build their instances."""
+
+import math
+import random
+from typing import Any
+
+from decomp.files.source import Source
+
+Place = tuple[float, float]
+
+
+def read_vrplib(source: Source) -> dict[str, Any]:
+    """A TSPLIB or VRPLIB file's fields, in lower case. Distances are not computed from coordinates."""
+    from vrplib.parse import parse_vrplib
+
+    try:
+        fields: dict[str, Any] = parse_vrplib(source.text, compute_edge_weights=False)
+    except (ValueError, RuntimeError, IndexError, KeyError, TypeError) as error:
+        source.fail(f"not a TSPLIB or VRPLIB file: {str(error).removeprefix(f'{source.path}: ')}")
+    return fields
+
+
+def coordinates(source: Source, fields: dict[str, Any]) -> list[Place]:
+    """The NODE_COORD_SECTION, which must be whole."""
+    places = []
+    for node, row in enumerate(fields.get("node_coord", ()), 1):
+        try:
+            x, y = map(float, row)
+        except (ValueError, TypeError):
+            x = y = math.nan
+        if not math.isfinite(x + y):
+            source.fail("expected a node number and two coordinates", f"NODE_COORD_SECTION, row {node}")
+        places.append((x, y))
+    if not places or len(places) != fields.get("dimension", len(places)):
+        source.fail(f"{len(places)} nodes for a DIMENSION of {fields.get('dimension')}", "NODE_COORD_SECTION")
+    return places
+
+
+def read_places(path: str) -> list[Place]:
+    source = Source(path)
+    return coordinates(source, read_vrplib(source))
+
+
+def random_places(count: int, width: int, height: int, draw: random.Random) -> list[Place]:
+    """Distinct places with whole coordinates, from (1, 1) to (width, height)."""
+    return [(float(cell % width + 1), float(cell // width + 1)) for cell in draw.sample(range(width * height), count)]

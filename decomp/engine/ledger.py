@@ -9,6 +9,7 @@ from typing import Any
 from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result, Stats, Status
 from decomp.errors import ProofError
+from decomp.modelling.model import Model
 
 
 def rounding(cost: float) -> float:
@@ -19,6 +20,14 @@ def rounding(cost: float) -> float:
 def precision(cost: float) -> float:
     """How far a solver's tolerances may leave its final bound from the cost of the optimal plan."""
     return max(min(1e-6 * max(1.0, abs(cost)), 0.01), 1e-12 * abs(cost))
+
+
+def bound_rounding(model: Model) -> Callable[[float], float]:
+    """What may be made of a bound on the model's cost: the next whole number, where every point has a whole cost."""
+    if not all(var.integral and cost % 1 == 0 for var, cost in model.objective.terms.items()):
+        return lambda bound: bound
+    offset = model.sign * model.objective.constant
+    return lambda bound: math.ceil(bound - offset - 10 * precision(bound)) + offset if math.isfinite(bound) else bound
 
 
 class Ledger:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,12 +10,13 @@ from decomp.backends import backend, choose
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
 from decomp.engine.judge import Judge
-from decomp.engine.ledger import Ledger
+from decomp.engine.ledger import Ledger, bound_rounding
 from decomp.engine.options import Options, usable_cores
+from decomp.engine.relaxation import LpSolution, cutting_planes
 from decomp.engine.result import Event, Result, Solution
 from decomp.engine.search import Search
 from decomp.engine.supervision import supervise
-from decomp.errors import InputError, ProofError
+from decomp.errors import ProofError
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -82,32 +84,27 @@ class Run:
         model: Model,
         *,
         restricted: bool = False,
+        outside: float | None = None,
         iterative: bool = False,
         time_limit: float | None = None,
         node_limit: int | None = None,
     ) -> float:
         """Search a model for better plans, and return the bound proven for it, which never passes the best plan.
 
-        Unless it is `restricted`, the model must hold an optimal plan whenever one beats the best so far: its bound
-        then becomes the run's. `iterative` overrides the run's choice, for a model whose lazy rules hardly ever cut.
+        That bound becomes the run's, so the model must hold an optimal plan whenever one beats the best so far.
+        If it may not, give `outside`, a bound on the plans that it lacks; or call it `restricted`, to prove nothing.
+        `iterative` overrides the run's choice, for a model whose lazy rules hardly ever cut.
         """
         ledger, checking, solver = self._ledger, self._checking, backend(self.solver)
-        if model.sign != ledger.sign:
-            raise ValueError("the model and the solve must both minimise or both maximise")
         deadline = self.deadline.within(time_limit)
         iterative = iterative or self._iterative
         threads = self.workers if solver.PARALLEL else 1
         if not iterative and any(isinstance(stage, Decomposition) for stage in model.stages):
             threads = max(1, threads // 2)
-
-        def offer(plan: Any) -> bool:
-            if isinstance(plan, Solution) and self._verify is None:  # the judge has checked it against the rows
-                return ledger.record(plan, model.sign * plan.point[model.objective])
-            return self.offer(plan)
-
-        judge = Judge(model, ledger, checking, deadline, offer, self._audited(model, restricted))
+        judge = self._judge(model, deadline, restricted)
+        rest = -math.inf if restricted else math.inf if outside is None else ledger.sign * outside
         search = Search(
-            model, judge, ledger, checking, deadline, iterative=iterative, restricted=restricted, node_limit=node_limit
+            model, judge, ledger, checking, deadline, iterative=iterative, outside=rest, node_limit=node_limit
         )
         checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
         try:
@@ -116,14 +113,44 @@ class Run:
             checking.workers = self.workers
         return ledger.sign * min(search.bound, ledger.cost)
 
-    def _audited(self, model: Model, restricted: bool) -> Point | None:
-        if self._audit is None or restricted:
+    def relax(self, model: Model, *, restricted: bool = False, time_limit: float | None = None) -> LpSolution | None:
+        """Solve the model's LP, with rounds of its `on_fractional` cuts while they help. None if it is infeasible.
+
+        The model keeps the cuts that bind at the end. Unless it is `restricted`, its bound becomes the run's.
+        `time_limit` ends the rounds, but not the first LP.
+        """
+        judge, rounds = self._judge(model, self.deadline, restricted), self.deadline.within(time_limit)
+        round_up, solution = bound_rounding(model), None
+        for solution in cutting_planes(model, judge.separate, self.solver, self.deadline):
+            if not restricted:
+                self._ledger.prove(math.inf if solution is None else round_up(model.sign * solution.objective))
+            if rounds.expired or self.done:
+                break
+        if solution is not None:
+            rows = set(model.rows)
+            model.cuts += [row for row, dual in solution.duals.items() if dual and row not in rows]
+        return solution
+
+    def _judge(self, model: Model, deadline: Deadline, restricted: bool) -> Judge:
+        if model.sign != self._ledger.sign:
+            raise ValueError("the model and the solve must both minimise or both maximise")
+
+        def offer(plan: Any) -> bool:
+            if isinstance(plan, Solution) and self._verify is None:  # the judge has checked it against the rows
+                return self._ledger.record(plan, model.sign * plan.point[model.objective])
+            return self.offer(plan)
+
+        return Judge(model, self._ledger, self._checking, deadline, offer, None if restricted else self._audited(model))
+
+    def _audited(self, model: Model) -> Point | None:
+        if self._audit is None:
             return None
         if isinstance(self._audit, Solution):
             return self._audit.point
         values = self._audit if model.encode is None else model.encode(self._audit)
         if not isinstance(values, Mapping):
-            raise InputError("audit: this method's model has no point for the given plan")
+            self.note("audit: a model has no point for the given plan, so only its bound is audited, not its cuts")
+            return None
         return Point.of(model.variables, values)
 
 

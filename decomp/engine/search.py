@@ -10,7 +10,7 @@ from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
 from decomp.engine.doubt import Doubt, least_cost, removing_row
 from decomp.engine.judge import Finding, Judge, satisfies
-from decomp.engine.ledger import Ledger, precision
+from decomp.engine.ledger import Ledger, bound_rounding
 from decomp.engine.result import Solution
 from decomp.errors import ProofError
 from decomp.modelling.algebra import Row
@@ -35,7 +35,7 @@ class Search:
         deadline: Deadline,
         *,
         iterative: bool,
-        restricted: bool,
+        outside: float,
         node_limit: int | None,
     ) -> None:
         self.bound = -math.inf  # proven for this model's plans that beat the best one
@@ -45,15 +45,14 @@ class Search:
         self._checking = checking
         self._deadline = deadline
         self._iterative = iterative
-        self._restricted = restricted
+        self._outside = outside  # the least cost of a plan that the model lacks
         self._last_node = math.inf if node_limit is None else ledger.stats.nodes + node_limit
         self._earlier_nodes = ledger.stats.nodes
         self._doubts: list[Doubt] = []
         self._stuck = False  # the tree holds a point that no row could remove
         self._suggested: object = None
         self._integers = [var.index for var in model.variables if var.integral]
-        objective = model.objective
-        self._whole_costs = all(var.integral and cost % 1 == 0 for var, cost in objective.terms.items())
+        self._round_up = bound_rounding(model)
 
     def run(self, backend: Backend, threads: int, seed: int) -> None:
         model = self._model
@@ -115,13 +114,10 @@ class Search:
     def _advance(self, bound: float) -> None:
         if self._doubts:
             bound = min(bound, min(doubt.cap for doubt in self._doubts))
-        if self._whole_costs and math.isfinite(bound):
-            offset = self._model.sign * self._model.objective.constant
-            bound = math.ceil(bound - offset - 10 * precision(bound)) + offset
+        bound = self._round_up(bound)
         if bound > self.bound:
             self.bound = bound
-            if not self._restricted:
-                self._ledger.prove(bound)
+            self._ledger.prove(min(bound, self._outside))
 
     def _rule(self, values: Sequence[float], binding: bool) -> list[Row] | None:
         raw, model = Point(values), self._model

@@ -50,16 +50,21 @@ class Model:
         """An integer variable. `thresholds` adds a binary per value, so that `at_least` and no-goods can use it."""
         lower = math.ceil(lower) if math.isfinite(lower) else lower
         upper = math.floor(upper) if math.isfinite(upper) else upper
-        if thresholds and math.isinf(upper - lower):
-            raise ValueError(f"thresholds need finite bounds, and {name or 'this variable'} has none")
         var = self._variable(lower, upper, True, cost, name, priority, column)
-        if thresholds and upper - lower > 1:
-            counts = range(int(lower) + 1, int(upper) + 1)
+        if thresholds:
+            self.add_thresholds(var)
+        return var
+
+    def add_thresholds(self, var: Var) -> None:
+        """Give an integer variable its thresholds later, when its bounds are tight. They must then stay as they are."""
+        if not var.integral or math.isinf(var.upper - var.lower):
+            raise ValueError(f"thresholds need an integer variable with finite bounds, which {var.name} is not")
+        if not var.countable:
+            counts = range(int(var.lower) + 1, int(var.upper) + 1)
             var.thresholds = [self.binary(name=f"[{var.name}>={count}]") for count in counts]
-            self.add(total(var.thresholds) == var - lower)
+            self.add(total(var.thresholds) == var - var.lower)
             for smaller, larger in zip(var.thresholds, var.thresholds[1:], strict=False):
                 self.add(smaller >= larger)
-        return var
 
     def continuous(
         self,

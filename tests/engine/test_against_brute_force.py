@@ -93,3 +93,19 @@ def test_no_goods_on_counts_when_maximising(solver, search, monotone):
     result = decomp.solve(model, solver=solver, search=search)
     assert (result.status, result.objective, result.bound) == ("optimal", best, best)
     assert allowed([result[count] for count in counts])
+
+
+def test_rounds_of_cuts_raise_the_lp_bound_and_stay_in_the_model(solver):
+    toy = Tour(0)
+    model = toy.model()
+    plain = decomp.Relaxation(model, solver).solve().objective
+    model.on_fractional(toy.subtours)
+    result = decomp.solve(lambda run: run.relax(model), solver=solver)
+    assert plain + 50 < result.bound <= toy.best() + 1e-6
+    assert model.cuts
+
+
+def test_a_bound_on_the_plans_outside_a_model_caps_the_proof(solver):
+    toy = Tour(0)
+    result = decomp.solve(lambda run: run.search(toy.model(), outside=100), solver=solver)
+    assert (result.status, result.bound) == ("feasible", 100)

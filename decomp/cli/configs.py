@@ -1,4 +1,4 @@
-"""Composes Hydra configs. A group's options for one problem live in a folder of that problem's name."""
+"""Composes Hydra configs. A problem's options live in GROUP/PROBLEM/, and a method's in GROUP/PROBLEM/METHOD/."""
 
 import json
 import sys
@@ -56,7 +56,8 @@ class Catalogue:
         pairs = [override.partition("=")[::2] for override in overrides]
         paths = {key: None if value in ("null", "") else value for key, value in pairs if key in path_keys}
         groups = self.groups()
-        chosen = {key: self._option(problem, key, value) for key, value in pairs if key in groups and key != "problem"}
+        scopes = [f"{problem}/{dict(pairs).get('method', 'auto')}/", f"{problem}/", ""]
+        chosen = {key: self._option(key, value, scopes) for key, value in pairs if key in groups and key != "problem"}
         choices = [f"problem={problem}", *(f"{group}={option}" for group, option in chosen.items())]
         values = [text for text, (key, _) in zip(overrides, pairs, strict=True) if key not in (*path_keys, *groups)]
         try:
@@ -64,11 +65,11 @@ class Catalogue:
         except (HydraException, OmegaConfBaseException) as error:
             raise InputError(self._explained(error, choices, values)) from None
 
-    def _option(self, problem: str, group: str, option: str) -> str:
-        own, general = self.options(f"{group}/{problem}"), self.options(group)
-        if option not in (*own, *general):
-            raise InputError(f"unknown {group} '{option}' for {problem}: {suggestion(option, [*own, *general])}")
-        return f"{problem}/{option}" if option in own else option
+    def _option(self, group: str, option: str, scopes: Sequence[str]) -> str:
+        known = {name: scope + name for scope in reversed(scopes) for name in self.options(f"{group}/{scope}")}
+        if option not in known:
+            raise InputError(f"{group}={option}: no such choice here; {suggestion(option, known)}")
+        return known[option]
 
     def _composed(self, overrides: Sequence[str]) -> Config:
         extra = json.dumps([f"file://{folder}" for folder in self.folders[1:]], ensure_ascii=False)

@@ -14,12 +14,12 @@ _DEFAULT = re.compile(r"\s*- (?:override )?/(\w+): (\S+)")
 def list_all(arguments: Namespace) -> int:
     catalogue = Catalogue(arguments.config_dir)
     print("Options of every problem")
-    for line in _options(catalogue.folders[0] / "config.yaml", catalogue, "", "  "):
+    for line in _options(catalogue.folders[0] / "config.yaml", catalogue, "  "):
         print(line)
     for problem in catalogue.options("problem"):
         path = catalogue.path("problem", problem)
         print(f"\n{problem}: {_description(path)}")
-        for line in _options(path, catalogue, problem, "  "):
+        for line in _options(path, catalogue, "  "):
             print(line)
     return 0
 
@@ -29,18 +29,18 @@ def _description(path: Path) -> str:
     return next((comment for comment in comments if not comment.startswith("@")), "")
 
 
-def _options(path: Path, catalogue: Catalogue, problem: str, indent: str, shallow: bool = False) -> Iterator[str]:
+def _options(path: Path, catalogue: Catalogue, indent: str, shallow: bool = False) -> Iterator[str]:
     """Each key that has a comment, and each option of the groups that the file chooses from."""
     parents: list[str] = []
     for line in path.read_text("utf-8").splitlines():
         if (default := _DEFAULT.match(line)) and not shallow and default[2] != "null":
             group = default[1]
-            folder = f"{group}/{problem}" if "/" in default[2] else group
+            folder = f"{group}/{default[2].rpartition('/')[0]}"
             for option in catalogue.options(folder):
                 file = catalogue.path(folder, option)
                 mark = " (default)" if default[2].split("/")[-1] == option else ""
                 yield f"{f'{indent}{group}={option}':<38} {_description(file)}{mark}"
-                yield from _options(file, catalogue, problem, indent + "  ", shallow=group != "method")
+                yield from _options(file, catalogue, indent + "  ", shallow=group != "method")
         elif entry := _ENTRY.fullmatch(line):
             parents[len(entry[1]) // 2 :] = [entry[2]]
             if entry[4]:

@@ -1,0 +1,13 @@
+# @package _global_
+# a master on edge counts, with loading left to checkers
+defaults:
+  - _self_
+  - /checkers: pallet_routing/auto/deal_then_search
+  - /cuts: pallet_routing/auto/loading_bound
+
+method: auto
+algorithm:
+  _target_: master.pallet_routing.auto.solve
+  _partial_: true
+  capacity_cuts: {_target_: cuts.capacity.CapacityCuts, _partial_: true}
+  cluster_cut: {_target_: cuts.loading.ClusterCut, _partial_: true}

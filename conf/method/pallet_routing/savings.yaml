@@ -1,0 +1,6 @@
+# @package _global_
+# the paper's Clarke-Wright heuristic; it proves nothing
+method: savings
+algorithm:
+  _target_: master.pallet_routing.savings.solve
+  _partial_: true

@@ -1,0 +1,26 @@
+# @package _global_
+# routes for pallets on balanced trucks; reads JSON, and order sheets as CSV or xlsx
+defaults:
+  - _self_
+  - /truck: from_file
+  - /method: pallet_routing/auto
+
+problem: pallet_routing
+definition:
+  _target_: decomp.problems.pallet_routing.definition
+
+rules:
+  split_delivery: true  # whether several trucks may serve one customer
+  axles: departure  # or every_leg, to check the axles after each stop too
+  rearward_tolerance: null  # mm that the centre of gravity may be behind the floor's centre; null: the rear axle
+  lateral_tolerance: null  # mm that it may be off the centre line; null: an eighth of the width
+distances: null  # a matrix (CSV or xlsx) with names in its first row and column
+
+places: null  # generate: a TSPLIB or VRPLIB file to draw customers from; null for random places
+generator:
+  sets: [A, B, C, D]  # loads of about 1.5, 2, 3 and 4 trucks
+  classes: [P1, P2, P3, P4]  # heavy, medium, light and mixed pallets
+  customers: [5, 10, 15]  # how many
+  demands: [uniform, variable]  # pallets per customer
+  count: 5  # instances of each combination
+  pallets: null  # a total of your own, in place of the sets

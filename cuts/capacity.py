@@ -1,0 +1,137 @@
+"""Capacity cuts for every routing master on edge counts.
+
+Each truck that delivers in a set S of customers enters S at least once. So S is entered at least as often as
+(a) a lower bound on the trucks that its demand takes, and (b) any one of its customers is visited, because a truck
+visits a customer only once. With (a) at 1, these are the subtour cuts.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp import Expr, Point, Row, Var
+from subproblems.fleet_size import FleetSize
+
+Floats = NDArray[np.float64]
+Sets = NDArray[np.bool_]
+
+ENUMERATED = 16
+"""Up to this many customers, every set is tried. Beyond, sets are grown greedily from each customer."""
+THOROUGH_PER_ROUND = 30
+
+
+class EdgeCounts(Protocol):
+    """`visits[0]` counts the trucks. Each node has as many edges in, and as many out, as it has visits."""
+
+    @property
+    def edges(self) -> Mapping[tuple[int, int], Var]: ...
+
+    @property
+    def visits(self) -> Sequence[Var]: ...
+
+
+class CapacityCuts:
+    name = "capacity"
+
+    def __init__(self, master: EdgeCounts, fleet: FleetSize, per_round: int = 12) -> None:
+        self._master, self._fleet = master, fleet
+        self._size = size = len(master.visits)
+        self._per_round = max(per_round, size // 2)
+        self._variables = list(master.edges.values())
+        self._ends = np.array(list(master.edges), dtype=np.int64).reshape(-1, 2).T
+        self._columns = np.array([var.index for var in self._variables], dtype=np.int64)
+        self._visit_columns = np.array([var.index for var in master.visits])
+        self._open = np.ones(len(self._variables), dtype=bool)
+        if size - 1 <= ENUMERATED:
+            self._low, self._high = (
+                _all_sets(range(1, size // 2 + 1), size),
+                _all_sets(range(size // 2 + 1, size), size),
+            )
+            totals = ((fleet.sizes @ self._high.T)[:, :, None] + (fleet.sizes @ self._low.T)[:, None, :]).reshape(
+                len(fleet.sizes), -1
+            )
+            self._needed = fleet.quick(totals)
+            self._doubtful = fleet.doubtful(totals, self._needed)
+            self._needed[0], self._doubtful[0] = 0, False
+
+    def __call__(self, point: Point) -> list[Row]:
+        values = np.array(point.values)
+        flow = np.zeros((self._size, self._size))
+        flow[self._ends[0], self._ends[1]] = values[self._columns]
+        flow, visits = (flow + flow.T) / 2, values[self._visit_columns]
+        sets, entries, needed = (self._enumerated if self._size - 1 <= ENUMERATED else self._grown)(flow, visits)
+        busiest = (sets * visits).argmax(axis=1)
+        shortfall = np.maximum(needed, visits[busiest]) - entries
+        sizes = sets.sum(axis=1)
+        order = np.argsort(-shortfall / np.sqrt(np.minimum(sizes, self._size - sizes) + 2), kind="stable")
+        rows: list[Row] = []
+        chosen = np.zeros((0, self._size), dtype=bool)
+        for index in order[shortfall[order] > 1e-3]:
+            if len(rows) == self._per_round:
+                break
+            if not len(chosen) or (chosen ^ sets[index]).sum(axis=1).min() > 1 + sizes[index] // 8:
+                chosen = np.vstack([chosen, sets[index]])
+                by_visits = visits[busiest[index]] > needed[index] + 1e-6
+                least = self._master.visits[busiest[index]] if by_visits else int(needed[index])
+                rows.append(self.entries(sets[index]) >= least)
+        return rows
+
+    def entries(self, inside: Sets) -> Expr:
+        """How often a set is entered: its visits less its inner edges, or the same for the rest, if that is shorter."""
+        side = inside if 2 * inside.sum() <= self._size else ~inside
+        inner = (self._variables[index] for index in np.flatnonzero(side[self._ends[0]] & side[self._ends[1]]))
+        terms = {var: -1.0 for var in inner if var.upper}
+        return Expr(terms | {self._master.visits[node]: 1.0 for node in np.flatnonzero(side).tolist()})
+
+    def _enumerated(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:
+        low, high = self._low, self._high
+        alone = [half @ visits - ((half @ flow) * half).sum(axis=1) for half in (high, low)]
+        entries = (alone[0][:, None] + alone[1] - 2 * high @ flow @ low.T).ravel()
+
+        def members(indices: NDArray[np.int64]) -> Sets:
+            sets: Sets = (high[indices // len(low)] + low[indices % len(low)]) > 0
+            return sets
+
+        suspects = np.flatnonzero(self._doubtful & (entries < self._needed + 0.99))
+        for index in suspects[np.argsort((entries - self._needed)[suspects], kind="stable")][:THOROUGH_PER_ROUND]:
+            self._needed[index] = self._fleet.thorough(tuple(np.flatnonzero(members(index)).tolist()))
+            self._doubtful[index] = False
+        busiest = np.maximum.outer((high * visits).max(axis=1), (low * visits).max(axis=1)).ravel()
+        shortfall = np.maximum(self._needed, busiest) - entries
+        found = np.flatnonzero(shortfall > 1e-3)
+        found = found[np.argsort(-shortfall[found], kind="stable")[: 20 * self._per_round]]
+        return members(found), entries[found], self._needed[found].astype(float)
+
+    def _grown(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:
+        """From each customer, keep adding the one that adds the fewest entries. Keep each seed's worst sets."""
+        size, fleet = self._size, self._fleet
+        seeds = np.arange(size - 1)
+        added = np.empty((size - 1, size - 1), dtype=np.int64)
+        entries = np.empty(added.shape)
+        change = np.tile(visits, (size - 1, 1))
+        change[:, 0] = np.inf
+        nudge = 1e-4 * (fleet.sizes / np.array(fleet.capacities)[:, None]).max(axis=0)  # ties go to the larger demand
+        for step in range(size - 1):
+            added[:, step] = node = (change - nudge).argmin(axis=1) if step else seeds + 1
+            entries[:, step] = change[seeds, node]
+            change -= 2 * flow[node]
+            change[seeds, node] = np.inf
+        entries = entries.cumsum(axis=1)
+        totals = fleet.sizes[:, added].cumsum(axis=2)
+        needed = fleet.quick(totals.reshape(len(totals), -1)).reshape(added.shape)
+        needed[0, -1] = fleet.thorough(tuple(range(1, size)))
+        shortfall = np.maximum(needed, np.maximum.accumulate(visits[added], axis=1)) - entries
+        best = np.argsort(-shortfall / np.sqrt(seeds + 3), axis=1, kind="stable")[:, :3]
+        seed, last = np.r_[np.repeat(seeds, best.shape[1]), 0], np.r_[best.ravel(), size - 2]
+        sets = np.zeros((len(seed), size), dtype=bool)
+        sets[:, 1:] = np.argsort(added, axis=1)[seed] <= last[:, None]
+        return sets, entries[seed, last], needed[seed, last].astype(float)
+
+
+def _all_sets(nodes: range, size: int) -> Floats:
+    """A row of 0s and 1s over all nodes for each subset of `nodes`."""
+    sets = np.zeros((2 ** len(nodes), size))
+    sets[:, nodes] = np.arange(len(sets))[:, None] >> np.arange(len(nodes)) & 1
+    return sets

@@ -1,0 +1,44 @@
+"""An instance of pallet routing."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from decomp.problems.distances import Matrix
+from decomp.problems.places import Place
+from decomp.problems.truck import Balance, Pallet, Truck
+
+MAX_CUSTOMERS = 1_000
+MAX_PALLETS = 20_000
+
+
+class Rules(Balance):
+    split_delivery: bool = True
+    axles: Literal["departure", "every_leg"] = "departure"
+
+
+class Customer(NamedTuple):
+    id: str
+    pallets: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet."""
+
+    name: str
+    truck: Truck
+    pallet: Pallet
+    rules: Rules
+    customers: tuple[Customer, ...]
+    distances: Matrix
+    places: tuple[Place, ...] | None  # for pictures alone
+
+    @cached_property
+    def nodes(self) -> dict[str, int]:
+        return {customer.id: node for node, customer in enumerate(self.customers, 1)}
+
+    @cached_property
+    def weights(self) -> tuple[tuple[float, ...], ...]:
+        """The pallets of each node."""
+        return ((), *(customer.pallets for customer in self.customers))

@@ -1,0 +1,159 @@
+"""Reads an instance from JSON or from an order sheet, with the config's truck, rules and distances."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from decomp.files.schema import Amount, Id, Number, Positive, Schema, parse, require_unique
+from decomp.files.source import Source
+from decomp.files.table import read_matrix
+from decomp.problems.distances import Matrix, euclidean, great_circle
+from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS, Customer, Instance, Rules
+from decomp.problems.pallet_routing.order_sheet import DEPOT, read_sheet, too_heavy
+from decomp.problems.places import Place
+from decomp.problems.truck import Pallet, Truck, require_floor
+
+STANDARD = {
+    "truck": {
+        "length": 12800,
+        "width": 2450,
+        "max_weight": 20411,
+        "empty_weight": 3500,
+        "front_axle": {"position": 1000, "max_load": 10432},
+        "rear_axle": {"position": 12000, "max_load": 9979},
+    },
+    "pallet": {"length": 1200, "width": 800},
+}
+
+
+class Vehicle(Schema):
+    truck: Truck
+    pallet: Pallet
+
+    @model_validator(mode="after")
+    def _has_a_floor(self) -> Self:
+        require_floor(self.truck, self.pallet)
+        return self
+
+
+class Located(Schema):
+    x: Number | None = None
+    y: Number | None = None
+
+    @property
+    def place(self) -> Place | None:
+        return None if self.x is None or self.y is None else (self.x, self.y)
+
+
+class Order(Located):
+    id: Id
+    pallets: Annotated[list[Positive], Field(max_length=MAX_PALLETS)]
+
+
+class InstanceFile(Vehicle):
+    problem: Literal["pallet_routing"] = "pallet_routing"
+    name: str | None = None
+    rounding: Literal["nearest"] | None = None
+    depot: Located = Located()
+    customers: Annotated[list[Order], Field(max_length=MAX_CUSTOMERS)]
+    distances: list[list[Amount]] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_unique((customer.id for customer in self.customers), "customers")
+        if sum(len(customer.pallets) for customer in self.customers) > MAX_PALLETS:
+            raise ValueError(f"customers: more pallets than the limit of {MAX_PALLETS:,}")
+        size = len(self.customers) + 1
+        if self.distances is not None:
+            lengths = {"": len(self.distances)} | {f"[{index}]": len(row) for index, row in enumerate(self.distances)}
+            for place, length in lengths.items():
+                if length != size:
+                    raise ValueError(f"distances{place}: {length} entries, but the depot and the customers are {size}")
+        return self
+
+
+def read(source: Source, config: Mapping[str, Any]) -> Instance:
+    return _from_json(source, config) if source.is_json else _from_sheet(source, config)
+
+
+def vehicle_of(config: Mapping[str, Any], base: Vehicle | None = None) -> Vehicle:
+    """The config's truck and pallet. What it leaves at null comes from `base`, or else from the standard truck."""
+
+    def laid_over(below: Any, above: Any) -> Any:
+        if isinstance(above, Mapping):
+            return {key: laid_over((below or {}).get(key), value) for key, value in above.items()}
+        return below if above is None else above
+
+    below = STANDARD if base is None else base.model_dump(include={"truck", "pallet"})
+    return parse(Vehicle, laid_over(below, {"truck": config["truck"], "pallet": config["pallet"]}), "option")
+
+
+def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
+    file = parse(InstanceFile, source.json, source.path)
+    vehicle = vehicle_of(config, file)
+    for position, order in enumerate(file.customers):
+        for number, weight in enumerate(order.pallets):
+            if weight > (payload := vehicle.truck.max_weight):
+                source.fail(too_heavy(order.id, weight, payload), f"customers[{position}].pallets[{number}]")
+    places = [site.place for site in (file.depot, *file.customers)]
+    known = [place for place in places if place is not None]
+    customers = [Customer(order.id, tuple(order.pallets)) for order in file.customers]
+    if config["distances"] is not None:
+        distances = _matrix_file(source, config, customers)
+    elif file.distances is not None:
+        distances = np.array(file.distances, dtype=float)
+    elif None in places:
+        node = places.index(None)
+        source.fail("x and y are needed, or else distances", f"customers[{node - 1}]" if node else "depot")
+    else:
+        distances = euclidean(known, rounded=file.rounding is not None)
+    return _instance(source, file.name, vehicle, config, customers, distances, known)
+
+
+def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
+    vehicle, located = vehicle_of(config), config["distances"] is None
+    sites, on_globe = read_sheet(source, config["decimal"], vehicle.truck.max_weight, located)
+    customers = [Customer(site.name, tuple(site.pallets)) for site in sites[1:]]
+    places = [site.place for site in sites if site.place is not None]
+    if located:
+        distances = great_circle(places) if on_globe else euclidean(places, rounded=False)
+    else:
+        distances = _matrix_file(source, config, customers)
+    if on_globe:
+        places = [(east * math.cos(math.radians(places[0][1])), north) for east, north in places]
+    return _instance(source, None, vehicle, config, customers, distances, places)
+
+
+def _matrix_file(source: Source, config: Mapping[str, Any], customers: Sequence[Customer]) -> Matrix:
+    names = [DEPOT, *(customer.id for customer in customers)]
+    if len({name.casefold() for name in names}) < len(names):
+        source.fail("with distances=FILE, the ids must differ from 'depot' and from each other in more than case")
+    return np.array(read_matrix(source.beside(config["distances"]), names, config["decimal"]))
+
+
+def _instance(
+    source: Source,
+    name: str | None,
+    vehicle: Vehicle,
+    config: Mapping[str, Any],
+    customers: Sequence[Customer],
+    distances: Matrix,
+    places: Sequence[Place],
+) -> Instance:
+    for customer in customers:
+        if not customer.pallets:
+            source.note(f"'{customer.id}' has no pallets, and is not visited")
+    kept = [0, *(node for node, customer in enumerate(customers, 1) if customer.pallets)]
+    np.fill_diagonal(distances, 0)
+    return Instance(
+        name or source.path.stem,
+        vehicle.truck,
+        vehicle.pallet,
+        parse(Rules, config["rules"], "option", "rules"),
+        tuple(customers[node - 1] for node in kept[1:]),
+        distances[np.ix_(kept, kept)],
+        tuple(places[node] for node in kept) if len(places) == len(distances) else None,
+    )

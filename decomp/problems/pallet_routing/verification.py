@@ -1,0 +1,75 @@
+"""Checks a plan against every rule. It repeats the rules on purpose, and shares no code with models or checkers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from decomp.errors import InvalidPlan
+from decomp.problems.distances import tour_length
+from decomp.problems.pallet_routing.instance import Instance
+from decomp.problems.pallet_routing.plan import Plan, Route, placed
+from decomp.problems.truck import broken_axle_rules, broken_floor_rules, broken_weight_rules
+
+
+def verify(instance: Instance, plan: Plan) -> float:
+    """The plan's distance. Raises `InvalidPlan` with each broken rule."""
+    broken = list(_deliveries(instance, plan))
+    for index, route in enumerate(plan.routes):
+        faults = list(_unknown_names(instance, route)) or [*_stops(route), *_loading(instance, route)]
+        broken += [f"routes[{index}]: {fault}" for fault in faults]
+    if broken:
+        raise InvalidPlan(broken)
+    return sum(tour_length(instance.distances, [instance.nodes[stop] for stop in r.stops]) for r in plan.routes)
+
+
+def _deliveries(instance: Instance, plan: Plan) -> Iterator[str]:
+    loaded = Counter((item.customer, item.pallet) for route in plan.routes for item in route.pallets)
+    visits = Counter(stop for route in plan.routes for stop in set(route.stops))
+    for customer in instance.customers:
+        for number in range(len(customer.pallets)):
+            if (count := loaded[customer.id, number]) != 1:
+                fault = f"is loaded {count} times" if count else "is missing"
+                yield f"delivery: pallet {number} of '{customer.id}' {fault}"
+        if visits[customer.id] > 1 and not instance.rules.split_delivery:
+            yield f"split delivery: '{customer.id}' is served by {visits[customer.id]} trucks"
+
+
+def _unknown_names(instance: Instance, route: Route) -> Iterator[str]:
+    for name in dict.fromkeys([*route.stops, *(item.customer for item in route.pallets)]):
+        if name not in instance.nodes:
+            yield f"unknown customer: '{name}' has no pallets in the instance"
+    for item in route.pallets:
+        node = instance.nodes.get(item.customer)
+        if node is not None and not 0 <= item.pallet < len(instance.weights[node]):
+            yield f"unknown pallet: '{item.customer}' has no pallet {item.pallet}"
+
+
+def _stops(route: Route) -> Iterator[str]:
+    columns: dict[str, list[int]] = {}
+    for item in route.pallets:
+        columns.setdefault(item.customer, []).append(item.column)
+    visits = Counter(route.stops)
+    for stop, count in visits.items():
+        if count > 1:
+            yield f"stops: '{stop}' is visited {count} times"
+        if stop not in columns:
+            yield f"stops: '{stop}' is visited, but gets no pallet"
+    for customer in columns:
+        if customer not in visits:
+            yield f"stops: pallets of '{customer}' are on board, but it is not visited"
+    for earlier, later in pairwise(stop for stop in visits if stop in columns):
+        if max(columns[later]) > min(columns[earlier]):
+            yield f"unloading order: a pallet of '{later}' blocks one of '{earlier}', which is delivered earlier"
+
+
+def _loading(instance: Instance, route: Route) -> Iterator[str]:
+    truck, pallet = instance.truck, instance.pallet
+    load = [placed(instance, item) for item in route.pallets]
+    yield from broken_floor_rules(truck, pallet, load)
+    yield from broken_weight_rules(truck, pallet, instance.rules, load)
+    if instance.rules.axles == "every_leg":
+        on_board = list(route.pallets)
+        for stop in route.stops:
+            on_board = [item for item in on_board if item.customer != stop]
+            for fault in broken_axle_rules(truck, pallet, [placed(instance, item) for item in on_board]):
+                yield f"after the stop at '{stop}', {fault}"

@@ -1,0 +1,115 @@
+"""A truck with a floor of two rows of pallets, and the verification of a load on it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
+
+from pydantic import model_validator
+
+from decomp.files.schema import Amount, Number, Positive, Schema
+
+MAX_COLUMNS = 100
+TOLERANCE = 1e-9
+"""The share of the payload, or of the floor's size, by which floating-point sums may pass a limit."""
+
+
+class Axle(Schema):
+    position: Number
+    max_load: Positive
+
+
+class Truck(Schema):
+    """Millimetres and kilograms. Positions count from the cabin."""
+
+    length: Positive
+    width: Positive
+    max_weight: Positive
+    empty_weight: Amount
+    front_axle: Axle
+    rear_axle: Axle
+
+    @model_validator(mode="after")
+    def _axles_in_order(self) -> Self:
+        if self.front_axle.position >= self.rear_axle.position:
+            raise ValueError("the front axle's position must be less than the rear axle's")
+        return self
+
+
+class Pallet(Schema):
+    """Its length lies across the truck, and its width along it."""
+
+    length: Positive
+    width: Positive
+
+
+class Balance(Schema):
+    """How far from the floor's centre the centre of gravity may lie, in millimetres."""
+
+    rearward_tolerance: Number | None = None  # None: as far as the rear axle
+    lateral_tolerance: Amount | None = None  # None: an eighth of the truck's width
+
+
+class Placed(NamedTuple):
+    weight: float
+    row: int
+    column: int
+
+
+def column_count(truck: Truck, pallet: Pallet) -> int:
+    return int(truck.length / pallet.width + TOLERANCE)  # 12.0 // 0.8 would be 14
+
+
+def require_floor(truck: Truck, pallet: Pallet) -> None:
+    """For validators: two rows of these pallets must fit."""
+    if 2 * pallet.length > truck.width:
+        raise ValueError(f"two pallets of length {pallet.length:g} do not fit across a truck of width {truck.width:g}")
+    if not 1 <= (columns := column_count(truck, pallet)) <= MAX_COLUMNS:
+        raise ValueError(f"truck.length holds {columns} times pallet.width, and the limits are 1 to {MAX_COLUMNS}")
+
+
+def axle_loads(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> tuple[float, float]:
+    """What the cargo puts on the front and on the rear axle, by the law of levers."""
+    front, rear = truck.front_axle.position, truck.rear_axle.position
+    on_rear = sum(item.weight * ((item.column + 0.5) * pallet.width - front) for item in load) / (rear - front)
+    return sum(item.weight for item in load) - on_rear, on_rear
+
+
+def broken_axle_rules(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> Iterator[str]:
+    axles = {"front": truck.front_axle, "rear": truck.rear_axle}
+    for (name, axle), carried in zip(axles.items(), axle_loads(truck, pallet, load), strict=True):
+        if carried > axle.max_load + TOLERANCE * truck.max_weight:
+            yield f"{name} axle: it carries {carried:.10g} kg, over its limit of {axle.max_load:g}"
+
+
+def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Sequence[Placed]) -> Iterator[str]:
+    weight = sum(item.weight for item in load)
+    if weight > truck.max_weight * (1 + TOLERANCE):
+        yield f"payload: the weight is {weight:.10g} kg, over the limit of {truck.max_weight:g}"
+    yield from broken_axle_rules(truck, pallet, load)
+    if not load:
+        return
+    gross, centre = weight + truck.empty_weight, truck.length / 2
+    rearward = sum(item.weight * ((item.column + 0.5) * pallet.width - centre) for item in load) / gross
+    allowed = truck.rear_axle.position - centre if balance.rearward_tolerance is None else balance.rearward_tolerance
+    if rearward > allowed + TOLERANCE * truck.length:
+        yield f"centre of gravity: it is {rearward:.6g} mm behind the floor's centre, where {allowed:g} are allowed"
+    sideways = abs(sum(item.weight * (item.row - 0.5) * pallet.length for item in load)) / gross
+    allowed = truck.width / 8 if balance.lateral_tolerance is None else balance.lateral_tolerance
+    if sideways > allowed + TOLERANCE * truck.width:
+        yield f"centre of gravity: it is {sideways:.6g} mm off the centre line (lateral), where {allowed:g} are allowed"
+
+
+def broken_floor_rules(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> Iterator[str]:
+    positions = Counter((item.row, item.column) for item in load)
+    for (row, column), count in positions.items():
+        if row not in (0, 1) or not 0 <= column < column_count(truck, pallet):
+            yield f"position: row {row}, column {column} is not on the floor"
+        if count > 1:
+            yield f"position: row {row}, column {column} holds {count} pallets"
+    for row in (0, 1):
+        columns = [column for other, column in positions if other == row]
+        if columns and max(columns) - min(columns) + 1 != len(columns):
+            yield f"compactness: row {row} has a gap"
+    singles = sorted(column for column, count in Counter(column for _, column in positions).items() if count == 1)
+    if len(singles) > 1:
+        yield f"compactness: more than one column holds a single pallet ({', '.join(map(str, singles))})"

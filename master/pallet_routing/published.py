@@ -1,0 +1,60 @@
+"""The exact methods of Alonso, Martinez-Sykora, Alvarez-Valdes and Parreño: `mip`, `lazy` and `relaxed`."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from decomp import Checker, Run
+from decomp.problems.pallet_routing.instance import Instance
+from master.pallet_routing import savings
+from master.pallet_routing.fleet_model import FleetModel
+from master.pallet_routing.trips import max_visits, orders_of
+from master.routing.edges import EdgeMaster
+from subproblems.fleet_size import ByWeightAndPlaces
+from subproblems.truck_balance.bay import Bay
+
+MAX_VARIABLES = 150_000
+"""A model with more positions and arcs than this is not built."""
+
+
+def mip(instance: Instance, run: Run, *, capacity_cuts: Any) -> None:
+    _with_growing_fleet(instance, run, capacity_cuts, FleetModel.add_stability, iterative=True)
+
+
+def lazy(instance: Instance, run: Run, *, capacity_cuts: Any) -> None:
+    _with_growing_fleet(instance, run, capacity_cuts, FleetModel.add_lazy_stability)
+
+
+def relaxed(
+    instance: Instance, run: Run, *, capacity_cuts: Any, checkers: Sequence[Callable[[Bay], Checker]], cut: Any
+) -> None:
+    chain = [checker(orders_of(instance).bay) for checker in checkers]
+    _with_growing_fleet(instance, run, capacity_cuts, lambda fleet: fleet.add_checked_stability(chain, cut))
+
+
+def _with_growing_fleet(
+    instance: Instance, run: Run, capacity_cuts: Any, complete: Callable[[FleetModel], None], iterative: bool = False
+) -> None:
+    """Begin with the savings plan's trucks, and add one while a plan with more could be shorter."""
+    savings.solve(instance, run)
+    run.prove(0)
+    orders = orders_of(instance)
+    sizes = ByWeightAndPlaces(orders)
+    trucks = len(run.plan.routes) if run.plan else sizes.thorough(tuple(instance.nodes.values()))
+    per_truck = sum(map(len, orders.pools)) * orders.bay.places + 2 * len(orders.pools) ** 2
+    while not run.done:
+        if trucks * per_truck > MAX_VARIABLES:
+            run.note(
+                f"the model would pass its limit of {MAX_VARIABLES:,} variables, so it is not built: use method=auto"
+            )
+            return
+        larger = EdgeMaster(instance.distances, max_visits(instance), run.deadline)
+        larger.model.add(larger.visits[0] >= trucks + 1)
+        larger.model.on_fractional(capacity_cuts(larger, sizes))
+        lp = run.relax(larger.model, restricted=True)
+        outside = math.inf if lp is None else lp.objective
+        fleet = FleetModel(instance, orders.bay, trucks, run.deadline)
+        complete(fleet)
+        if run.search(fleet.model, outside=outside, iterative=iterative) < outside:
+            return  # what keeps the proof open lies within this fleet
+        trucks += 1

@@ -1,0 +1,88 @@
+"""A master that only counts how often each edge is driven. It knows no single truck, so it has no symmetry."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import combinations, pairwise, permutations
+
+import numpy as np
+
+from decomp import Deadline, LpSolution, Model, Point, Var, total
+from decomp.problems.distances import Matrix
+from subproblems.route_splits import Cluster, Stops
+
+
+def is_symmetric(distances: Matrix) -> bool:
+    return bool(np.array_equal(distances, distances.T))
+
+
+class EdgeMaster:
+    """Edges are undirected where the distances are symmetric. `max_visits[node]` limits a customer's trucks."""
+
+    def __init__(self, distances: Matrix, max_visits: Sequence[int], deadline: Deadline) -> None:
+        self.model = model = Model(deadline=deadline)
+        self.directed = not is_symmetric(distances)
+        nodes = range(len(distances))
+        self.visits = [model.integer(lower=1, upper=sum(max_visits[1:]), name="trucks", priority=2)]
+        self.visits += [model.integer(lower=1, upper=max_visits[n], name=f"visits[{n}]", priority=1) for n in nodes[1:]]
+        self.edges: dict[tuple[int, int], Var] = {}
+        ends: list[tuple[list[Var], list[Var]]] = [([], []) for _ in nodes]
+        for a, b in (permutations if self.directed else combinations)(nodes, 2):
+            edge = model.integer(upper=self._most(a, b), cost=float(distances[a, b]), name=f"drive[{a},{b}]")
+            self.edges[a, b] = edge
+            ends[a][0].append(edge)
+            ends[b][1].append(edge)
+        for visits, (leaving, arriving) in zip(self.visits, ends, strict=True):
+            for edges in (leaving, arriving) if self.directed else (leaving + arriving,):
+                model.add(total(edges) == (1 if self.directed else 2) * visits, "degree")
+
+    def narrow(self, relaxed: LpSolution, round_trips: Sequence[float], length: float) -> None:
+        """Lower the upper bounds, keeping every plan that is no longer than `length`."""
+        if math.isfinite(length):
+            spare = length - relaxed.objective + 1e-6 * max(1.0, length)
+            for var in (*self.visits, *self.edges.values()):
+                if (cost := relaxed.reduced_costs[var]) > 1e-6:
+                    var.upper = min(var.upper, var.lower + math.floor(max(0.0, spare) / cost))
+            for visits, trip in zip(self.visits, round_trips, strict=True):
+                if trip > 0:
+                    visits.upper = max(1, min(visits.upper, self.visits[0].upper, math.floor(length / trip + 1e-6)))
+        for (a, b), edge in self.edges.items():
+            edge.upper = min(edge.upper, self._most(a, b))
+
+    def threshold_count(self) -> float:
+        return sum(var.upper - var.lower for var in (*self.visits[1:], *self.edges.values()))
+
+    def add_thresholds(self) -> None:
+        for var in (*self.visits[1:], *self.edges.values()):
+            self.model.add_thresholds(var)
+
+    def clusters(self, point: Point) -> list[Cluster]:
+        """The connected parts of an integer point, once the depot is taken out."""
+        used = [(a, b, int(count)) for (a, b), edge in self.edges.items() if (count := point.values[edge.index])]
+        leader = list(range(len(self.visits)))
+
+        def find(node: int) -> int:
+            while leader[node] != node:
+                node = leader[node]
+            return node
+
+        for a, b, _ in used:
+            if a and b:
+                leader[find(a)] = find(b)
+        parts: dict[int, list[tuple[int, int, int]]] = {}
+        for edge in used:
+            parts.setdefault(find(edge[0] or edge[1]), []).append(edge)
+        return [Cluster(tuple(edges), self.directed) for edges in parts.values()]
+
+    def values(self, routes: Iterable[Stops]) -> dict[Var, float] | None:
+        """The point of these routes, or None if narrowing has removed it."""
+        counts: Counter[Var] = Counter()
+        for stops in routes:
+            for a, b in pairwise((0, *stops, 0)):
+                counts[self.edges[(a, b) if self.directed or a < b else (b, a)]] += 1
+                counts[self.visits[b]] += 1
+        return dict(counts) if all(count <= var.upper for var, count in counts.items()) else None
+
+    def _most(self, a: int, b: int) -> float:
+        """A truck drives an edge once, except from the depot to its only stop and back."""
+        return min(self.visits[a].upper, self.visits[b].upper) * (1 if self.directed or a else 2)

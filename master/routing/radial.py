@@ -1,0 +1,25 @@
+"""A bound that needs no solver: each unit of demand rides from the depot to its customer and back."""
+
+import numpy as np
+
+from decomp.problems.distances import Matrix
+from subproblems.fleet_size import FleetSize
+
+
+def round_trips(distances: Matrix) -> list[float]:
+    """The shortest way to each node and back. It may lead through others: the triangle inequality need not hold."""
+    total = np.zeros(len(distances))
+    for matrix in (distances, distances.T):
+        reach = matrix[0]
+        while ((shorter := (reach[:, None] + matrix).min(axis=0)) < reach).any():
+            reach = shorter
+        total += reach
+    return [float(trip) for trip in total]
+
+
+def radial_bound(trips: list[float], fleet: FleetSize) -> float:
+    """For each length, the customers whose round trip is that long need so many trucks, each of which is as long."""
+    order = np.argsort(trips[1:])[::-1] + 1
+    lengths = np.array(trips)[order]
+    trucks = np.maximum.accumulate(fleet.quick(fleet.sizes[:, order].cumsum(axis=1)))
+    return float(np.diff(trucks, prepend=0) @ lengths)

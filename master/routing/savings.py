@@ -1,0 +1,56 @@
+"""The savings heuristic of Clarke and Wright, for any rule on what two routes may share."""
+
+import heapq
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar
+
+from decomp import Deadline
+from decomp.problems.distances import Matrix
+from subproblems.route_splits import Stops
+
+
+class Routed(Protocol):
+    @property
+    def stops(self) -> Stops: ...
+
+
+R = TypeVar("R", bound=Routed)
+
+
+def merge_by_savings(
+    distances: Matrix,
+    routes: Sequence[R],
+    join: Callable[[R, R], R | None],
+    deadline: Deadline,
+    stranded: Callable[[R], bool] = lambda route: False,
+) -> list[R]:
+    """Keep appending one route to another, the largest saving first, while `join` allows it and time lasts.
+
+    A `stranded` route cannot be driven as it is. Its merges come first, whether they save anything or not.
+    """
+    matrix = distances.tolist()
+    alive: dict[int, R] = {}
+    queue: list[tuple[int, float, int, int]] = []
+
+    def enter(number: int, route: R) -> None:
+        stops, urgent = set(route.stops), stranded(route)
+        for other, partner in alive.items() if not deadline.expired else ():
+            if stops.isdisjoint(partner.stops):
+                urgency = urgent + stranded(partner)
+                for first, second, a, b in ((route, partner, number, other), (partner, route, other, number)):
+                    last, start = first.stops[-1], second.stops[0]
+                    saving = matrix[last][0] + matrix[0][start] - matrix[last][start]
+                    if saving > 0 or urgency:
+                        heapq.heappush(queue, (-urgency, -saving, a, b))
+        alive[number] = route
+
+    for number, route in enumerate(routes):
+        enter(number, route)
+    count = len(routes)
+    while queue and not deadline.expired:
+        *_, a, b = heapq.heappop(queue)
+        if a in alive and b in alive and (joined := join(alive[a], alive[b])) is not None:
+            del alive[a], alive[b]
+            enter(count, joined)
+            count += 1
+    return list(alive.values())

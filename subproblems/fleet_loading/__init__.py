@@ -1,0 +1,1 @@
+"""Decides whether the pallets of a cluster of customers can be loaded on the routes that serve it."""

@@ -1,0 +1,120 @@
+"""Enumerates how many of each customer's pallets each route may take."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from subproblems.effort import Effort
+from subproblems.fleet_loading.orders import Orders
+from subproblems.route_splits import Stops
+
+ALL_GROUPS = 6
+"""Up to this many trucks, every group of them is tested. Beyond, each alone and each tail of the order."""
+
+
+class Share(NamedTuple):
+    """A route with its number of pallets for each stop, and a bound on its weight."""
+
+    stops: Stops
+    counts: tuple[int, ...]
+    ceiling: float
+
+
+def shares(orders: Orders, routes: Sequence[Stops], effort: Effort) -> Iterator[tuple[Share, ...]]:
+    """Every choice of counts that passes Hall's test: what a group of trucks must take, at its lightest, fits them."""
+    yield from _Counting(orders, _leaves_first(routes), effort).extended(())
+
+
+def _leaves_first(routes: Sequence[Stops]) -> list[Stops]:
+    """Each next route shares the fewest customers with those after it, and so has the fewest choices."""
+    rest, order = list(routes), []
+    visits = Counter(stop for stops in rest for stop in stops)
+    while rest:
+        order.append(min(rest, key=lambda stops: (sum(visits[stop] > 1 for stop in stops), -len(stops))))
+        rest.remove(order[-1])
+        visits.subtract(order[-1])
+    return order
+
+
+class _Counting:
+    def __init__(self, orders: Orders, routes: list[Stops], effort: Effort) -> None:
+        self.orders, self.routes, self.effort = orders, routes, effort
+        self.visitors: dict[int, list[int]] = {}
+        for truck, stops in enumerate(routes):
+            for stop in stops:
+                self.visitors.setdefault(stop, []).append(truck)
+        self.taken: dict[int, list[int]] = {stop: [] for stop in self.visitors}  # by each visitor in turn
+        self.split = [stop for stop, trucks in self.visitors.items() if len(trucks) > 1]
+        whole = [[stop for stop in stops if stop not in self.split] for stops in routes]
+        self.own_weight = [sum(orders.lightest[stop][-1] for stop in stops) for stops in whole]
+        self.own_count = [sum(len(orders.pools[stop]) for stop in stops) for stops in whole]
+        trucks = range(len(routes))
+        if len(routes) <= ALL_GROUPS:
+            groups = [group for size in trucks for group in combinations(trucks, size + 1)]
+        else:
+            groups = [*((truck,) for truck in trucks), *(tuple(trucks[first:]) for first in trucks)]
+        self.groups = [frozenset(group) for group in groups]
+
+    def extended(self, done: tuple[Share, ...]) -> Iterator[tuple[Share, ...]]:
+        if not self._passes(done):
+            return
+        truck = len(done)
+        if truck == len(self.routes):
+            yield done
+            return
+        stops = self.routes[truck]
+        for counts in self._counts(truck):
+            self.effort.spend(5)
+            share = Share(stops, counts, self.orders.ceiling(stops, counts))
+            if share.ceiling > 0:
+                for stop, count in zip(stops, counts, strict=True):
+                    self.taken[stop].append(count)
+                yield from self.extended((*done, share))
+                for stop in stops:
+                    self.taken[stop].pop()
+
+    def _counts(self, truck: int) -> list[tuple[int, ...]]:
+        """This truck's choices, those first that fill it about as much as the trucks after it."""
+        orders, bay, stops = self.orders, self.orders.bay, self.routes[truck]
+        left = {stop: len(orders.pools[stop]) - sum(taken) for stop, taken in self.taken.items()}
+        mean = {stop: orders.lightest[stop][-1] / len(orders.pools[stop]) for stop in left}
+        choices: list[tuple[tuple[int, ...], int, float]] = [((), 0, 0.0)]
+        for stop in stops:
+            later = len(self.visitors[stop]) - len(self.taken[stop]) - 1
+            options = range(1, min(left[stop] - later, bay.places) + 1) if later else (left[stop],)
+            self.effort.spend(len(choices) * len(options) / 20)
+            choices = [
+                ((*counts, count), places + count, weight + orders.lightest[stop][count])
+                for counts, places, weight in choices
+                for count in options
+                if places + count <= bay.places and weight + orders.lightest[stop][count] <= bay.max_weight
+            ]
+        trucks = len(self.routes) - truck
+
+        def fill(counts: dict[int, int]) -> float:
+            weight = sum(count * mean[stop] for stop, count in counts.items())
+            return max(weight / bay.max_weight, sum(counts.values()) / bay.places)
+
+        even = fill(left) / trucks
+        return sorted((c for c, _, _ in choices), key=lambda c: abs(fill(dict(zip(stops, c, strict=True))) - even))
+
+    def _passes(self, done: tuple[Share, ...]) -> bool:
+        orders, bay, decided = self.orders, self.orders.bay, len(done)
+        if any(len(trucks) > len(orders.pools[stop]) for stop, trucks in self.visitors.items()):
+            return False
+        self.effort.spend(len(self.groups) * len(self.split) / 20)
+        spare_weight = [share.ceiling for share in done] + [bay.max_weight] * (len(self.routes) - decided)
+        for group in self.groups:
+            weight = sum([spare_weight[truck] - self.own_weight[truck] for truck in group])
+            places = sum([bay.places - self.own_count[truck] for truck in group])
+            for stop in self.split:
+                trucks, taken = self.visitors[stop], self.taken[stop]
+                count = sum([count for truck, count in zip(trucks, taken, strict=False) if truck in group])
+                inside = sum([truck in group for truck in trucks[len(taken) :]])
+                count += len(orders.pools[stop]) - sum(taken) if inside == len(trucks) - len(taken) else inside
+                weight -= orders.lightest[stop][count]
+                places -= count
+            if weight < -bay.slack or places < 0:
+                return False
+        return True

@@ -1,0 +1,48 @@
+"""The customers' pallets and the truck: what all searches for a loading share."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from subproblems.effort import Effort
+from subproblems.route_splits import Stops
+from subproblems.truck_balance.bay import Bay, Cargo, Layout
+from subproblems.truck_balance.ceiling import ceiling
+from subproblems.truck_balance.search import arrange
+
+
+class Trip(NamedTuple):
+    """A loaded truck."""
+
+    stops: Stops
+    cargo: Cargo
+    layout: Layout
+
+
+class Orders:
+    """`pools[node]` are a customer's weights, lightest first. If routes are `reversible`, either direction will do."""
+
+    def __init__(self, bay: Bay, weights: Sequence[Sequence[float]], reversible: bool) -> None:
+        self.bay = bay
+        self.pools = [tuple(sorted(pallets)) for pallets in weights]
+        self.lightest = [list(accumulate(pool, initial=0.0)) for pool in self.pools]
+        self.reversible = reversible
+
+    def directions(self, stops: Stops) -> tuple[int, ...]:
+        return (1, -1) if self.reversible and len(stops) > 1 else (1,)
+
+    def ceiling(self, stops: Stops, counts: tuple[int, ...]) -> float:
+        """A bound on the weight of a truck with these numbers of pallets."""
+        choices = tuple((self.pools[stop], count) for stop, count in zip(stops, counts, strict=True))
+        return max(_ceiling(self.bay, choices[::step]) for step in self.directions(stops))
+
+    def trip(self, stops: Stops, cargo: Cargo, effort: Effort) -> Trip | None:
+        """The loaded truck, or None if these pallets cannot stand on it."""
+        for step in self.directions(stops):
+            if (layout := arrange(self.bay, cargo[::step], effort)) is not None:
+                return Trip(stops[::step], cargo[::step], layout)
+        return None
+
+
+_ceiling = lru_cache(maxsize=100_000)(ceiling)

@@ -1,0 +1,69 @@
+"""Takes apart a graph of edge counts into routes, in every way."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from subproblems.effort import Effort
+
+Stops = tuple[int, ...]
+
+
+class Cluster(NamedTuple):
+    """Customers that routes join, as (from, to, count) of each edge that touches one. Node 0 is the depot."""
+
+    edges: tuple[tuple[int, int, int], ...]
+    directed: bool
+
+    @property
+    def customers(self) -> list[int]:
+        return sorted({node for edge in self.edges for node in edge[:2]} - {0})
+
+
+def splits(cluster: Cluster, effort: Effort) -> Iterator[tuple[Stops, ...]]:
+    """Each collection of routes, none visiting a customer twice, that uses every edge exactly as often as it counts.
+
+    Routes come in ascending order, and undirected ones begin at their smaller end, so that none is given twice.
+    """
+    left: dict[int, Counter[int]] = {node: Counter() for node in (0, *cluster.customers)}
+
+    def change(origin: int, target: int, count: int) -> None:
+        left[origin][target] += count
+        if not cluster.directed:
+            left[target][origin] += count
+
+    def paths(stops: Stops) -> Iterator[Stops]:
+        """The routes that begin with these stops. While one is yielded, its edges are out of `left`."""
+        stack = [iter(left[stops[-1]])]
+        while stack:
+            effort.spend(0.1)
+            target = next((node for node in stack[-1] if left[stops[-1]][node] and node not in stops), None)
+            if target is None:
+                stack.pop()
+                if stack:
+                    change(stops[-2], stops[-1], 1)
+                    stops = stops[:-1]
+                continue
+            change(stops[-1], target, -1)
+            if target:
+                stops += (target,)
+                stack.append(iter(left[target]))
+            else:
+                yield stops
+                change(stops[-1], 0, 1)
+
+    def extended(routes: tuple[Stops, ...]) -> Iterator[tuple[Stops, ...]]:
+        first = min((node for node, count in left[0].items() if count), default=None)
+        if first is None:
+            if not any(count for targets in left.values() for count in targets.values()):
+                yield routes
+            return
+        change(0, first, -1)
+        for stops in paths((first,)):
+            if not routes or stops >= routes[-1]:
+                yield from extended((*routes, stops))
+        change(0, first, 1)
+
+    for edge in cluster.edges:
+        change(*edge)
+    yield from extended(())

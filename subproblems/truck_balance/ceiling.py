@@ -1,0 +1,42 @@
+"""Upper bounds on the weight that a truck can carry, when it is known how many pallets each stop gets but not which.
+
+Take any pivot t before the rear axle b. The front axle's rule, sum of w * (b - column) <= F, reads
+(b - t) * weight <= F + sum of w * (column - t). The last sum is greatest with the heaviest pallets on the slots behind
+the pivot and the lightest on those before it. Each pivot so gives a ceiling, and the rear axle's rule does likewise.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from subproblems.truck_balance.bay import Bay, shapes
+
+Choice = tuple[Sequence[float], int]
+"""A stop's candidate pallets, lightest first, and how many of them are loaded."""
+
+
+def ceiling(bay: Bay, choices: Sequence[Choice]) -> float:
+    """No load of these stops, in this order of delivery, is heavier. Minus infinity if none can stand at all."""
+    count = sum(taken for _, taken in choices)
+    if count > bay.places:
+        return -math.inf
+    light = [pool[:taken] for pool, taken in reversed(choices)]
+    heavy = [pool[len(pool) - taken :] for pool, taken in reversed(choices)]
+    light_up, heavy_up = (np.array([w for block in blocks for w in block]) for blocks in (light, heavy))
+    light_down, heavy_down = (np.array([w for block in blocks for w in block[::-1]]) for blocks in (light, heavy))
+    span, margin = bay.rear - bay.front, 1000 * bay.slack
+    best = -math.inf
+    for shape in shapes(count):
+        pivots = np.arange(shape[-1] + 1)
+        arms = np.array(shape) - pivots[:, None]
+        behind, before = np.maximum(arms, 0), np.minimum(arms, 0)
+        shifted = pivots + np.array(bay.shifts(shape))[:, None]
+        rules = (
+            (bay.front_limit * span + behind @ heavy_up + before @ light_up, bay.rear - shifted),
+            (bay.rear_limit * span - behind @ light_down - before @ heavy_down, shifted - bay.front),
+        )
+        limits = [np.where(arm > 0.01, room / np.maximum(arm, 0.01), np.inf).min(axis=1) for room, arm in rules]
+        best = max(best, np.minimum(*limits).max())
+    best = min(best + margin, bay.max_weight, heavy_up.sum() + margin)
+    return float(best) if best >= light_up.sum() else -math.inf

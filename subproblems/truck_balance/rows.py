@@ -1,0 +1,39 @@
+"""Puts each pallet in the left or the right row, once the columns are decided."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from subproblems.truck_balance.bay import Cargo, Layout
+
+
+def sides(weights: Sequence[float], columns: Sequence[int], limit: float, *, exact: bool) -> list[int] | None:
+    """A row for each pallet so that the rows differ by at most `limit`. Pallets are sorted by column."""
+    groups = [list(slots) for _, slots in groupby(range(len(weights)), key=columns.__getitem__)]
+    leans = {slots[0]: weights[slots[0]] - (weights[slots[1]] if slots[1:] else 0) for slots in groups}
+    order = sorted(leans, key=lambda slot: -abs(leans[slot]))
+    for keep_all in (False, True)[: 1 + exact]:
+        reached: dict[float, tuple[int, ...]] = {0.0: ()}
+        ahead = sum(abs(lean) for lean in leans.values())
+        for slot in order:
+            ahead -= abs(leans[slot])
+            steps = [
+                (lean + (2 * row - 1) * leans[slot], (*rows, row)) for lean, rows in reached.items() for row in (0, 1)
+            ]
+            steps.sort(key=lambda step: abs(step[0]))
+            reached = {lean: rows for lean, rows in steps[: None if keep_all else 1] if abs(lean) <= limit + ahead}
+        if reached:
+            first = dict(zip(order, next(iter(reached.values())), strict=True))
+            return [first[slot] if slot in first else 1 - first[slot - 1] for slot in range(len(weights))]
+    return None
+
+
+def layout_of(cargo: Cargo, weights: Sequence[float], columns: Sequence[int], rows: Sequence[int]) -> Layout:
+    """Match the slots, which run from the cabin and so from the last stop, with the cargo's own order."""
+    layout = []
+    end = len(weights)
+    for pallets in cargo:
+        free = list(range(end - len(pallets), end))
+        end -= len(pallets)
+        slots = [free.pop([weights[slot] for slot in free].index(pallet)) for pallet in pallets]
+        layout.append(tuple((rows[slot], columns[slot]) for slot in slots))
+    return tuple(layout)

@@ -1,0 +1,126 @@
+"""Instances after section 4.3.1 of Castellucci, Consolidation problems in freight transportation systems."""
+
+import itertools
+import json
+import math
+import random
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from decomp.errors import InputError
+from decomp.files.schema import Schema, parse
+from decomp.problems.cross_dock.instance import Instance
+from decomp.problems.places import Place, random_places, read_places
+
+WINDOW_WIDTHS = {"narrow": (0.1, 0.5), "wide": (0.5, 0.9)}
+"""A window's width, as a share of the span between a consumer's earliest and latest possible delivery."""
+
+LEAST_NODES, MOST_NODES = 4, 300
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+class Recipe(Schema):
+    """The `generator` options, which conf/problem/cross_dock.yaml explains."""
+
+    count: int = Field(ge=1, le=1000)
+    deadlines: Annotated[list[Literal["narrow", "wide"]], BeforeValidator(_listed), Field(min_length=1)]
+    nodes: int = Field(ge=LEAST_NODES, le=MOST_NODES)
+    boxes_per_place: int = Field(ge=1, le=100)
+    largest_box: int = Field(ge=1, le=10**6)
+    capacity: int = Field(ge=1, le=10**6)
+    trucks: int | None = Field(ge=1)
+
+
+def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    recipe = parse(Recipe, config["generator"], "option")
+    if recipe.largest_box > recipe.capacity:
+        raise InputError(f"option: largest_box={recipe.largest_box} does not fit capacity={recipe.capacity}")
+    if not isinstance(first := config["seed"], int) or first < 0:
+        raise InputError(f"seed must be a whole number from 0, not {first!r}")
+    networks = _networks(config["places"]) if config["places"] else {f"random-n{recipe.nodes}": []}
+    for (network, places), seed in itertools.product(networks.items(), range(first, first + recipe.count)):
+        for deadlines in recipe.deadlines:
+            draw = random.Random(f"{network} {seed}")  # afresh, so that a pair differs in its deadlines alone
+            name = f"{network}-{deadlines}-s{seed}"
+            data = _instance(name, places or random_places(recipe.nodes, 100, 100, draw), deadlines, recipe, draw)
+            parse(Instance, data, name)
+            yield f"{name}.json", json.dumps(data) + "\n"
+
+
+def _networks(places: str) -> dict[str, list[Place]]:
+    """The places of a file, of a folder's .vrp and .tsp files, or of the files that match a pattern."""
+    path = Path(places).expanduser()
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".vrp", ".tsp"))
+    else:
+        files = sorted(path.parent.glob(path.name)) if "*" in path.name and not path.exists() else [path]
+    if not files:
+        raise InputError(f"places={places}: there is no VRPLIB or TSPLIB file")
+    networks = {}
+    for file in files:
+        if file.stem in networks:
+            raise InputError(f"{file}: another of the files is also called {file.stem}")
+        networks[file.stem] = read_places(str(file))
+        if not LEAST_NODES <= (nodes := len(networks[file.stem])) <= MOST_NODES:
+            raise InputError(f"{file}: has {nodes} places, and the generator takes {LEAST_NODES} to {MOST_NODES}")
+    return networks
+
+
+def _instance(name: str, places: list[Place], deadlines: str, recipe: Recipe, draw: random.Random) -> dict[str, Any]:
+    suppliers, docks, consumers = _roles(places, draw)
+    handling = round(min(itertools.starmap(math.dist, itertools.combinations(places, 2))), 4)
+    most = max(len(suppliers), len(consumers))
+    count = draw.randint(most, recipe.boxes_per_place * most)
+    boxes = [
+        (supplier, consumer, draw.randint(1, recipe.largest_box))
+        for supplier, consumer in zip(_dealt(count, suppliers, draw), _dealt(count, consumers, draw), strict=True)
+    ]
+
+    def deadline(consumer: Place) -> float:
+        ways = [math.dist(supplier, dock) + math.dist(dock, consumer) for supplier in suppliers for dock in docks]
+        earliest, latest = min(ways) + 3 * handling, max(ways) + 3 * handling
+        centre = draw.uniform(0.1 * earliest, 0.9 * latest)
+        return round(centre + draw.uniform(*WINDOW_WIDTHS[deadlines]) * (latest - earliest) / 2, 2)
+
+    truck = {"capacity": recipe.capacity, "loading_time": handling}
+    truck |= {"count": recipe.trucks} if recipe.trucks else {}
+    return {
+        "problem": "cross_dock",
+        "name": name,
+        "lateness_penalty": 1,
+        "suppliers": [{"id": f"o{n}", "x": x, "y": y} for n, (x, y) in enumerate(suppliers, 1)],
+        "docks": [{"id": f"f{n}", "x": x, "y": y, "trucks": [truck]} for n, (x, y) in enumerate(docks, 1)],
+        "consumers": [
+            {"id": f"d{n}", "x": x, "y": y, "deadline": deadline((x, y))} for n, (x, y) in enumerate(consumers, 1)
+        ],
+        "shipments": [
+            {
+                "id": f"k{n + 1}",
+                "supplier": f"o{n + 1}",
+                "unloading_time": handling,
+                "sorting_time": handling,
+                "boxes": [{"consumer": f"d{to + 1}", "volume": volume} for origin, to, volume in boxes if origin == n],
+            }
+            for n in range(len(suppliers))
+        ],
+    }
+
+
+def _roles(places: list[Place], draw: random.Random) -> tuple[list[Place], list[Place], list[Place]]:
+    """Suppliers, docks and consumers. A tenth are docks; a coin decides the rest, but for one of each."""
+    shuffled = draw.sample(places, len(places))
+    docks = max(2, (len(places) + 5) // 10)
+    suppliers = 1 + sum(draw.random() < 0.5 for _ in range(len(places) - docks - 2))
+    return shuffled[:suppliers], shuffled[suppliers : suppliers + docks], shuffled[suppliers + docks :]
+
+
+def _dealt(boxes: int, places: list[Place], draw: random.Random) -> list[int]:
+    """A place for each box, so that each place has one."""
+    owners = [*range(len(places)), *(draw.randrange(len(places)) for _ in range(boxes - len(places)))]
+    return draw.sample(owners, boxes)

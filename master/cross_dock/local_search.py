@@ -1,0 +1,141 @@
+"""Iterated local search over assignments, on quick estimates of what each lane costs."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+
+from decomp import Deadline
+from master.cross_dock.network import Network
+from subproblems.outbound import Gate, Outbound, latest_first
+from subproblems.outbound.task import least_cost
+
+EFFORT = 4_000_000
+"""Steps of work, about a lane looked up or a box priced each. Work, not time, so that a seed repeats its result."""
+
+KICKS_PER_CHOICE = 4
+"""The search also ends after this many fruitless kicks for each pair of a shipment and a dock."""
+
+
+class _Lane:
+    """A lane's estimated cost and trucks for each set of shipments, which is a bit mask."""
+
+    def __init__(self, gate: Gate) -> None:
+        self.gate = gate
+        self.present = 0
+        self.known = {0: (0.0, 0)}
+
+    def estimate(self, present: int, deadline: Deadline) -> tuple[float, int]:
+        deadline.check()
+        (lane,), fleet = self.gate.lanes, self.gate.fleet
+        boxes = [box for box in lane.boxes if present >> box.shipment & 1]
+        if len(fleet) == 1:
+            trucks = max(1, -(-sum([box.size for box in boxes]) // fleet[0].capacity))
+            return least_cost(lane, boxes, fleet), trucks
+        verdict = latest_first(Outbound(self.gate, tuple({box.shipment for box in boxes})), deadline)
+        return verdict.cost, len(verdict.witness)
+
+
+class LocalSearch:
+    """Moves one shipment at a time. A kick opens or closes a dock, which no single move would pay for."""
+
+    def __init__(self, network: Network, start: Sequence[int], seed: int, deadline: Deadline) -> None:
+        self._inbound = network.inbound
+        self._draw = random.Random(seed)
+        self._deadline = deadline
+        self._steps = 0
+        self._lanes: list[dict[int, list[_Lane]]] = [{dock: [] for dock in docks} for docks in network.inbound]
+        for gate in network.lanes:
+            lane = _Lane(gate)
+            for shipment in network.users[gate]:
+                self._lanes[shipment][gate.dock].append(lane)
+        self._idle = [
+            sum(math.inf if truck.limit is None else truck.limit for truck in gate.fleet) for gate in network.docks
+        ]
+        self._shortage = 1 + 10 * max(  # the price of a truck that a dock does not have
+            (lane.price(gate.fleet[0], lane.boxes[0].ready) for gate in network.docks for lane in gate.lanes), default=0
+        )
+        self._cost = 0.0
+        self._assignment = list(start)
+        for shipment, dock in enumerate(self._assignment):
+            self._toggle(shipment, dock, 1)
+
+    def improvements(self) -> Iterator[list[int]]:
+        """Ever better assignments, by the estimates."""
+        best, kept = self._cost, list(self._assignment)
+        current, fruitless = best, 0
+        while self._steps < EFFORT and fruitless < KICKS_PER_CHOICE * sum(map(len, self._inbound)):
+            self._kick()
+            self._descend()
+            fruitless += 1
+            if self._cost < best * (1 - 1e-9):
+                best, fruitless = self._cost, 0
+                yield list(self._assignment)
+            if self._cost < current - 0.01 * best * math.log(1 - self._draw.random()):
+                current, kept = self._cost, list(self._assignment)
+            else:
+                for shipment, dock in enumerate(kept):
+                    self._move(shipment, dock)
+
+    def _kick(self) -> None:
+        draw, inbound, assignment = self._draw, self._inbound, self._assignment
+        target = draw.randrange(len(self._idle))
+        movable = [shipment for shipment, docks in enumerate(inbound) if target in docks]
+        kind = draw.randrange(3)
+        chosen: Sequence[int]
+        if kind == 0:
+            source = draw.choice(assignment)
+            chosen = [shipment for shipment in movable if assignment[shipment] == source]
+        elif kind == 1:
+            movable.sort(key=lambda shipment: inbound[shipment][target] - inbound[shipment][assignment[shipment]])
+            chosen = movable[: draw.randint(1, len(inbound))]
+        else:
+            chosen, target = draw.sample(range(len(inbound)), min(len(inbound), 4)), draw.choice(assignment)
+        for shipment in chosen:
+            if target in inbound[shipment]:
+                self._move(shipment, target)
+        self._steps += len(inbound)
+
+    def _descend(self) -> None:
+        order = self._draw.sample(range(len(self._inbound)), len(self._inbound))
+        position = settled = 0
+        while settled < len(order) and self._steps < EFFORT:
+            self._deadline.check()
+            shipment = order[position % len(order)]
+            here = self._assignment[shipment]
+            others = ((self._change(shipment, dock, 1)[0], dock) for dock in self._inbound[shipment] if dock != here)
+            rise, dock = min(others, default=(math.inf, here))
+            position, settled = position + 1, settled + 1
+            if rise + self._change(shipment, here, -1)[0] < -1e-9 * (1 + abs(self._cost)):
+                self._move(shipment, dock)
+                settled = 1
+
+    def _move(self, shipment: int, dock: int) -> None:
+        if dock != self._assignment[shipment]:
+            self._toggle(shipment, self._assignment[shipment], -1)
+            self._toggle(shipment, dock, 1)
+            self._assignment[shipment] = dock
+
+    def _toggle(self, shipment: int, dock: int, sign: int) -> None:
+        cost, trucks = self._change(shipment, dock, sign)
+        self._cost += cost
+        self._idle[dock] -= trucks
+        for lane in self._lanes[shipment][dock]:
+            lane.present ^= 1 << shipment
+
+    def _change(self, shipment: int, dock: int, sign: int) -> tuple[float, int]:
+        """The change in cost and in trucks when a shipment comes to a dock (sign 1) or leaves it (-1)."""
+        cost, trucks, bit = sign * self._inbound[shipment][dock], 0, 1 << shipment
+        lanes = self._lanes[shipment][dock]
+        self._steps += 1 + len(lanes)
+        for lane in lanes:
+            known, present = lane.known, lane.present
+            if (after := known.get(present ^ bit)) is None:
+                after = known[present ^ bit] = lane.estimate(present ^ bit, self._deadline)
+                self._steps += len(lane.gate.lanes[0].boxes) * len(lane.gate.fleet) ** 2
+            before = known[present]
+            cost += after[0] - before[0]
+            trucks += after[1] - before[1]
+        idle = self._idle[dock]
+        if idle < 0 or idle < trucks:
+            cost += self._shortage * (max(0, trucks - idle) - max(0, -idle))
+        return cost, trucks

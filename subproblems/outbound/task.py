@@ -1,0 +1,103 @@
+"""The task, its witness, and the bounds that its checkers share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Box(NamedTuple):
+    """Box `number` of a shipment. Sizes are whole, so packing is exact. `ready` may be -inf if it cannot be late."""
+
+    ready: float
+    size: int
+    shipment: int
+    number: int
+
+
+class TruckType(NamedTuple):
+    """`limit` is how many there are, or None for as many as needed."""
+
+    id: int
+    capacity: int
+    loading_time: float
+    limit: int | None
+
+
+class Lane(NamedTuple):
+    """The way from a dock to a consumer, and the boxes that may take it: latest first, then largest first."""
+
+    consumer: int
+    distance: float
+    deadline: float
+    penalty: float
+    boxes: tuple[Box, ...]
+
+    def lateness(self, truck: TruckType, ready: float) -> float:
+        return max(0.0, ready + truck.loading_time + self.distance - self.deadline)
+
+    def price(self, truck: TruckType, ready: float) -> float:
+        """What a truck costs whose last box is ready then."""
+        return self.distance + self.penalty * self.lateness(truck, ready)
+
+    def most_trucks(self, truck: TruckType) -> int:
+        """How many of a type some optimum stays within: two whose loads fit in one can be merged at no loss."""
+        sizes = [box.size for box in self.boxes if box.size <= truck.capacity]
+        unmerged = max(1, (2 * sum(sizes) - 1) // truck.capacity)
+        return min(len(sizes), unmerged, len(sizes) if truck.limit is None else truck.limit)
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """Lanes of a dock that draw on one fleet. Gates compare by identity, so that tasks are quick to hash."""
+
+    dock: int
+    fleet: tuple[TruckType, ...]
+    lanes: tuple[Lane, ...]
+
+    @property
+    def limited(self) -> bool:
+        return any(truck.limit is not None for truck in self.fleet)
+
+    def __repr__(self) -> str:
+        return f"Gate(dock={self.dock}, consumers={[lane.consumer for lane in self.lanes]})"
+
+
+class Outbound(NamedTuple):
+    """The task: send on what these shipments hold for a gate's lanes. More shipments never cost less."""
+
+    gate: Gate
+    shipments: tuple[int, ...]
+
+    def lanes(self) -> list[Lane]:
+        """The lanes that have something to carry, with these shipments' boxes alone."""
+        here = set(self.shipments)
+        chosen = ((lane, tuple(box for box in lane.boxes if box.shipment in here)) for lane in self.gate.lanes)
+        return [lane._replace(boxes=boxes) for lane, boxes in chosen if boxes]
+
+
+class Trip(NamedTuple):
+    """A loaded truck. A witness is a tuple of them."""
+
+    dock: int
+    type: int
+    consumer: int
+    boxes: tuple[Box, ...]
+
+
+def least_cost(lane: Lane, boxes: Iterable[Box], fleet: Sequence[TruckType]) -> float:
+    """A lower bound for boxes that come latest first: those from each time on need trucks that leave no earlier."""
+    if not fleet:
+        return math.inf if any(True for _ in boxes) else 0.0
+    capacity = max(truck.capacity for truck in fleet)
+    quickest = min(fleet, key=lambda truck: truck.loading_time)
+    cost, trucks, volume, bulky = 0.0, 0, 0, 0
+    for box in boxes:
+        if box.size > capacity:
+            return math.inf
+        volume += box.size
+        bulky += 2 * box.size > capacity
+        if not trucks or volume > trucks * capacity or bulky > trucks:
+            trucks += 1
+            cost += lane.price(quickest, box.ready)
+    return cost

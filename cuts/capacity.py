@@ -45,13 +45,7 @@ class CapacityCuts:
         self._visit_columns = np.array([var.index for var in master.visits])
         self._open = np.ones(len(self._variables), dtype=bool)
         if size - 1 <= ENUMERATED:
-            self._low, self._high = (
-                _all_sets(range(1, size // 2 + 1), size),
-                _all_sets(range(size // 2 + 1, size), size),
-            )
-            totals = ((fleet.sizes @ self._high.T)[:, :, None] + (fleet.sizes @ self._low.T)[:, None, :]).reshape(
-                len(fleet.sizes), -1
-            )
+            totals = np.array([_over_subsets(sizes[1:]) for sizes in fleet.sizes])
             self._needed = fleet.quick(totals)
             self._doubtful = fleet.doubtful(totals, self._needed)
             self._needed[0], self._doubtful[0] = 0, False
@@ -86,20 +80,21 @@ class CapacityCuts:
         return Expr(terms | {self._master.visits[node]: 1.0 for node in np.flatnonzero(side).tolist()})
 
     def _enumerated(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:
-        low, high = self._low, self._high
-        alone = [half @ visits - ((half @ flow) * half).sum(axis=1) for half in (high, low)]
-        entries = (alone[0][:, None] + alone[1] - 2 * high @ flow @ low.T).ravel()
+        """Set number s holds customer i + 1 if bit i of s is set."""
+        entries = np.zeros(len(self._needed))
+        for bit in range(self._size - 1):
+            joining = visits[bit + 1] - _over_subsets(2 * flow[bit + 1, 1 : bit + 1])
+            np.add(entries[: 1 << bit], joining, out=entries[1 << bit : 2 << bit])
 
         def members(indices: NDArray[np.int64]) -> Sets:
-            sets: Sets = (high[indices // len(low)] + low[indices % len(low)]) > 0
+            sets: Sets = (2 * indices[..., None] >> np.arange(self._size) & 1) > 0
             return sets
 
         suspects = np.flatnonzero(self._doubtful & (entries < self._needed + 0.99))
         for index in suspects[np.argsort((entries - self._needed)[suspects], kind="stable")][:THOROUGH_PER_ROUND]:
             self._needed[index] = self._fleet.thorough(tuple(np.flatnonzero(members(index)).tolist()))
             self._doubtful[index] = False
-        busiest = np.maximum.outer((high * visits).max(axis=1), (low * visits).max(axis=1)).ravel()
-        shortfall = np.maximum(self._needed, busiest) - entries
+        shortfall = np.maximum(self._needed, _over_subsets(visits[1:], np.maximum)) - entries
         found = np.flatnonzero(shortfall > 1e-3)
         found = found[np.argsort(-shortfall[found], kind="stable")[: 20 * self._per_round]]
         return members(found), entries[found], self._needed[found].astype(float)
@@ -130,8 +125,9 @@ class CapacityCuts:
         return sets, entries[seed, last], needed[seed, last].astype(float)
 
 
-def _all_sets(nodes: range, size: int) -> Floats:
-    """A row of 0s and 1s over all nodes for each subset of `nodes`."""
-    sets = np.zeros((2 ** len(nodes), size))
-    sets[:, nodes] = np.arange(len(sets))[:, None] >> np.arange(len(nodes)) & 1
-    return sets
+def _over_subsets(values: Floats, combine: np.ufunc = np.add) -> Floats:
+    """The sum of each subset of the values. No matrix product: that would start threads beyond the workers."""
+    result = np.zeros(1 << len(values))
+    for bit, value in enumerate(values.tolist()):
+        combine(result[: 1 << bit], value, out=result[1 << bit : 2 << bit])
+    return result

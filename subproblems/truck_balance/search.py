@@ -52,7 +52,7 @@ def overload(bay: Bay, cargo: Cargo) -> float:
 
 
 def _placements(bay: Bay, blocks: Sequence[Sequence[float]], total: float) -> Iterator[tuple[list[int], list[Window]]]:
-    """Each shape and shift that might work, with the window that the moment must be in after each block."""
+    """Each shape and shift that might work, best balanced first, with the moment's window after each block."""
     ends = list(accumulate(map(len, blocks)))
     least, most = bay.window(total)
     if all(weight % 1 == 0 for block in blocks for weight in block):
@@ -62,7 +62,7 @@ def _placements(bay: Bay, blocks: Sequence[Sequence[float]], total: float) -> It
     for shape in shapes(ends[-1]):
         ranges = [_moments(block, shape[end - len(block) : end]) for block, end in zip(blocks, ends, strict=True)]
         low, high = map(sum, zip(*ranges, strict=True))
-        for shift in bay.shifts(shape):
+        for shift in sorted(bay.shifts(shape), key=lambda shift: abs(least + most - low - high - 2 * shift * total)):
             if max(least, low + shift * total) > min(most, high + shift * total):
                 continue
             windows = [(least, most)]

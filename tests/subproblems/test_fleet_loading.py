@@ -1,0 +1,119 @@
+import itertools
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from decomp import Deadline
+from decomp.problems.truck import Balance
+from subproblems.effort import Effort
+from subproblems.fleet_loading import counts
+from subproblems.fleet_loading.checkers import Deal, FleetSearch
+from subproblems.fleet_loading.exhaustive import exhaust
+from subproblems.fleet_loading.orders import Orders
+from subproblems.fleet_size import ByLoading, ByWeightAndPlaces
+from subproblems.route_splits import Cluster, splits
+from subproblems.truck_balance.bay import Bay
+from subproblems.truck_balance.search import arrange
+from tests.pallets import PALLET, random_truck, random_weights
+
+
+def cluster_of(routes, directed):
+    legs = (leg for stops in routes for leg in itertools.pairwise((0, *stops, 0)))
+    edges = Counter(leg if directed else tuple(sorted(leg)) for leg in legs)
+    return Cluster(tuple(sorted((*edge, count) for edge, count in edges.items())), directed)
+
+
+def canonical(routes, directed):
+    return tuple(sorted(stops if directed else min(stops, stops[::-1]) for stops in routes))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_every_split_is_found_exactly_once(directed):
+    tours = {canonical([t], directed)[0] for size in (1, 2, 3, 4) for t in itertools.permutations((1, 2, 3, 4), size)}
+    expected = {}
+    for routes in itertools.combinations_with_replacement(sorted(tours), 3):
+        expected.setdefault(cluster_of(routes, directed), []).append(routes)
+    for cluster in random.Random(0).sample(sorted(expected), 2000):
+        found = [canonical(routes, directed) for routes in splits(cluster, Effort(Deadline()))]
+        assert sorted(found) == sorted(expected[cluster])
+
+
+def test_edges_that_force_a_second_visit_have_no_split():
+    loop = Cluster(((0, 1, 2), (1, 2, 2)), directed=False)
+    assert not list(splits(loop, Effort(Deadline())))
+
+
+def random_orders(draw, reversible):
+    weights = iter(random_weights(draw, 9))
+    pools = [[], *([next(weights) for _ in range(draw.randint(1, 3))] for _ in range(3))]
+    return Orders(Bay.of(random_truck(draw), PALLET, Balance(), every_leg=draw.random() < 0.3), pools, reversible)
+
+
+def can_load(orders, routes):
+    pallets = [(node, weight) for node, pool in enumerate(orders.pools) for weight in pool]
+    pallets = [pallet for pallet in pallets if any(pallet[0] in stops for stops in routes)]
+    for trucks in itertools.product(*([k for k, stops in enumerate(routes) if node in stops] for node, _ in pallets)):
+        cargoes = [
+            tuple(
+                tuple(w for (node, w), t in zip(pallets, trucks, strict=True) if (node, t) == (stop, k))
+                for stop in stops
+            )
+            for k, stops in enumerate(routes)
+        ]
+        if all(
+            all(cargo) and orders.trip(stops, cargo, Effort(Deadline()))
+            for stops, cargo in zip(routes, cargoes, strict=True)
+        ):
+            return True
+    return False
+
+
+@pytest.mark.parametrize("all_groups", [counts.ALL_GROUPS, 0])
+def test_the_search_agrees_with_trying_every_assignment(monkeypatch, all_groups):
+    monkeypatch.setattr(counts, "ALL_GROUPS", all_groups)
+    kinds = Counter()
+    for seed in range(500):
+        draw, directed, effort = random.Random(seed), seed % 2 == 0, Effort(Deadline())
+        orders = random_orders(draw, not directed)
+        cluster = cluster_of([draw.sample((1, 2, 3), draw.randint(1, 3)) for _ in range(draw.randint(2, 3))], directed)
+        possible = any(can_load(orders, routes) for routes in splits(cluster, effort))
+        candidates = (c for routes in splits(cluster, effort) for c in counts.shares(orders, routes, effort))
+        assert any(exhaust(orders, candidate, effort) for candidate in candidates) == possible, seed
+        verdict = FleetSearch(orders)(cluster, Deadline())
+        assert verdict.kind == ("feasible" if possible else "infeasible"), seed
+        for trips in filter(None, (verdict.witness, Deal(orders)(cluster, Deadline()).witness)):
+            assert cluster_of([trip.stops for trip in trips], directed) == cluster
+            assert all(orders.bay.bears(trip.cargo, trip.layout) for trip in trips)
+            loaded = [(stop, w) for trip in trips for stop, ws in zip(trip.stops, trip.cargo, strict=True) for w in ws]
+            assert sorted(loaded) == [(node, w) for node in cluster.customers for w in orders.pools[node]]
+        kinds[verdict.kind] += 1
+    assert min(kinds["feasible"], kinds["infeasible"]) > 50
+
+
+def test_no_loading_takes_fewer_trucks_than_the_bound():
+    stronger = 0
+    for seed in range(150):
+        orders = random_orders(random.Random(seed), True)
+        pallets = [(node, weight) for node, pool in enumerate(orders.pools) for weight in pool]
+        loads = []
+        for load in range(1, 2 ** len(pallets)):
+            chosen = [pallet for bit, pallet in enumerate(pallets) if load >> bit & 1]
+            if arrange(orders.bay, (tuple(weight for _, weight in chosen),), Effort(Deadline())):
+                loads.append((load, {node for node, _ in chosen}))
+        loading, weight = ByLoading(orders), ByWeightAndPlaces(orders)
+        for customers in [(1,), (2, 3), (1, 2, 3)]:
+            fewest = [0] + [math.inf] * (2 ** len(pallets) - 1)
+            for covered in range(1, len(fewest)):
+                options = (
+                    fewest[covered ^ load] + (not nodes.isdisjoint(customers))
+                    for load, nodes in loads
+                    if load & covered == load
+                )
+                fewest[covered] = min(options, default=math.inf)
+            quick = loading.quick(loading.sizes[:, np.array(customers)].sum(axis=1, keepdims=True))[0]
+            assert quick <= loading.thorough(customers) <= fewest[-1], seed
+            stronger += weight.thorough(customers) < loading.thorough(customers) == fewest[-1]
+    assert stronger > 10

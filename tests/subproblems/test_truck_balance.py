@@ -1,0 +1,68 @@
+import itertools
+import random
+
+import pytest
+
+from decomp import Deadline
+from decomp.problems.pallet_routing.reading import STANDARD
+from decomp.problems.truck import Balance, Truck
+from subproblems.truck_balance.bay import Bay, Load
+from subproblems.truck_balance.ceiling import ceiling
+from subproblems.truck_balance.floor_model import TruckMip
+from subproblems.truck_balance.repack import Repack
+from subproblems.truck_balance.search import TruckSearch, overload
+from tests.pallets import PALLET, loadable, random_truck, random_weights, stands
+
+
+def cases(count):
+    for seed in range(count):
+        draw = random.Random(seed)
+        weights = random_weights(draw, draw.randint(1, 5))
+        ends = sorted({0, len(weights), *draw.choices(range(len(weights)), k=2)})
+        cargo = tuple(tuple(weights[a:b]) for a, b in itertools.pairwise(ends))
+        balance = Balance(lateral_tolerance=draw.choice([None, 40]), rearward_tolerance=draw.choice([None, None, 0]))
+        truck, every_leg = random_truck(draw), draw.random() < 0.5
+        yield Bay.of(truck, PALLET, balance, every_leg=every_leg), (truck, balance, every_leg, cargo)
+
+
+@pytest.mark.parametrize("checker", ["search", "scip", "gurobi"])
+def test_exact_checkers_against_brute_force(checker):
+    kinds = []
+    for bay, case in cases(1000 if checker == "search" else 150):
+        verdict = (TruckSearch(bay) if checker == "search" else TruckMip(bay, checker))(Load(case[-1]), Deadline())
+        assert verdict.kind == ("feasible" if loadable(*case) else "infeasible"), case
+        assert verdict.kind == "infeasible" or stands(*case, verdict.witness)
+        kinds.append(verdict.kind)
+    assert 0.2 < kinds.count("feasible") / len(kinds) < 0.8
+
+
+def test_repack_is_right_whenever_it_answers():
+    verdicts = [(case, Repack(bay)(Load(case[-1]), Deadline())) for bay, case in cases(1000)]
+    found = [stands(*case, verdict.witness) for case, verdict in verdicts if verdict.kind != "unknown"]
+    assert all(found)
+    assert len(found) > 200
+
+
+def test_the_filters_pass_every_load_that_stands():
+    for bay, case in cases(1000):
+        if loadable(*case):
+            cargo, draw = case[-1], random.Random(str(case))
+            choices = [(sorted([*stop, *random_weights(draw, draw.randint(0, 2))]), len(stop)) for stop in cargo]
+            assert ceiling(bay, choices) >= sum(map(sum, cargo)), case
+            assert overload(bay, cargo) == 0
+
+
+def test_ten_heavy_pallets_fail_where_eleven_stand():
+    """Loading is not monotone. Ten pallets form a block that cannot be centred between the axles."""
+    bay = Bay.of(Truck(**STANDARD["truck"]), PALLET, Balance())
+    search = TruckSearch(bay)
+    assert search(Load(((1950,) * 10,)), Deadline()).kind == "infeasible"
+    assert search(Load(((1950,) * 10, (100,), (100,))), Deadline()).kind == "infeasible"
+    assert search(Load(((1950,) * 5, (100, 100), (1950,) * 5)), Deadline()).kind == "feasible"
+    assert ceiling(bay, [([1950] * 10, 10)]) < 0
+
+
+def test_a_window_between_two_whole_moments_is_seen_at_once():
+    bay = Bay.of(Truck(**STANDARD["truck"]), PALLET, Balance())
+    weights = [*range(1000, 1019), 20411 - sum(range(1000, 1019))]
+    assert TruckSearch(bay)(Load((tuple(weights),)), Deadline(20)).kind == "infeasible"

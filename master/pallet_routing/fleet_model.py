@@ -11,7 +11,6 @@ from master.pallet_routing.trips import plan_of
 from master.pallet_routing.truck_model import TruckModel
 from subproblems.fleet_loading.orders import Trip
 from subproblems.truck_balance.bay import Bay
-from subproblems.truck_balance.floor_model import SCIP_SETTINGS
 
 PATIENCE = 10.0
 
@@ -22,7 +21,6 @@ class FleetModel:
     def __init__(self, instance: Instance, bay: Bay, trucks: int, deadline: Deadline) -> None:
         self._instance, self._bay = instance, bay
         self.model = Model(deadline=deadline)
-        self.model.tune(scip=SCIP_SETTINGS)
         self.trucks = [TruckModel(self.model, instance, bay, number) for number in range(trucks)]
         for truck in self.trucks:
             self._add(truck.route_rows(), truck.delivery_rows(), truck.floor.weight_rows())

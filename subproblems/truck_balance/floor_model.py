@@ -13,9 +13,6 @@ Item = tuple[int, int]
 Spot = tuple[int, int]
 """A row and a column."""
 
-SCIP_SETTINGS = {"presolving": "fast", "separating": "off"}
-"""By default, SCIP spends seconds on probing and on cuts that do not move a floor's bound."""
-
 
 class Floor:
     """`at[item][spot]` puts a pallet in a position. Weights are in payloads: rows in kg times mm break SCIP's LP."""
@@ -136,7 +133,7 @@ class TruckMip:
             return None if self.bay.bears(load.cargo, layout(point)) else total(chosen) <= len(chosen) - 1
 
         model.lazy(beyond_tolerance)
-        model.tune(scip=SCIP_SETTINGS)
+        model.tune(scip={"presolving": "fast", "separating": "off"})  # they take seconds, and there is no bound to move
         result = decomp.solve(
             model, solver=self.solver, search="iterative", time_limit=None, workers=1, deadline=deadline
         )

@@ -41,31 +41,41 @@ def solve(
     network, patience = Network(instance), require_patience(patience)
     if settled_at_once(network, run):
         return
-    _find_a_plan(network, run)
-    model = decomp.Model(deadline=run.deadline)
-    master = CountingMaster(model, network)
-    sends = master.assignment.sends
-    model.on_incumbent(
-        split=master.convoys,
-        check=[OnConvoys(best_fit), OnConvoys(exact_packing)],
-        cut=packing_cuts(master.counts, sends),
-        shrink="shipments",
-        patience=patience,
-    )
-    cost_cut = cost_cuts(master.pays, sends, partial(run.check, checkers, patience=patience))
-    model.on_incumbent(split=master.lanes, check=checkers, cut=cost_cut, pays=master.pays, patience=patience)
-    model.plans(decode=master.decode, encode=master.encode)
-    model.tune(scip=_MANY_CHEAP_NODES | {"heuristics": "fast" if run.plan is None else "off"})
-    run.search(model)
+
+    def build() -> CountingMaster:
+        model = decomp.Model(deadline=run.deadline)
+        master = CountingMaster(model, network)
+        sends = master.assignment.sends
+        model.on_incumbent(
+            split=master.convoys,
+            check=packers,
+            cut=packing_cuts(master.counts, sends),
+            shrink="shipments",
+            patience=patience,
+        )
+        cost_cut = cost_cuts(master.pays, sends, partial(run.check, checkers, patience=patience))
+        model.on_incumbent(split=master.lanes, check=checkers, cut=cost_cut, pays=master.pays, patience=patience)
+        model.plans(decode=master.decode, encode=master.encode)
+        model.tune(scip=_MANY_CHEAP_NODES | {"heuristics": "fast" if run.plan is None else "off"})
+        return master
+
+    packers = [OnConvoys(best_fit), OnConvoys(exact_packing)]
+    _find_a_plan(network, build, run)
+    run.search(build().model)
 
 
-def _find_a_plan(network: Network, run: decomp.Run) -> None:
+def _find_a_plan(network: Network, build: Callable[[], CountingMaster], run: decomp.Run) -> None:
     assignment = [min(docks, key=docks.__getitem__) for docks in network.inbound]
     _offer(network, assignment, [latest_first], run)
     for better in LocalSearch(network, assignment, run.seed, run.deadline).improvements():
         assignment = better
         _offer(network, assignment, [latest_first], run)
     _offer(network, assignment, [latest_first, truck_by_truck], run)
+    if any(gate.limited and len(gate.fleet) > 1 for gate in network.docks):
+        master = build()  # with the assignment fixed, it shares out the scarce truck types among the lanes
+        for var in master.assignment.values(assignment):
+            master.model.add(var == 1)
+        run.search(master.model, restricted=True, node_limit=100)
 
 
 def _offer(network: Network, assignment: Sequence[int], chain: Sequence[Checker], run: decomp.Run) -> None:

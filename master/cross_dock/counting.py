@@ -20,7 +20,7 @@ class CountingMaster:
     """Its tasks are each lane's cost where trucks are unlimited, and else whether the counted trucks suffice."""
 
     def __init__(self, model: decomp.Model, network: Network) -> None:
-        self._model = model
+        self.model = model
         self._network = network
         self.assignment = Assignment(model, network, THEN)
         self._levels = {
@@ -77,11 +77,11 @@ class CountingMaster:
         return values
 
     def _dock_in_use(self, dock: int) -> Var:
-        used = self._model.binary(name=f"used[{dock}]", priority=DOCKS_FIRST)
+        used = self.model.binary(name=f"used[{dock}]", priority=DOCKS_FIRST)
         arrivals = [var for (_, target), var in self.assignment.sends.items() if target == dock]
         for arrival in arrivals:
-            self._model.add(arrival <= used, "dock_in_use")
-        self._model.add(used <= total(arrivals), "dock_in_use")
+            self.model.add(arrival <= used, "dock_in_use")
+        self.model.add(used <= total(arrivals), "dock_in_use")
         return used
 
     def _keep_to_the_fleets(self) -> None:
@@ -89,7 +89,7 @@ class CountingMaster:
             lanes = [self._levels[gate] for gate in self._limited if gate.dock == dock.dock]
             for position, truck in enumerate(dock.fleet):
                 if truck.limit is not None:
-                    self._model.add(total(lane.trucks[position] for lane in lanes) <= truck.limit, "fleet")
+                    self.model.add(total(lane.trucks[position] for lane in lanes) <= truck.limit, "fleet")
 
     def _serve_each_consumer_with_whole_trucks(self) -> None:
         """The docks in use send a consumer at least its volume in truckloads, rounded up.
@@ -107,9 +107,9 @@ class CountingMaster:
             capacity = max(truck.capacity for gate in gates for truck in gate.fleet)
             if (needed := -(-demand[instance.consumers[consumer].id] // capacity)) < 2:
                 continue
-            credits = [self._model.continuous(upper=needed) for _ in gates]
+            credits = [self.model.continuous(upper=needed) for _ in gates]
             for credit, gate in zip(credits, gates, strict=True):
-                self._model.add(credit <= total(self._levels[gate].trucks), "whole_trucks")
-                self._model.add(credit <= needed * self._used[gate.dock], "whole_trucks")
+                self.model.add(credit <= total(self._levels[gate].trucks), "whole_trucks")
+                self.model.add(credit <= needed * self._used[gate.dock], "whole_trucks")
                 self._credited.append((credit, self._levels[gate]))
-            self._model.add(total(credits) >= needed, "whole_trucks")
+            self.model.add(total(credits) >= needed, "whole_trucks")

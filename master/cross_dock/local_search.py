@@ -17,14 +17,20 @@ KICKS_PER_CHOICE = 4
 
 
 class _Lane:
-    """A lane's estimated cost and trucks for each set of shipments, which is a bit mask."""
+    """A lane's estimated cost and trucks for each set of shipments, which is a bit mask.
 
-    def __init__(self, gate: Gate) -> None:
+    A truck larger than the average of a limited fleet counts as more than one, so that lanes cannot all take those.
+    """
+
+    def __init__(self, gate: Gate, dock: Gate) -> None:
         self.gate = gate
+        trucks = sum(truck.limit or 0 for truck in dock.fleet)
+        room = sum((truck.limit or 0) * truck.capacity for truck in dock.fleet)
+        self.weights = {truck.id: max(1, truck.capacity * trucks / (room or 1)) for truck in dock.fleet}
         self.present = 0
-        self.known = {0: (0.0, 0)}
+        self.known: dict[int, tuple[float, float]] = {0: (0, 0)}
 
-    def estimate(self, present: int, deadline: Deadline) -> tuple[float, int]:
+    def estimate(self, present: int, deadline: Deadline) -> tuple[float, float]:
         deadline.check()
         (lane,), fleet = self.gate.lanes, self.gate.fleet
         boxes = [box for box in lane.boxes if present >> box.shipment & 1]
@@ -32,7 +38,7 @@ class _Lane:
             trucks = max(1, -(-sum([box.size for box in boxes]) // fleet[0].capacity))
             return least_cost(lane, boxes, fleet), trucks
         verdict = latest_first(Outbound(self.gate, tuple({box.shipment for box in boxes})), deadline)
-        return verdict.cost, len(verdict.witness)
+        return verdict.cost, sum(self.weights[trip.type] for trip in verdict.witness)
 
 
 class LocalSearch:
@@ -45,7 +51,7 @@ class LocalSearch:
         self._steps = 0
         self._lanes: list[dict[int, list[_Lane]]] = [{dock: [] for dock in docks} for docks in network.inbound]
         for gate in network.lanes:
-            lane = _Lane(gate)
+            lane = _Lane(gate, network.docks[gate.dock])
             for shipment in network.users[gate]:
                 self._lanes[shipment][gate.dock].append(lane)
         self._idle = [
@@ -122,9 +128,9 @@ class LocalSearch:
         for lane in self._lanes[shipment][dock]:
             lane.present ^= 1 << shipment
 
-    def _change(self, shipment: int, dock: int, sign: int) -> tuple[float, int]:
+    def _change(self, shipment: int, dock: int, sign: int) -> tuple[float, float]:
         """The change in cost and in trucks when a shipment comes to a dock (sign 1) or leaves it (-1)."""
-        cost, trucks, bit = sign * self._inbound[shipment][dock], 0, 1 << shipment
+        cost, trucks, bit = sign * self._inbound[shipment][dock], 0.0, 1 << shipment
         lanes = self._lanes[shipment][dock]
         self._steps += 1 + len(lanes)
         for lane in lanes:

@@ -23,6 +23,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     figure.set_size_inches(10, 9)
     figure.set_layout_engine("constrained")
     axes = figure.add_subplot(aspect="equal", adjustable="datalim")
+    axes.margins(0.1)
     for shipment in instance.shipments:
         start, end = instance.supplier_named[shipment.supplier], instance.dock_named[plan.assignment[shipment.id]]
         axes.plot([start.x, end.x], [start.y, end.y], color=INBOUND, linestyle=":", linewidth=1)

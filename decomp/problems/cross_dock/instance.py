@@ -155,6 +155,6 @@ def _require_known(name: str, known: Mapping[str, Place], place: str) -> None:
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
-    data = source.json
+    data = {key: value for key, value in source.json.items() if value or key.strip().lower() != "name"}
     named = any(key.strip().lower() == "name" for key in data)
     return parse(Instance, data if named else data | {"name": source.path.stem}, source.path)

@@ -1,0 +1,51 @@
+import itertools
+
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from decomp import Deadline
+from subproblems.bin_packing import GRID, Packing, best_fit, coarse, exact_packing
+
+
+@st.composite
+def packings(draw):
+    capacities = draw(st.lists(st.integers(6, 12), max_size=3))
+    sizes = draw(st.lists(st.integers(0, 7), max_size=6))
+    reach = [draw(st.integers(min(1, len(capacities)), len(capacities))) for _ in sizes]
+    return Packing(tuple(sizes), tuple(capacities), draw(st.sampled_from([None, tuple(reach)])))
+
+
+def holds(task, bins):
+    reached = task.reach is None or all(at < reach for at, reach in zip(bins, task.reach, strict=True))
+    return reached and all(
+        sum(size for size, at in zip(task.sizes, bins, strict=True) if at == position) <= capacity
+        for position, capacity in enumerate(task.capacities)
+    )
+
+
+@given(packings())
+@example(Packing((5, 4, 3, 3, 3, 2), (10, 10)))
+@example(Packing((6, 6, 6), (10, 10)))
+@example(Packing((0,), (10,), (0,)))
+@example(Packing((10**15, 10**15 + 1, 10**15 + 1), (2 * 10**15, 2 * 10**15)))
+def test_against_brute_force(task):
+    fits = any(holds(task, bins) for bins in itertools.product(range(len(task.capacities)), repeat=len(task.sizes)))
+    quick, exact = best_fit(task, Deadline()), exact_packing(task, Deadline())
+    assert exact.kind == ("feasible" if fits else "infeasible")
+    assert quick.kind in (exact.kind, "unknown")
+    assert all(holds(task, verdict.witness) for verdict in (quick, exact) if verdict.kind == "feasible")
+
+
+def test_out_of_time_is_not_infeasible():
+    class Ending(Deadline):
+        remaining = 1e-9
+
+    sizes = [size for third in range(1, 21) for size in (300 + third, 320 + 2 * third, 380 - 3 * third)]
+    assert exact_packing(Packing(tuple(sizes), (1000,) * 20), Ending()).kind == "unknown"
+
+
+@given(st.lists(st.integers(1, 10**12), min_size=1, max_size=8), st.integers(1, 10**13))
+def test_what_fits_still_fits_when_coarse(sizes, capacity):
+    rounded = coarse(capacity)
+    assert sum(map(rounded, sizes)) <= rounded(sum(sizes))
+    assert rounded(capacity) == min(capacity, GRID)

@@ -21,6 +21,14 @@ def list_all(arguments: Namespace) -> int:
         print(f"\n{problem}: {_description(path)}")
         for line in _options(path, catalogue, "  "):
             print(line)
+    print("\nOptions of a sweep")
+    print(f"{'  shard=I/N':<38} only the I-th of N even shares of the runs")
+    for group in ("launcher", "experiment"):
+        for option in catalogue.options(group):
+            path = catalogue.path(group, option)
+            print(f"{f'  {group}={option}':<38} {_description(path)}")
+            for line in _options(path, catalogue, "    launcher.") if group == "launcher" else ():
+                print(line)
     return 0
 
 

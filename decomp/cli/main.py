@@ -25,11 +25,12 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "solve": Command("commands.solve", ("FILE",), "[key=value ...]", "solve an instance"),
-    "verify": Command("commands.verify", ("FILE", "RESULT"), "", "check a result's plan and objective"),
-    "plot": Command("commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
-    "generate": Command("commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
-    "list": Command("listing.list_all", (), "", "show the problems, their methods and all options"),
+    "solve": Command("cli.commands.solve", ("FILE",), "[key=value ...]", "solve an instance"),
+    "verify": Command("cli.commands.verify", ("FILE", "RESULT"), "", "check a result's plan and objective"),
+    "plot": Command("cli.commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
+    "generate": Command("cli.commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
+    "sweep": Command("experiments.sweep.sweep", ("PATH...",), "[key=a,b ...] out=DIR", "solve every combination"),
+    "list": Command("cli.listing.list_all", (), "", "show the problems, their methods and all options"),
 }
 
 _OVERRIDE = re.compile(r"[+~]{0,2}[A-Za-z_][\w.@-]*=")
@@ -50,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
-    parser.add_argument("--cfg", action="store_true", help="solve: print the composed config and stop")
+    parser.add_argument("--cfg", action="store_true", help="print the config of a solve, or the runs of a sweep")
     parser.add_argument("--config-dir", metavar="DIR", help="a folder with config groups of your own")
     parser.add_argument("--version", action="store_true", help="print the version")
     return parser
@@ -71,11 +72,12 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     command = COMMANDS[name]
     arguments.paths = [word for word in words if not _OVERRIDE.match(word) or os.path.exists(word)]
     arguments.overrides = [word for word in words if word not in arguments.paths]
-    if len(arguments.paths) != len(command.paths):
+    extra = len(arguments.paths) - len(command.paths)
+    if extra < 0 or (extra > 0 and "PATH..." not in command.paths):
         raise InputError(f"got {', '.join(arguments.paths) or 'no path'}, but the usage is: {_usage(name)}")
     arguments.clock = clock
-    module, function = command.function.split(".")
-    code: int = getattr(import_module(f"decomp.cli.{module}"), function)(arguments)
+    module, function = command.function.rsplit(".", 1)
+    code: int = getattr(import_module(f"decomp.{module}"), function)(arguments)
     return code
 
 

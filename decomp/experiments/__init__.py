@@ -1,0 +1,1 @@
+"""Sweeps over instances and configs, and their reports."""

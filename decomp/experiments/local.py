@@ -1,0 +1,56 @@
+"""Runs jobs on this machine, through Hydra's joblib launcher."""
+
+import os
+import tempfile
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+
+from hydra_plugins.hydra_joblib_launcher.joblib_launcher import JoblibLauncher
+from joblib import cpu_count
+
+from decomp.cli.watching import tell
+from decomp.deadline import Deadline
+from decomp.errors import InputError
+from decomp.experiments.progress import Tally
+from decomp.experiments.settings import Local
+from decomp.experiments.worker import Batch, Launch
+
+ATTEMPTS = 3
+
+
+def width(launcher: Local, cores: int) -> int:
+    """How many runs of so many cores fit side by side, within CPU affinity, a container's quota and a Slurm task."""
+    given = os.environ.get("SLURM_CPUS_PER_TASK", "")
+    usable: int = min(cpu_count(), int(given)) if given.isdecimal() else cpu_count()
+    if cores * (launcher.width or 1) > usable:
+        wanted = f"{launcher.width} runs at once need" if launcher.width else "a run needs"
+        raise InputError(
+            f"{wanted} {cores * (launcher.width or 1)} cores, but this process may use {usable}: "
+            "lower workers, launcher.cores or launcher.width"
+        )
+    return launcher.width or usable // cores
+
+
+def run(tally: Tally, launcher: Local, cores: int, config_dir: str | None, clock: Deadline) -> None:
+    """Work until each job has been tried, or `clock` is stopped."""
+    for _ in range(ATTEMPTS):
+        if clock.stopped or not (jobs := tally.open()):
+            return
+        tasks = min(width(launcher, cores), len(jobs))
+        with tempfile.TemporaryDirectory(prefix="decomp-") as place:
+            batch = Batch(tally.folder, Path(place), config_dir, launcher.memory_gb, owner=os.getpid())
+            batch.write(jobs)
+            launch = Launch(JoblibLauncher(n_jobs=tasks, batch_size=1), batch, tasks)
+            try:
+                while launch.is_alive() and not clock.stopped:
+                    launch.join(0.25)
+                    tally.refresh()
+            finally:
+                batch.stop()
+                launch.join()
+        tally.refresh()
+        if launch.error is None or clock.stopped:
+            return
+        if not isinstance(launch.error, BrokenExecutor):
+            raise launch.error
+        tell("a worker died, and joblib ended the others: the runs that they had in hand start again")

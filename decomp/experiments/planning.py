@@ -1,0 +1,99 @@
+"""Turns a sweep's command line into jobs, and refuses bad options before anything is solved."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from decomp.cli.case import Case
+from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config
+from decomp.cli.watching import tell
+from decomp.errors import InputError
+from decomp.experiments.instances import find
+from decomp.experiments.records import Job, digest, file_hash
+from decomp.experiments.settings import Settings
+from decomp.experiments.variants import Variant, expand
+
+
+class _BadOption(InputError):
+    """An error that is no single file's, and so ends the sweep."""
+
+
+class Planner(Catalogue):
+    """A catalogue that composes each config once, however many files share it."""
+
+    def __init__(self, config_dir: str | None) -> None:
+        super().__init__(config_dir)
+        self._configs: dict[tuple[str, ...], Config] = {}
+        self._tried: set[str] = set()
+        self._hashes: dict[str, str | None] = {}
+
+    def compose(self, problem: str, overrides: Sequence[str]) -> Config:
+        if (key := (problem, *overrides)) not in self._configs:
+            try:
+                self._configs[key] = super().compose(problem, overrides)
+            except InputError as error:
+                raise _BadOption(f"{problem}: {error}") from None
+        return self._configs[key]
+
+    def plan(self, paths: Sequence[str], settings: Settings) -> list[Job]:
+        """Every run of the sweep once, instance by instance, so that half a sweep already compares its variants."""
+        literal = {"audit", *(key for name in self.options("problem") for key in self.problem(name).path_keys)}
+        variants = expand(settings.experiment, settings.overrides, literal)
+        for name in {variant["problem"] for variant in variants if "problem" in variant}:
+            self.problem(name)
+        given = {key: value for key, value in variants[0].items() if value != "null"}
+        avoid = [settings.out, settings.out / "runs", *(Path(given[key]) for key in literal & given.keys())]
+        jobs: dict[str, Job] = {}
+        twins = {}
+        for file in find(paths, self, given, avoid):
+            for variant in variants:
+                job = self._job(str(file), variant, settings.launcher.cores or 1)
+                if (first := jobs.setdefault(job.name, job).file) != job.file:
+                    twins[job.file] = first
+        for twin, first in twins.items():
+            tell(f"{twin}: has the content of {first}, and is solved once")
+        return list(jobs.values())
+
+    def _job(self, file: str, variant: Variant, cores: int) -> Job:
+        content = self._hash(file)
+        try:
+            case = Case.open(file, [f"{key}={value}" for key, value in variant.items()], self)
+        except _BadOption:
+            raise
+        except InputError as error:
+            config: Config = {"unreadable": str(error)}
+            return Job(digest([content or file, variant]), file, content, variant, config, {})
+        named = [key for key in ("audit", *case.problem.path_keys) if case.config.get(key)]
+        config = case.config | {key: os.path.realpath(case.config[key]) for key in named}
+        config["workers"] = case.options.workers or cores
+        inputs = {key: self._hash(config[key]) or config[key] for key in named}
+        if missing := [key for key in named if not os.path.exists(config[key])]:
+            raise InputError(f"{missing[0]}={case.config[missing[0]]}: no such file")
+        setup = digest({key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT})
+        if setup not in self._tried:
+            self._tried.add(setup)
+            _try_reading(case)
+        return Job(digest([content, setup]), file, content, variant, config, inputs)
+
+    def _hash(self, path: str) -> str | None:
+        if path not in self._hashes:
+            self._hashes[path] = file_hash(path)
+        return self._hashes[path]
+
+
+_NO_EFFECT = (*OUTPUT_KEYS, "generator")
+
+
+def _try_reading(case: Case) -> None:
+    """A problem checks its own options as it reads an instance. Any other error is left for the run to record."""
+    try:
+        _ = case.instance
+    except Exception as error:
+        if isinstance(error, InputError) and str(error).startswith("option: "):
+            raise
+
+
+def shard(jobs: list[Job], index: int, count: int) -> list[Job]:
+    """An even share, which does not depend on the order of the paths or on what is finished."""
+    mine = set(sorted(job.name for job in jobs)[index::count])
+    return [job for job in jobs if job.name in mine]

@@ -1,0 +1,144 @@
+"""A sweep's folder: what is to be run, and the record that each run leaves."""
+
+import hashlib
+import json
+import os
+import platform
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+from decomp.cli.watching import printable
+from decomp.engine.options import usable_cores
+from decomp.files.output import write_whole
+from decomp.files.results import FORMAT, to_json, versions
+
+State = Literal["proven", "unproven", "interrupted", "failed", "missing"]
+Data = dict[str, Any]
+
+FINISHED = ("proven", "unproven")
+_FOUND = ("status", "objective", "bound", "gap", "seconds", "stats", "plan")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One instance under one config. `inputs` has the hash of each other file that the config names, by key."""
+
+    name: str
+    file: str
+    sha256: str | None
+    overrides: dict[str, str]
+    config: Data
+    inputs: dict[str, str]
+
+
+def digest(data: object) -> str:
+    """A name for JSON data. 60 and 60.0 are the same number."""
+    return hashlib.sha256(json.dumps(json.loads(to_json({"": data})), sort_keys=True).encode()).hexdigest()[:20]
+
+
+def file_hash(path: str | Path) -> str | None:
+    with suppress(OSError), open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def state_of(status: object, interrupted: object, error: object) -> State:
+    if error:
+        return "failed"
+    if status in ("optimal", "infeasible"):
+        return "proven"
+    if interrupted:
+        return "interrupted"
+    return "unproven" if status in ("feasible", "unknown") else "missing"
+
+
+@dataclass(frozen=True)
+class Folder:
+    """The records of a sweep."""
+
+    root: Path
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    def path(self, name: str) -> Path:
+        return self.runs / f"{name}.json"
+
+    def names(self) -> set[str]:
+        return {name[:-5] for name in os.listdir(self.runs) if name.endswith(".json") and not name.startswith(".")}
+
+    def read(self, name: str) -> Data:
+        """A run's record, which is empty if it is missing or damaged."""
+        with suppress(FileNotFoundError, ValueError, RecursionError):
+            data = json.loads(self.path(name).read_bytes())
+            if isinstance(data, dict) and isinstance(data.get("run"), dict):
+                return data
+        return {}
+
+    def state(self, name: str) -> State:
+        return _state(self.read(name))
+
+    def store(self, job: Job, result: Data, **facts: Any) -> None:
+        """Write a run's record. A finished one is never replaced, and an unfinished one keeps the best plan so far."""
+        before = self.read(job.name)
+        if _state(before) in FINISHED:
+            return
+        record: Data = result | {"instance": printable(result["instance"]), "run": _provenance(job) | facts}
+        record.setdefault("error", None)
+        if _state(record) not in FINISHED and _has_better_plan(before, record):
+            record |= {key: before.get(key) for key in _FOUND}
+            record["run"] |= {key: before["run"].get(key) for key in ("rules", "maximize")}
+        write_whole(self.path(job.name), to_json(record))
+
+    def store_failure(self, job: Job, error: str, **facts: Any) -> None:
+        head = {"format": FORMAT, "problem": job.config.get("problem"), "instance": Path(job.file).stem}
+        head |= {key: job.config.get(key) for key in ("method", "solver")}
+        rest = {"status": "unknown", "interrupted": False, "config": job.config, "versions": versions()}
+        self.store(job, head | dict.fromkeys(_FOUND) | rest | {"error": printable(error)}, **facts)
+
+
+def _state(record: Data) -> State:
+    return state_of(record.get("status"), record.get("interrupted"), record.get("error"))
+
+
+def _has_better_plan(one: Data, other: Data) -> bool:
+    if not isinstance(one.get("objective"), int | float):
+        return False
+    sign = -1 if one["run"].get("maximize") else 1
+    return other["objective"] is None or bool(sign * one["objective"] < sign * other["objective"])
+
+
+def _provenance(job: Job) -> Data:
+    return {
+        "file": printable(job.file),
+        "sha256": job.sha256,
+        "inputs": job.inputs,
+        "overrides": {key: printable(value) for key, value in job.overrides.items()},
+        "seed": job.config.get("seed"),
+        "rules": None,
+        "maximize": None,
+        "hardware": _hardware(),
+        "peak_memory_mb": None,
+        "slurm_job": os.environ.get("SLURM_JOB_ID"),
+        "ended": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "details": None,
+    }
+
+
+@cache
+def _hardware() -> Data:
+    cpu = platform.machine()
+    with suppress(OSError), open("/proc/cpuinfo") as lines:
+        cpu = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), cpu)
+    return {
+        "host": platform.node(),
+        "cpu": cpu,
+        "cores": usable_cores(),
+        "memory_mb": os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2**20,
+        "system": f"{platform.system()} {platform.release()}",
+    }

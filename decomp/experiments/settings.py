@@ -1,0 +1,116 @@
+"""The options of a sweep itself, as opposed to those of its runs."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from hydra.errors import HydraException
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from pydantic import Field, field_validator
+from yaml import YAMLError
+
+from decomp.cli.configs import Catalogue
+from decomp.errors import InputError, suggestion
+from decomp.files.schema import Schema, parse
+
+Count = Annotated[int, Field(strict=True, ge=1)]
+Params = dict[str, bool | int | float | str | None]
+
+
+class Local(Schema):
+    kind: Literal["local"]
+    cores: Count | None
+    memory_gb: Annotated[float, Field(gt=0)] | None
+    width: Count | None
+
+
+class Slurm(Schema):
+    kind: Literal["slurm"]
+    cores: Count | None
+    memory_gb: Annotated[float, Field(gt=0)] | None
+    width: Count
+    partition: str | None
+    account: str | None
+    qos: str | None
+    constraint: str | None
+    minutes: Count | None
+    runs_per_task: Count
+    max_array: Count | None
+    wait: bool
+    setup: list[str]
+    sbatch: dict[str, bool | int | str]
+
+    @field_validator("partition", "account", "qos", "constraint", "sbatch")
+    @classmethod
+    def _stays_on_its_line(cls, value: Any) -> Any:
+        words = [*value, *value.values()] if isinstance(value, dict) else [value]
+        if not all(str(word).isprintable() for word in words):
+            raise ValueError("a job script has no room for a line break or a control character here")
+        return value
+
+
+class Experiment(Schema):
+    params: Params = Field(default_factory=dict)
+    variants: list[Params] = Field(default_factory=list)
+
+
+class Settings:
+    """A sweep's command line, taken apart. `overrides` are those that are left for the runs."""
+
+    def __init__(self, overrides: Sequence[str], catalogue: Catalogue) -> None:
+        own: dict[str, str] = {}
+        tuning, self.overrides = [], []
+        for text in overrides:
+            key, _, value = text.partition("=")
+            if key in ("out", "shard", "launcher", "experiment"):
+                own[key] = value
+            elif key in ("plot", "trace"):
+                raise InputError(f"{key}= names one file, and a sweep has many runs: use it with `decomp solve`")
+            elif key.lstrip("+").startswith("launcher."):
+                tuning.append(text.lstrip("+").removeprefix("launcher."))
+            else:
+                self.overrides.append(text)
+        if own.get("out", "") in ("", "null"):
+            raise InputError("sweep needs out=FOLDER")
+        self.out = Path(own["out"]).expanduser().absolute()
+        self.shard = _shard(own.get("shard", "0/1"))
+        self.launcher = _launcher(catalogue, own.get("launcher", "local"), tuning)
+        self.experiment = Experiment()
+        if (name := own.get("experiment")) is not None:
+            data = _load(catalogue, "experiment", name)
+            self.experiment = parse(Experiment, data, catalogue.path("experiment", name))
+
+
+def _shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text)
+    if not match or not int(match[1]) <= int(match[2]) > 0:
+        raise InputError(f"shard={text}: expected I/N, with I from 0 to N-1, or from 1 to N")
+    return int(match[1]) % int(match[2]), int(match[2])
+
+
+def _launcher(catalogue: Catalogue, name: str, tuning: list[str]) -> Local | Slurm:
+    """A launcher's file is laid over the packaged one of its kind, so a user's own needs only what differs."""
+    chosen = _load(catalogue, "launcher", name)
+    if (kind := chosen.get("kind")) not in ("local", "slurm"):
+        raise InputError(f"{catalogue.path('launcher', name)}: kind: should be local or slurm")
+    try:
+        merged = OmegaConf.merge(_load(catalogue, "launcher", kind), chosen, OmegaConf.from_dotlist(tuning))
+    except (HydraException, OmegaConfBaseException, YAMLError, TypeError) as error:
+        raise InputError(f"option launcher.{', launcher.'.join(tuning)}: {str(error).splitlines()[0]}") from None
+    data = OmegaConf.to_container(merged)
+    return parse(Local, data, "option", "launcher") if kind == "local" else parse(Slurm, data, "option", "launcher")
+
+
+def _load(catalogue: Catalogue, group: str, name: str) -> dict[Any, Any]:
+    if name not in catalogue.options(group):
+        raise InputError(f"unknown {group} '{name}': {suggestion(name, catalogue.options(group))}")
+    path = catalogue.path(group, name)
+    try:
+        data = OmegaConf.to_container(OmegaConf.load(path))
+    except (OmegaConfBaseException, YAMLError, OSError, UnicodeError) as error:
+        raise InputError(f"{path}: {' '.join(str(error).split())}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected keys with values")
+    return data

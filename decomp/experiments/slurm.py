@@ -1,0 +1,133 @@
+"""Runs jobs as a Slurm array, through Hydra's submitit launcher."""
+
+import logging
+import math
+import os
+import re
+import shutil
+import subprocess
+import time
+import uuid
+from datetime import UTC, datetime
+
+from hydra_plugins.hydra_submitit_launcher.submitit_launcher import SlurmLauncher
+
+from decomp.cli.watching import tell
+from decomp.deadline import Deadline
+from decomp.errors import InputError
+from decomp.experiments.isolation import allowance
+from decomp.experiments.progress import Tally
+from decomp.experiments.records import Folder, Job
+from decomp.experiments.settings import Slurm
+from decomp.experiments.worker import Batch, Launch, read_jobs
+
+WARNING = 30
+"""Seconds before a task's end at which Slurm is asked to signal it. It may do so up to a minute earlier."""
+
+START_UP = 60
+PATIENCE = 600
+"""Seconds for which Slurm may fail to answer before the sweep stops waiting for it."""
+
+
+def check(launcher: Slurm, folder: Folder, jobs: list[Job]) -> None:
+    if missing := [name for name in ("sbatch", "srun", "squeue", "scontrol") if not shutil.which(name)]:
+        raise InputError(f"launcher=slurm: {missing[0]} is not on the PATH. Run this on a cluster's login node")
+    if re.search(r"[%\\]", str(folder.root)) or not str(folder.root).isprintable():
+        raise InputError(f"out={folder.root}: Slurm cannot log to a path with %, \\ or a control character in it")
+    if launcher.minutes is None and any(math.isinf(allowance(job)) for job in jobs):
+        raise InputError("with time_limit=null, a Slurm job needs launcher.minutes")
+
+
+def run(tally: Tally, launcher: Slurm, cores: int, config_dir: str | None, clock: Deadline) -> bool:
+    """Submit the jobs that are not in the queue yet, and wait. Returns whether some are still with Slurm."""
+    folder = tally.folder
+    arrays = [name for name in _queue() if name.startswith("decomp-") and (folder.root / "slurm" / name).is_dir()]
+    wanted = {job.name: job for job in tally.open()}
+    for name in list(arrays):
+        if [job for job in read_jobs(folder.root / "slurm" / name) if wanted.pop(job.name, None)]:
+            tell(f"{name} is still in Slurm's queue: its runs are not submitted again")
+        else:
+            arrays.remove(name)
+    if wanted and not clock.stopped:
+        arrays.append(_submit(list(wanted.values()), folder, launcher, cores, config_dir))
+    if launcher.wait:
+        arrays = _wait(arrays, tally, clock)
+    for name in arrays:
+        tell(f"Slurm goes on. Repeat this command to watch, or stop it with: scancel --name={name}")
+    return bool(arrays)
+
+
+def layout(jobs: list[Job], launcher: Slurm, cluster: str) -> tuple[int, int, int]:
+    """The tasks of the array, the runs of each, and its minutes. `cluster` is what `scontrol show config` prints."""
+    caps = [int(cap) for cap in re.findall(r"(?:MaxArraySize|max_array_tasks)\s*=\s*(\d+)", cluster)]
+    cap = max(1, min([*caps, launcher.max_array or len(jobs)]))
+    per_task = min(len(jobs), max(launcher.runs_per_task, math.ceil(len(jobs) / cap)))
+    starts = range(0, len(jobs), per_task)
+    longest = max(sum(map(allowance, jobs[start : start + per_task])) for start in starts)
+    return len(starts), per_task, launcher.minutes or math.ceil((START_UP + longest + WARNING + 60) / 60)
+
+
+def _submit(jobs: list[Job], folder: Folder, launcher: Slurm, cores: int, config_dir: str | None) -> str:
+    tasks, per_task, minutes = layout(jobs, launcher, _ask("scontrol", "show", "config"))
+    name = f"decomp-{datetime.now(UTC):%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:6]}"
+    batch = Batch(folder, folder.root / "slurm" / name, config_dir, launcher.memory_gb, per_task)
+    batch.write(jobs)
+    logging.getLogger("submitit").disabled = True  # it complains wherever a cluster keeps no accounts
+    submitit = SlurmLauncher(
+        submitit_folder=str(batch.place),
+        name=name,
+        timeout_min=minutes,
+        cpus_per_task=cores,
+        tasks_per_node=1,
+        mem_gb=launcher.memory_gb,
+        array_parallelism=launcher.width,
+        signal_delay_s=WARNING,
+        stderr_to_stdout=True,
+        max_num_timeout=0,
+        # Some versions of srun do not inherit the job's cores.
+        setup=[f"export SRUN_CPUS_PER_TASK={cores}", *launcher.setup],
+        additional_parameters=launcher.sbatch,
+        **launcher.model_dump(include={"partition", "account", "qos", "constraint"}),
+    )
+    # The launcher returns no job ids, and waits for ever for a task that was cancelled before it began. So it is left
+    # to itself once each task has its input, and the queue tells when the array is over.
+    launch = Launch(submitit, batch, tasks)
+    while len(list(batch.place.glob("*_submitted.pkl"))) < tasks:
+        if not launch.is_alive() and not any(batch.place.glob("*_submitted.pkl")):
+            shutil.rmtree(batch.place, ignore_errors=True)
+            raise InputError(f"Slurm refused the job: {' '.join(str(launch.error).split())}")
+        if not launch.is_alive():
+            break
+        launch.join(0.2)
+    tell(f"submitted {name}: {tasks} tasks of up to {per_task} runs and {minutes} minutes. Logs: {batch.place}")
+    return name
+
+
+def _wait(arrays: list[str], tally: Tally, clock: Deadline) -> list[str]:
+    silence, pause = Deadline(PATIENCE), Deadline(0)
+    while arrays and not clock.stopped:
+        if pause.expired:
+            try:
+                queue = _queue()
+                arrays, silence = [name for name in arrays if name in queue], Deadline(PATIENCE)
+            except InputError as error:
+                if silence.expired:
+                    tell(str(error))
+                    break
+            pause = Deadline(min(30, 1 + clock.elapsed / 30))
+        time.sleep(0.5)
+        tally.refresh()
+    return arrays
+
+
+def _queue() -> set[str]:
+    """The names of this user's jobs that are waiting or running."""
+    return set(_ask("squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j").splitlines())
+
+
+def _ask(*command: str) -> str:
+    plain = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}  # they would filter
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", env=plain, check=False)
+    if done.returncode:
+        raise InputError(f"{command[0]} failed: {' '.join(done.stderr.split())}")
+    return done.stdout

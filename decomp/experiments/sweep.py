@@ -1,0 +1,84 @@
+"""`decomp sweep`: every instance with every variant, but for the runs that are finished."""
+
+import os
+from argparse import Namespace
+
+from decomp.cli.watching import printable
+from decomp.engine.supervision import stopping_on_signals
+from decomp.errors import InputError
+from decomp.experiments import local
+from decomp.experiments.planning import Planner, shard
+from decomp.experiments.progress import Tally
+from decomp.experiments.records import Folder, Job
+from decomp.experiments.settings import Local, Settings
+from decomp.files.output import require_writable
+
+SHOWN_FAILURES = 10
+
+
+def sweep(arguments: Namespace) -> int:
+    config_dir = arguments.config_dir and os.path.abspath(arguments.config_dir)
+    planner = Planner(config_dir)
+    settings = Settings(arguments.overrides, planner)
+    folder, launcher = Folder(settings.out), settings.launcher
+    require_writable(folder.path("run"))
+    everything = planner.plan(arguments.paths, settings)
+    jobs = shard(everything, *settings.shard)
+    readable = [job for job in jobs if "unreadable" not in job.config]
+    cores = max((job.config["workers"] for job in readable), default=1)
+    if launcher.cores is not None and cores > launcher.cores:
+        raise InputError(f"workers={cores} is more than launcher.cores={launcher.cores}")
+    cores = launcher.cores or cores
+    if isinstance(launcher, Local):
+        local.width(launcher, cores)
+    else:
+        from decomp.experiments import slurm
+
+        slurm.check(launcher, folder, readable)
+    if arguments.cfg:
+        for job in jobs:
+            words = (f"{key}={value}" for key, value in job.overrides.items())
+            print(printable(" ".join([job.name, f"{folder.state(job.name):<11}", job.file, *words])))
+        return 0
+
+    folder.runs.mkdir(parents=True, exist_ok=True)
+    _forget_mended_files(folder, everything)
+    tally, queued = Tally(folder, jobs), False
+    earlier = len(jobs) - len(tally.open())
+    for job in jobs:
+        if "unreadable" in job.config:
+            folder.store_failure(job, job.config["unreadable"])
+    tally.refresh()
+    with stopping_on_signals(arguments.clock), tally.shown():
+        if isinstance(launcher, Local):
+            local.run(tally, launcher, cores, config_dir, arguments.clock)
+        elif tally.open():
+            queued = slurm.run(tally, launcher, cores, config_dir, arguments.clock)
+    failed = [job for job in jobs if tally.states[job.name] == "failed"]
+    print(printable("\n".join(_summary(tally, failed, earlier))))
+    handed_over = queued and not isinstance(launcher, Local) and not launcher.wait
+    return 1 if failed or (tally.open() and not handed_over) else 0
+
+
+def _forget_mended_files(folder: Folder, jobs: list[Job]) -> None:
+    """A file that has changed has new runs, and the failures of what it held before say nothing any more."""
+    hashes = {printable(job.file): job.sha256 for job in jobs}
+    for name in folder.names() - {job.name for job in jobs}:
+        record = folder.read(name)
+        if record.get("error") and record.get("plan") is None:
+            file, content = str(record["run"].get("file")), record["run"].get("sha256")
+            if hashes.get(file, content) != content:
+                folder.path(name).unlink(missing_ok=True)
+
+
+def _summary(tally: Tally, failed: list[Job], earlier: int) -> list[str]:
+    lines = [f"{tally}{f' ({earlier} were done before)' if earlier else ''}: {tally.folder.runs}"]
+    for job in failed[:SHOWN_FAILURES]:
+        run = " ".join([os.path.basename(job.file), *(f"{key}={value}" for key, value in job.overrides.items())])
+        reason = " ".join(str(tally.folder.read(job.name).get("error")).split())
+        lines.append(f"failed: {run}: {reason:.300}")
+    if len(failed) > SHOWN_FAILURES:
+        lines.append(f"and {len(failed) - SHOWN_FAILURES} more, which `decomp report` lists")
+    if unfinished := len(tally.open()):
+        lines.append(f"{unfinished} unfinished: the same command continues the sweep")
+    return lines

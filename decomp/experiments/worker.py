@@ -1,0 +1,136 @@
+"""What a launcher runs: a task that works through some of a sweep's jobs."""
+
+import errno
+import fcntl
+import json
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from hydra import compose, initialize
+from hydra._internal.callbacks import Callbacks
+from hydra.core.global_hydra import GlobalHydra
+from hydra.plugins.launcher import Launcher
+from hydra.types import HydraContext
+from omegaconf import DictConfig
+
+from decomp.cli.configs import Catalogue
+from decomp.deadline import Deadline
+from decomp.experiments.isolation import Isolation
+from decomp.experiments.records import FINISHED, Folder, Job
+from decomp.experiments.solving import STOP_SIGNALS
+from decomp.files.output import write_whole
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Jobs for the tasks of one launch, listed in the folder `place`.
+
+    With `per_task`, each task has that many of them. Without, the tasks are children of the process `owner`, and each
+    takes the next job that none has taken.
+    """
+
+    folder: Folder
+    place: Path
+    config_dir: str | None
+    memory_gb: float | None
+    per_task: int | None = None
+    owner: int | None = None
+
+    def write(self, jobs: Iterable[Job]) -> None:
+        write_whole(self.place / "jobs.jsonl", "".join(json.dumps(vars(job)) + "\n" for job in jobs))
+
+    def stop(self) -> None:
+        (self.place / "stop").touch()
+
+    def __call__(self, config: DictConfig) -> None:
+        signalled, busy = Deadline(), threading.Lock()
+        if threading.current_thread() is threading.main_thread():
+            for number in STOP_SIGNALS:
+                signal.signal(number, lambda *_: signalled.stop())
+        Catalogue(self.config_dir)  # makes the user's own modules importable
+        part = slice(config.task * self.per_task, (config.task + 1) * self.per_task) if self.per_task else slice(None)
+        jobs = read_jobs(self.place, part)
+
+        def stopped() -> bool:
+            return signalled.stopped or (self.owner is not None and (self.place / "stop").exists())
+
+        def end_with_owner() -> None:
+            while os.getppid() == self.owner:
+                time.sleep(0.2)
+            signalled.stop()
+            with busy:
+                os._exit(1)
+
+        with busy:
+            if self.owner not in (None, os.getpid()):
+                threading.Thread(target=end_with_owner, daemon=True).start()
+            isolation = Isolation(self.folder, jobs, self.memory_gb, stopped)
+            for job in self._held(jobs if self.per_task else filter(self._take, jobs), stopped):
+                if self.folder.state(job.name) not in FINISHED:
+                    isolation.run(job)
+
+    def _take(self, job: Job) -> bool:
+        try:
+            (self.place / job.name).touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
+
+    def _held(self, jobs: Iterable[Job], stopped: Callable[[], bool]) -> Iterator[Job]:
+        """Each job while no other sweep can run it. Those that another sweep is running come last."""
+        fresh, later = iter(jobs), deque[Job]()
+        with (self.folder.root / ".lock").open("ab") as locks:
+            while not stopped():
+                if (job := next(fresh, None)) is None:
+                    if not later:
+                        return
+                    time.sleep(0.2)
+                    job = later.popleft()
+                if _lock(locks.fileno(), job, fcntl.LOCK_EX | fcntl.LOCK_NB):
+                    yield job
+                    _lock(locks.fileno(), job, fcntl.LOCK_UN)
+                else:
+                    later.append(job)
+
+
+def _lock(file: int, job: Job, how: int) -> bool:
+    """A job's lock is one byte of a file, and ends with its process. A file system without locks grants them all."""
+    try:
+        fcntl.lockf(file, how, 1, int(job.name[:12], 16))
+    except OSError as error:
+        return error.errno not in (errno.EACCES, errno.EAGAIN)
+    return True
+
+
+def read_jobs(place: Path, part: slice = slice(None)) -> list[Job]:
+    return [Job(**json.loads(line)) for line in (place / "jobs.jsonl").read_bytes().splitlines()[part]]
+
+
+class Launch(threading.Thread):
+    """Hands `tasks` calls of a batch to a Hydra launcher, which blocks. Hydra itself writes no file and no log."""
+
+    def __init__(self, launcher: Launcher, batch: Batch, tasks: int) -> None:
+        super().__init__(daemon=True)
+        quiet = ["hydra/hydra_logging=none", "hydra/job_logging=none", "hydra.output_subdir=null"]
+        with initialize(version_base="1.3"):
+            config = compose(None, [*quiet, "hydra.sweep.dir=.", "hydra.sweep.subdir=."], return_hydra_config=True)
+            context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks())
+        launcher.setup(hydra_context=context, task_function=batch, config=config)
+        self._launcher = launcher
+        self._overrides: Sequence[list[str]] = [[f"+task={task}"] for task in range(tasks)]
+        self.error: BaseException | None = None
+        self.start()
+
+    def run(self) -> None:
+        try:
+            for outcome in self._launcher.launch(self._overrides, initial_job_idx=0):
+                if isinstance(outcome._return_value, BaseException):
+                    raise outcome._return_value
+        except BaseException as error:
+            self.error = error

@@ -30,6 +30,7 @@ COMMANDS = {
     "plot": Command("cli.commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
     "generate": Command("cli.commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
     "sweep": Command("experiments.sweep.sweep", ("PATH...",), "[key=a,b ...] out=DIR", "solve every combination"),
+    "report": Command("experiments.report.report", ("DIR",), "[group=REGEX] [shift=1]", "tables and plots of a sweep"),
     "list": Command("cli.listing.list_all", (), "", "show the problems, their methods and all options"),
 }
 

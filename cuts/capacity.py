@@ -51,7 +51,7 @@ class CapacityCuts:
             self._needed[0], self._doubtful[0] = 0, False
 
     def __call__(self, point: Point) -> list[Row]:
-        values = np.array(point.values)
+        values = np.array(point.values, dtype=float)
         flow = np.zeros((self._size, self._size))
         flow[self._ends[0], self._ends[1]] = values[self._columns]
         flow, visits = (flow + flow.T) / 2, values[self._visit_columns]
@@ -82,21 +82,26 @@ class CapacityCuts:
     def _enumerated(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:
         """Set number s holds customer i + 1 if bit i of s is set."""
         entries = np.zeros(len(self._needed))
+        joining = visits[1:, None]  # what each later customer would add to each set of the earlier ones
         for bit in range(self._size - 1):
-            joining = visits[bit + 1] - _over_subsets(2 * flow[bit + 1, 1 : bit + 1])
-            np.add(entries[: 1 << bit], joining, out=entries[1 << bit : 2 << bit])
+            np.add(entries[: 1 << bit], joining[0], out=entries[1 << bit : 2 << bit])
+            joining = np.concatenate([joining[1:], joining[1:] - 2 * flow[bit + 2 :, bit + 1, None]], axis=1)
 
         def members(indices: NDArray[np.int64]) -> Sets:
             sets: Sets = (2 * indices[..., None] >> np.arange(self._size) & 1) > 0
             return sets
 
-        suspects = np.flatnonzero(self._doubtful & (entries < self._needed + 0.99))
-        for index in suspects[np.argsort((entries - self._needed)[suspects], kind="stable")][:THOROUGH_PER_ROUND]:
+        near = np.flatnonzero(entries < np.maximum(self._needed + 0.99 * self._doubtful, visits[1:].max()) - 1e-3)[
+            1:
+        ]  # not the empty set
+        suspects = near[self._doubtful[near]]
+        surplus = entries[suspects] - self._needed[suspects]
+        for index in suspects[np.argsort(surplus, kind="stable")][: min(THOROUGH_PER_ROUND, (surplus < 0.99).sum())]:
             self._needed[index] = self._fleet.thorough(tuple(np.flatnonzero(members(index)).tolist()))
             self._doubtful[index] = False
-        shortfall = np.maximum(self._needed, _over_subsets(visits[1:], np.maximum)) - entries
-        found = np.flatnonzero(shortfall > 1e-3)
-        found = found[np.argsort(-shortfall[found], kind="stable")[: 20 * self._per_round]]
+        shortfall = np.maximum(self._needed[near], _over_subsets(visits[1:], np.maximum)[near]) - entries[near]
+        violated = shortfall > 1e-3
+        found = near[violated][np.argsort(-shortfall[violated], kind="stable")[: 20 * self._per_round]]
         return members(found), entries[found], self._needed[found].astype(float)
 
     def _grown(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:

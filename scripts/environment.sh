@@ -9,5 +9,6 @@ prepare() {
   echo "Installing into $venv. This happens once, and takes a minute or two." >&2
   [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
   (cd "$root" && "$venv/bin/python" -m pip install --quiet --editable ".$1") >&2
+  "$venv/bin/python" -P -c "from master.routing.annealing import warm_up; warm_up()"
   echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

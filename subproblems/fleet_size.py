@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from contextlib import suppress
+from itertools import accumulate, product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from decomp import Deadline
+from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Orders
-from subproblems.truck_balance.ceiling import ceiling
+from subproblems.truck_balance.ceiling import ceilings
+from subproblems.truck_balance.weighing import Stance, refuted
 
 Sizes = NDArray[np.float64]
 Counts = NDArray[np.int64]
@@ -34,6 +38,9 @@ class FleetSize:
     def thorough(self, customers: tuple[int, ...]) -> int:
         return int(self.quick(self.sizes[:, customers].sum(axis=1, keepdims=True))[0])
 
+    def deepen(self, deadline: Deadline) -> None:
+        """The instance has proven hard: from now on, `thorough` may take seconds in all."""
+
 
 class ByWeightAndPlaces(FleetSize):
     def __init__(self, orders: Orders) -> None:
@@ -49,17 +56,20 @@ class ByLoading(ByWeightAndPlaces):
     """
 
     MAX_THOROUGH = 8
+    DEEP_STEPS = 300_000
 
     def __init__(self, orders: Orders) -> None:
         super().__init__(orders)
         self._orders = orders
         pallets = sorted(weight for pool in orders.pools for weight in pool)
         counts = range(1, min(orders.bay.places, len(pallets)) + 1)
-        self._ceilings = [0.0, *(ceiling(orders.bay, [(pallets, count)]) for count in counts)]
+        self._placings = {count: list(ceilings(orders.bay, [(pallets, count)])) for count in counts}
+        self._ceilings = [0.0, *(max((p[2] for p in self._placings[n]), default=-math.inf) for n in counts)]
+        self._effort = Effort(Deadline(), 0)
         self._known: dict[tuple[int, ...], int] = {}
         self._margin = 1000 * orders.bay.slack
         # most[r, n] bounds the weight of n pallets on r trucks.
-        parts, trucks = self._parts(pallets), self.quick_without_axles()
+        parts, trucks = self._parts(pallets), self._trucks_without_axles()
         most = np.full((2 * trucks + 3, len(pallets) + 1), -np.inf)
         most[0, 0] = 0
         for row in range(1, len(most)):
@@ -67,9 +77,10 @@ class ByLoading(ByWeightAndPlaces):
                 most[row, count:] = np.maximum(most[row, count:], most[row - 1, : most.shape[1] - count] + weight)
         most[-1] = np.inf
         self._most = most + self._margin
-        self._worst_loss = max(0.0, *(min(self.capacities[0], sum(pallets[-n:])) - parts[n] for n in counts), 0.0)
+        losses = (min(self.capacities[0], sum(pallets[-n:])) - parts[n] for n in counts if parts[n] > 0)
+        self.worst_loss = max([0.0, *losses])
 
-    def quick_without_axles(self) -> int:
+    def _trucks_without_axles(self) -> int:
         return int(super().quick(self.sizes.sum(axis=1, keepdims=True))[0])
 
     def quick(self, totals: Sizes) -> Counts:
@@ -79,22 +90,67 @@ class ByLoading(ByWeightAndPlaces):
         return trucks
 
     def doubtful(self, totals: Sizes, trucks: Counts) -> NDArray[np.bool_]:
-        near: NDArray[np.bool_] = totals[0] > trucks * (self.capacities[0] - self._worst_loss)
+        near: NDArray[np.bool_] = totals[0] > trucks * (self.capacities[0] - self.worst_loss)
         return near & (trucks <= self.MAX_THOROUGH)
 
     def thorough(self, customers: tuple[int, ...]) -> int:
         """Counts per truck must exist for which every group of trucks bears as many of the set's lightest pallets."""
         if customers not in self._known:
             pools, inside = self._orders.pools, set(customers)
-            lightest = list(accumulate(sorted(w for node in customers for w in pools[node]), initial=0.0))
-            parts = self._parts(sorted(w for node, pool in enumerate(pools) if node not in inside for w in pool))
+            own = sorted(weight for node in customers for weight in pools[node])
+            others = sorted(weight for node, pool in enumerate(pools) if node not in inside for weight in pool)
+            parts = self._parts(others)
             trucks = super().thorough(customers)
-            while trucks <= self.MAX_THOROUGH and not any(
-                self._bears(counts, parts, lightest) for counts in self._counts(parts, lightest, trucks)
+            while trucks <= self.MAX_THOROUGH and (
+                not self._shareable(parts, own, trucks) or self._outweighed(own, others, trucks)
             ):
                 trucks += 1
             self._known[customers] = trucks
         return self._known[customers]
+
+    def deepen(self, deadline: Deadline) -> None:
+        self._effort = Effort(deadline, self.DEEP_STEPS)
+        self._known.clear()
+
+    def _shareable(self, parts: list[float], pallets: list[float], trucks: int) -> bool:
+        return next(self._sharings(parts, pallets, trucks), None) is not None
+
+    def _sharings(self, parts: list[float], pallets: list[float], trucks: int) -> Iterator[tuple[int, ...]]:
+        lightest = list(accumulate(pallets, initial=0.0))
+        return (counts for counts in self._counts(parts, lightest, trucks) if self._bears(counts, parts, lightest))
+
+    def _outweighed(self, own: list[float], others: list[float], trucks: int) -> bool:
+        """Whether `weighing` refutes every number of other pallets on board, every sharing and every stance.
+
+        Between the axles a heavier pallet never helps, so the other pallets may be taken to be the lightest.
+        """
+        bay, effort = self._orders.bay, self._effort
+        with suppress(Exhausted):
+            for extra in range(len(others) + 1):
+                effort.spend()
+                pallets = sorted(own + others[:extra])
+                if sum(pallets) > trucks * max(self._ceilings) + self._margin:
+                    break
+                for counts in self._sharings(self._ceilings, pallets, trucks):
+                    spare = sum(self._ceilings[count] for count in counts) - sum(pallets) + self._margin
+                    tried = set()
+                    for stances in product(*(self._stances(count, spare, between=extra > 0) for count in counts)):
+                        if (key := tuple(sorted(stances))) not in tried and not refuted(bay, pallets, key, effort):
+                            return False
+                        tried.add(key)
+            return True
+        return False
+
+    def _stances(self, count: int, spare: float, between: bool) -> list[Stance]:
+        """Where a truck's pallets can stand if it is within `spare` of its ceiling. Many places count as any."""
+        bay, most = self._orders.bay, self._ceilings[count]
+        stances = [
+            (tuple(column + shift for column in shape), limit, True)
+            for shape, shift, limit in self._placings[count]
+            if limit >= most - spare
+        ]
+        beyond = any(columns[0] < bay.front or columns[-1] > bay.rear for columns, _, _ in stances)
+        return [(stances[0][0], most, False)] if len(stances) > 4 or (between and beyond) else stances
 
     def _parts(self, others: Sequence[float]) -> list[float]:
         """For each k, a bound on the weight of k pallets that may ride with some of `others`, which are sorted."""

@@ -1,12 +1,15 @@
 """Takes apart a graph of edge counts into routes, in every way."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from subproblems.effort import Effort
 
 Stops = tuple[int, ...]
+
+MAX_TRUCKS = 200
+"""The searches recurse by truck, so a cluster with more stays undecided."""
 
 
 class Cluster(NamedTuple):
@@ -19,8 +22,16 @@ class Cluster(NamedTuple):
     def customers(self) -> list[int]:
         return sorted({node for edge in self.edges for node in edge[:2]} - {0})
 
+    @property
+    def trucks(self) -> int:
+        return sum(count for a, b, count in self.edges if 0 in (a, b)) // 2
 
-def splits(cluster: Cluster, effort: Effort) -> Iterator[tuple[Stops, ...]]:
+
+Viable = Callable[[tuple[Stops, ...], Mapping[int, Counter[int]]], bool]
+"""Given the first routes, and the counts of the edges left from each node: whether it is worth going on."""
+
+
+def splits(cluster: Cluster, effort: Effort, viable: Viable | None = None) -> Iterator[tuple[Stops, ...]]:
     """Each collection of routes, none visiting a customer twice, that uses every edge exactly as often as it counts.
 
     Routes come in ascending order, and undirected ones begin at their smaller end, so that none is given twice.
@@ -57,6 +68,8 @@ def splits(cluster: Cluster, effort: Effort) -> Iterator[tuple[Stops, ...]]:
         if first is None:
             if not any(count for targets in left.values() for count in targets.values()):
                 yield routes
+            return
+        if routes and viable is not None and not viable(routes, left):
             return
         change(0, first, -1)
         for stops in paths((first,)):

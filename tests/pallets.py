@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import random
+from collections import Counter
 
 from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
@@ -17,6 +18,7 @@ from decomp.problems.truck import (
     broken_floor_rules,
     broken_weight_rules,
 )
+from subproblems.route_splits import Cluster
 
 PALLET = Pallet(length=1200, width=800)
 
@@ -71,6 +73,12 @@ def random_instance(seed, customers=3, pallets=6):
 def opened(folder, instance, *overrides):
     (folder / "case.json").write_text(json.dumps(instance))
     return Case.open(folder / "case.json", overrides, Catalogue())
+
+
+def cluster_of(routes, directed):
+    legs = (leg for stops in routes for leg in itertools.pairwise((0, *stops, 0)))
+    edges = Counter(leg if directed else tuple(sorted(leg)) for leg in legs)
+    return Cluster(tuple(sorted((*edge, count) for edge, count in edges.items())), directed)
 
 
 def stands(truck, balance, every_leg, cargo, layout):

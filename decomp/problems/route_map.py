@@ -1,8 +1,9 @@
-"""Draws routes on a map."""
+"""Shows routes to people: on a map, and in figures."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_LABELS = 40
+
+
+def split_routes(routes: Sequence[Sequence[Hashable]]) -> int:
+    """How many routes serve a customer that another route serves too."""
+    visits = Counter(stop for stops in routes for stop in stops)
+    return sum(any(visits[stop] > 1 for stop in stops) for stops in routes)
 
 
 def route_colour(index: int) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from decomp.problems.pallet_routing.instance import Instance
-from decomp.problems.pallet_routing.plan import Plan, Position, Route
+from decomp.problems.pallet_routing.plan import Plan, Position, Route, placed
+from master.routing.annealing import Haul
 from master.routing.edges import is_symmetric
 from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.route_splits import Stops
@@ -40,3 +41,16 @@ def plan_of(instance: Instance, trips: Iterable[Trip]) -> Plan:
 
 def routes_of(instance: Instance, plan: Plan) -> list[Stops]:
     return [tuple(instance.nodes[stop] for stop in route.stops) for route in plan.routes if route.stops]
+
+
+def hauls_of(instance: Instance, plan: Plan) -> list[Haul]:
+    return [
+        [
+            (
+                instance.nodes[stop],
+                tuple(placed(instance, item).weight for item in route.pallets if item.customer == stop),
+            )
+            for stop in route.stops
+        ]
+        for route in plan.routes
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from decomp import Checker, Point, Row, Run
+from decomp import Checker, Deadline, Point, Row, Run
 from decomp.problems.distances import Matrix
 from master.routing.edges import EdgeMaster
 from master.routing.radial import radial_bound, round_trips
@@ -15,7 +15,23 @@ MAX_EDGES = 50_000
 """Past this, not even the LP is built: the bound is the radial one."""
 MAX_THRESHOLDS = 50_000
 """Past this, no tree is searched: the bound is the LP's."""
+SMALL, FEW_TRUCKS = 16, 8
+"""Up to these, the first tree starts from the savings plan, so that easy instances never wait for compiled code."""
+MEDIUM, LARGE = 40, 100
+"""The most customers for a first tree, and for three runs of annealing rather than one."""
+FIRST_NODES = 1000
+STEPS = 400
+"""Steps of annealing for each pair of customers."""
 PATIENCE = 2.0
+SCIP_SETTINGS = {
+    "heuristics": "off",  # their points hardly ever survive the capacity cuts
+    "separating": "off",
+    "presolving": "fast",
+    "presolving/maxrestarts": 0,
+    "presolving/donotmultaggr": True,
+    "conflict/enable": False,
+    "branching/pscost/priority": 100_000,  # strong branching sees no cuts, and sends its points to the checkers
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,8 @@ class Routing:
     cluster_cut: Callable[[EdgeMaster], Any]
     plan_of: Callable[[list[Any]], Any]
     routes_of: Callable[[Any], Iterable[Stops]]
+    improve: Callable[[int, int, Deadline], None]
+    """Given steps, a seed and a deadline, it offers the run plans that are shorter than its best."""
 
 
 def relaxed_master(routing: Routing, run: Run) -> EdgeMaster:
@@ -44,10 +62,30 @@ def relaxed_master(routing: Routing, run: Run) -> EdgeMaster:
     return master
 
 
-def branch_and_cut(routing: Routing, run: Run, node_limit: int | None = None) -> None:
-    trips = round_trips(routing.distances)
+def branch_and_cut(routing: Routing, run: Run) -> None:
+    """Most instances end in a short first tree. The others get a strong plan, and then a tree that it narrows."""
+    trips, customers = round_trips(routing.distances), len(routing.distances) - 1
     run.prove(radial_bound(trips, routing.fleet))
-    if run.done or len(trips) ** 2 > 2 * MAX_EDGES:
+    steps, searchable = STEPS * max(customers, 10) ** 2, customers**2 <= 2 * MAX_EDGES
+
+    def improve(steps: int, attempts: range, share: float) -> None:
+        deadline = run.deadline.within(share * run.deadline.remaining)
+        for attempt in attempts:
+            if run.plan is not None and not run.done and not deadline.expired:
+                routing.improve(steps, 10 * run.seed + attempt, deadline)
+
+    if customers <= MEDIUM and not run.done:
+        if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
+            improve(steps // 10, range(1), 0.2)
+        _search(routing, run, trips, node_limit=FIRST_NODES // max(1, customers // SMALL) ** 2, share=0.25)
+    improve(steps, range(1, 4 if customers <= LARGE else 2), 0.6 if searchable else 0.95)
+    if searchable:
+        routing.fleet.deepen(run.deadline)
+        _search(routing, run, trips, node_limit=None, share=1)
+
+
+def _search(routing: Routing, run: Run, trips: list[float], node_limit: int | None, share: float) -> None:
+    if run.done:
         return
     master = relaxed_master(routing, run)
     model = master.model
@@ -58,8 +96,7 @@ def branch_and_cut(routing: Routing, run: Run, node_limit: int | None = None) ->
     if master.threshold_count() > MAX_THRESHOLDS:
         return
     master.add_thresholds()
-    model.on_incumbent(
-        split=master.clusters, check=routing.checkers, cut=routing.cluster_cut(master), patience=PATIENCE
-    )
-    model.tune(scip={"heuristics": "off", "separating": "off", "presolving": "fast"})
-    run.search(model, node_limit=node_limit)
+    cut = routing.cluster_cut(master)
+    model.on_incumbent(split=master.clusters, check=routing.checkers, cut=cut, patience=PATIENCE)
+    model.tune(scip=SCIP_SETTINGS)
+    run.search(model, node_limit=node_limit, time_limit=share * run.deadline.remaining)

@@ -19,7 +19,7 @@ def round_trips(distances: Matrix) -> list[float]:
 
 def radial_bound(trips: list[float], fleet: FleetSize) -> float:
     """For each length, the customers whose round trip is that long need so many trucks, each of which is as long."""
-    order = np.argsort(trips[1:])[::-1] + 1
+    order = np.argsort(trips[1:], kind="stable")[::-1] + 1
     lengths = np.array(trips)[order]
     trucks = np.maximum.accumulate(fleet.quick(fleet.sizes[:, order].cumsum(axis=1)))
     return float(np.diff(trucks, prepend=0) @ lengths)

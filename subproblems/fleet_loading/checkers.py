@@ -11,14 +11,11 @@ from subproblems.fleet_loading.counts import Share, shares
 from subproblems.fleet_loading.dealing import deal
 from subproblems.fleet_loading.exhaustive import exhaust
 from subproblems.fleet_loading.orders import Orders
-from subproblems.route_splits import Cluster, splits
-
-MAX_TRUCKS = 200
-"""The searches recurse by truck. A cluster with more stays undecided."""
+from subproblems.route_splits import MAX_TRUCKS, Cluster, splits
 
 
 def _candidates(orders: Orders, cluster: Cluster, effort: Effort) -> Iterator[tuple[Share, ...]]:
-    if sum(count for origin, _, count in cluster.edges if origin == 0) > MAX_TRUCKS * (2 - cluster.directed):
+    if cluster.trucks > MAX_TRUCKS:
         raise Exhausted
     for routes in splits(cluster, effort):
         yield from shares(orders, routes, effort)

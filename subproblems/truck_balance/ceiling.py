@@ -6,7 +6,7 @@ the pivot and the lightest on those before it. Each pivot so gives a ceiling, an
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,15 +18,20 @@ Choice = tuple[Sequence[float], int]
 
 def ceiling(bay: Bay, choices: Sequence[Choice]) -> float:
     """No load of these stops, in this order of delivery, is heavier. Minus infinity if none can stand at all."""
+    return max((limit for _, _, limit in ceilings(bay, choices)), default=-math.inf)
+
+
+def ceilings(bay: Bay, choices: Sequence[Choice]) -> Iterator[tuple[tuple[int, ...], int, float]]:
+    """Each shape and shift at which such a load might stand, with its own ceiling."""
     count = sum(taken for _, taken in choices)
     if count > bay.places:
-        return -math.inf
+        return
     light = [pool[:taken] for pool, taken in reversed(choices)]
     heavy = [pool[len(pool) - taken :] for pool, taken in reversed(choices)]
     light_up, heavy_up = (np.array([w for block in blocks for w in block]) for blocks in (light, heavy))
     light_down, heavy_down = (np.array([w for block in blocks for w in block[::-1]]) for blocks in (light, heavy))
     span, margin = bay.rear - bay.front, 1000 * bay.slack
-    best = -math.inf
+    least, most = float(light_up.sum()), min(bay.max_weight, float(heavy_up.sum()) + margin)
     for shape in shapes(count):
         pivots = np.arange(shape[-1] + 1)
         arms = np.array(shape) - pivots[:, None]
@@ -37,6 +42,6 @@ def ceiling(bay: Bay, choices: Sequence[Choice]) -> float:
             (bay.rear_limit * span - behind @ light_down - before @ heavy_down, shifted - bay.front),
         )
         limits = [np.where(arm > 0.01, room / np.maximum(arm, 0.01), np.inf).min(axis=1) for room, arm in rules]
-        best = max(best, np.minimum(*limits).max())
-    best = min(best + margin, bay.max_weight, heavy_up.sum() + margin)
-    return float(best) if best >= light_up.sum() else -math.inf
+        for shift, limit in enumerate(np.minimum(np.minimum(*limits) + margin, most).tolist()):
+            if limit >= least:
+                yield shape, shift, limit

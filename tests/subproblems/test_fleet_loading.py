@@ -17,13 +17,7 @@ from subproblems.fleet_size import ByLoading, ByWeightAndPlaces
 from subproblems.route_splits import Cluster, splits
 from subproblems.truck_balance.bay import Bay
 from subproblems.truck_balance.search import arrange
-from tests.pallets import PALLET, random_truck, random_weights
-
-
-def cluster_of(routes, directed):
-    legs = (leg for stops in routes for leg in itertools.pairwise((0, *stops, 0)))
-    edges = Counter(leg if directed else tuple(sorted(leg)) for leg in legs)
-    return Cluster(tuple(sorted((*edge, count) for edge, count in edges.items())), directed)
+from tests.pallets import PALLET, cluster_of, random_truck, random_weights
 
 
 def canonical(routes, directed):
@@ -104,6 +98,7 @@ def test_no_loading_takes_fewer_trucks_than_the_bound():
             if arrange(orders.bay, (tuple(weight for _, weight in chosen),), Effort(Deadline())):
                 loads.append((load, {node for node, _ in chosen}))
         loading, weight = ByLoading(orders), ByWeightAndPlaces(orders)
+        loading.deepen(Deadline())
         for customers in [(1,), (2, 3), (1, 2, 3)]:
             fewest = [0] + [math.inf] * (2 ** len(pallets) - 1)
             for covered in range(1, len(fewest)):

@@ -9,6 +9,7 @@ from pydantic import Field
 from decomp.files.schema import Record
 from decomp.problems.distances import tour_length
 from decomp.problems.pallet_routing.instance import Instance
+from decomp.problems.route_map import split_routes
 from decomp.problems.truck import Placed, axle_loads
 
 Index = Annotated[int, Field(ge=-(10**9), le=10**9)]
@@ -45,21 +46,16 @@ def route_figures(instance: Instance, route: Route) -> dict[str, float]:
     }
 
 
-def split_routes(plan: Plan) -> int:
-    """How many routes serve a customer that another route serves too."""
-    visits = Counter(stop for route in plan.routes for stop in route.stops)
-    return sum(any(visits[stop] > 1 for stop in route.stops) for route in plan.routes)
-
-
 def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
     return {
         "routes": [route_figures(instance, route) | route.model_dump() for route in plan.routes],
-        "split_share": split_routes(plan) / max(1, len(plan.routes)),
+        "split_share": split_routes([route.stops for route in plan.routes]) / max(1, len(plan.routes)),
     }
 
 
 def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
-    yield f"trucks     {len(plan.routes)}, {split_routes(plan)} of them with a split delivery"
+    split = split_routes([route.stops for route in plan.routes])
+    yield f"trucks     {len(plan.routes)}, {split} of them with a split delivery"
     for number, route in enumerate(plan.routes, 1):
         figures, counts = route_figures(instance, route), Counter(item.customer for item in route.pallets)
         yield f"\ntruck {number}: " + " > ".join(f"{stop} ({counts[stop]})" for stop in route.stops)

@@ -1,0 +1,6 @@
+# @package _global_
+# the Clarke-Wright heuristic; it proves nothing
+method: savings
+algorithm:
+  _target_: master.split_routing.savings.solve
+  _partial_: true

@@ -1,0 +1,17 @@
+"""Deliver divisible demand over the least distance: pallet routing without the loading."""
+
+from decomp.problem import Problem
+from decomp.problems.split_routing import drawing, plan, reading, verification
+
+
+def definition() -> Problem:
+    return Problem(
+        read=reading.read,
+        plan=plan.Plan,
+        verify=verification.verify,
+        describe=plan.describe,
+        summarise=plan.summarise,
+        draw=drawing.draw,
+        recognises=reading.recognises,
+        defaults=lambda source: ["rules.split_delivery=false"] if reading.is_unsplit(source) else [],
+    )

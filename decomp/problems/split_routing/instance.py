@@ -1,0 +1,26 @@
+"""An instance of split routing."""
+
+from dataclasses import dataclass
+
+from decomp.files.schema import Schema
+from decomp.problems.distances import Matrix
+from decomp.problems.places import Place
+
+MAX_CUSTOMERS = 1_000
+MAX_TRUCKLOADS = 2_000
+
+
+class Rules(Schema):
+    split_delivery: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Node 0 is the depot. Demand comes in whole units. A customer without any is still visited, once."""
+
+    name: str
+    capacity: int
+    demands: tuple[int, ...]
+    rules: Rules
+    distances: Matrix
+    places: tuple[Place, ...] | None  # for pictures alone

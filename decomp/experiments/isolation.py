@@ -74,7 +74,7 @@ def _start_server() -> None:
     resource_tracker.ensure_running()  # first, as it unblocks signals
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
     try:
-        with env_override(_ONE_THREAD):
+        with env_override(_ONE_THREAD | {"PYTHONSAFEPATH": "1"}):  # no imports from the working folder
             forkserver.ensure_running()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -1,6 +1,5 @@
 """Runs jobs as a Slurm array, through Hydra's submitit launcher."""
 
-import logging
 import math
 import os
 import re
@@ -11,6 +10,7 @@ import uuid
 from datetime import UTC, datetime
 
 from hydra_plugins.hydra_submitit_launcher.submitit_launcher import SlurmLauncher
+from submitit.slurm.slurm import SlurmInfoWatcher, SlurmJob
 
 from decomp.cli.watching import tell
 from decomp.deadline import Deadline
@@ -27,6 +27,13 @@ WARNING = 30
 START_UP = 60
 PATIENCE = 600
 """Seconds for which Slurm may fail to answer before the sweep stops waiting for it."""
+
+
+class _NoAccounts(SlurmInfoWatcher):
+    """Keeps submitit from asking `sacct`, which many clusters lack. The queue tells all that a sweep needs."""
+
+    def update(self) -> None:
+        pass
 
 
 def check(launcher: Slurm, folder: Folder, jobs: list[Job]) -> None:
@@ -72,7 +79,7 @@ def _submit(jobs: list[Job], folder: Folder, launcher: Slurm, cores: int, config
     name = f"decomp-{datetime.now(UTC):%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:6]}"
     batch = Batch(folder, folder.root / "slurm" / name, config_dir, launcher.memory_gb, per_task)
     batch.write(jobs)
-    logging.getLogger("submitit").disabled = True  # it complains wherever a cluster keeps no accounts
+    SlurmJob.watcher = _NoAccounts()
     submitit = SlurmLauncher(
         submitit_folder=str(batch.place),
         name=name,
@@ -84,8 +91,8 @@ def _submit(jobs: list[Job], folder: Folder, launcher: Slurm, cores: int, config
         signal_delay_s=WARNING,
         stderr_to_stdout=True,
         max_num_timeout=0,
-        # Some versions of srun do not inherit the job's cores.
-        setup=[f"export SRUN_CPUS_PER_TASK={cores}", *launcher.setup],
+        # Some versions of srun do not inherit the job's cores, and a master.py in the user's folder is not ours.
+        setup=[f"export SRUN_CPUS_PER_TASK={cores} PYTHONSAFEPATH=1", *launcher.setup],
         additional_parameters=launcher.sbatch,
         **launcher.model_dump(include={"partition", "account", "qos", "constraint"}),
     )

@@ -1,0 +1,2 @@
+kind: slurm
+partition: long

@@ -70,6 +70,8 @@ def _warnings(everything: list[Row]) -> Iterator[str]:
         yield f"The variants' means are over different runs. Of {cases}, {'; '.join(lacking)}."
     if interrupted := sum(row.state == "interrupted" for row in rows):
         yield f"Interrupted runs, which no mean, test or plot includes: {interrupted}. Repeat the sweep to finish them."
+    if len({row.limit for row in rows}) > 1:
+        yield "The time limits differ, and a run without a proof counts with its own: a shorter limit looks faster."
     if len({str(row.saved.run.hardware.get("cpu")) for row in rows if row.state in FINISHED}) > 1:
         yield "The times come from more than one kind of CPU."
 
@@ -180,7 +182,7 @@ def _setups(rows: list[Row]) -> Table:
 def _plots(rows: list[Row]) -> list[Plot]:
     if not (cases := measures.common(rows)):
         return []
-    scope = f"Over the {len(cases)} pairs of instance and seed that every variant ran to the end."
+    scope = f"Over each instance and seed that every variant ran to the end, {len(cases)} in all."
     gap, primal = measures.convergence(cases, measures.best_plans(rows))
     factor, proven = "Factor of the fastest proof's time", "Proven %"
     return [

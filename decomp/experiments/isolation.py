@@ -59,7 +59,7 @@ class Isolation:
                     told, end = True, end.within(STOP_GRACE)
                     process.terminate()
             with suppress(ProcessLookupError, PermissionError):
-                os.killpg(pid, signal.SIGKILL)  # with any pool of checkers that it started
+                os.killpg(pid, signal.SIGTERM)  # ends any pool of checkers, and lets its tracker clean up
             process.kill()
             process.join()
             if process.exitcode and not told:

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from decomp.engine.ledger import precision
 from decomp.experiments.rows import Row, natural
 
 K = TypeVar("K", bound=Hashable)
@@ -171,7 +172,7 @@ def contradictions(rows: Sequence[Row]) -> list[tuple[Row, Row]]:
     for row in rows:
         if (leader := best.get(rules_of(row))) is not None:
             saved, objective = row.saved, leader.saved.objective or 0
-            beyond = saved.bound is not None and _sign(row) * (saved.bound - objective) > 1e-4 + 1e-9 * abs(objective)
+            beyond = saved.bound is not None and _sign(row) * (saved.bound - objective) > 2 * precision(objective)
             if beyond or saved.status == "infeasible":
                 found.append((row, leader))
     return found

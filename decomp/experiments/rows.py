@@ -168,7 +168,7 @@ def _name_variants(rows: list[Row]) -> None:
     varied = {key: values for key, values in columns.items() if len(set(values)) > 1}
     for index, row in enumerate(rows):
         settings = (f"{key}={values[index]}" for key, values in varied.items() if values[index] is not None)
-        row.variant = " ".join(filter(None, [methods[index], *settings]))
+        row.variant = printable(" ".join(filter(None, [methods[index], *settings])))
 
 
 def _setting(row: Row, overrides: dict[str, str], key: str) -> str | None:

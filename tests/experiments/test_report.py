@@ -61,6 +61,14 @@ def test_results_by_group_and_variant(sweep):
     assert "Interrupted runs" in sweep.section().warnings[0]
 
 
+def test_unfair_comparisons_are_pointed_out(sweep):
+    sweep.add("i", "a", run={"hardware": {"cpu": "old"}})
+    assert sweep.section().warnings == []
+    sweep.add("i", "b", given={"time_limit": 5}, run={"hardware": {"cpu": "new"}})
+    limits, machines = sweep.section().warnings
+    assert "limits differ" in limits and "kind of CPU" in machines
+
+
 def test_checker_statistics(sweep):
     sweep.add("a-s1", stats={"cuts": 3, "checkers": {"deal": {"calls": 6, "decided": 1, "seconds": 1}}})
     sweep.add("a-s2", stats={"cuts": 4, "checkers": {"deal": {"calls": 2, "decided": 2, "seconds": 2}}})

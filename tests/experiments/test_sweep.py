@@ -1,10 +1,12 @@
 import hashlib
 import json
 import shutil
+from contextlib import suppress
 
 import pytest
 
 from decomp.cli.configs import Catalogue
+from decomp.errors import InputError
 from decomp.experiments import isolation
 from decomp.experiments.records import Folder, Job
 from decomp.experiments.settings import Settings
@@ -149,12 +151,15 @@ def test_an_experiment_lists_variants_that_the_command_line_can_narrow(lab):
 
 def test_every_packaged_experiment_composes_for_some_problem():
     catalogue = Catalogue()
-    problems = {"pallet": "pallet_routing", "cross": "cross_dock", "routing": "split_routing"}
+
+    def configs(problem, variants):
+        with suppress(InputError):
+            return {json.dumps(catalogue.compose(problem, list(map("=".join, each.items())))) for each in variants}
+        return set()
+
     for name in catalogue.options("experiment"):
         variants = expand(Settings([f"experiment={name}", "out=x"], catalogue).experiment, [], [])
-        problem = problems.get(name.split("_")[0]) or next(p for p in catalogue.options("problem") if p in name)
-        configs = [catalogue.compose(problem, [f"{key}={value}" for key, value in each.items()]) for each in variants]
-        assert len({json.dumps(config) for config in configs}) == len(variants)
+        assert any(len(configs(problem, variants)) == len(variants) for problem in catalogue.options("problem")), name
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ class ByLoading(ByWeightAndPlaces):
     weigh at most the ceiling of some n >= k pallets, less the n - k lightest of the others.
     """
 
+    MAX_TABLE = 300
     MAX_THOROUGH = 8
     DEEP_STEPS = 300_000
 
@@ -68,9 +69,9 @@ class ByLoading(ByWeightAndPlaces):
         self._effort = Effort(Deadline(), 0)
         self._known: dict[tuple[int, ...], int] = {}
         self._margin = 1000 * orders.bay.slack
-        # most[r, n] bounds the weight of n pallets on r trucks.
+        # most[r, n] bounds the weight of n pallets on r trucks. The last row stands for any more trucks.
         parts, trucks = self._parts(pallets), self._trucks_without_axles()
-        most = np.full((2 * trucks + 3, len(pallets) + 1), -np.inf)
+        most = np.full((min(2 * trucks + 3, self.MAX_TABLE), len(pallets) + 1), -np.inf)
         most[0, 0] = 0
         for row in range(1, len(most)):
             for count, weight in enumerate(parts):
@@ -85,7 +86,7 @@ class ByLoading(ByWeightAndPlaces):
 
     def quick(self, totals: Sizes) -> Counts:
         trucks, counts = super().quick(totals), np.rint(totals[1]).astype(np.int64)
-        while (short := self._most[trucks, counts] < totals[0]).any():
+        while (short := self._most[np.minimum(trucks, len(self._most) - 1), counts] < totals[0]).any():
             trucks = trucks + short
         return trucks
 

@@ -1,5 +1,6 @@
 """Tables with named columns, and matrices with named rows and columns, from CSV files or workbooks."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,8 @@ from decomp.files.source import Source
 KILOGRAMS = {"kg": 1, "kgs": 1, "g": 0.001, "t": 1000, "tonnes": 1000, "lb": 0.45359237, "lbs": 0.45359237}
 HEADER_WITHIN = 30
 """The header is among this many first rows that are not empty."""
+
+_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Table:
         numeric = [name for name, (column, _, _) in self._columns.items() if column.numeric]
         cells_read = (self._cell(line, name) for line in self._rows for name in numeric)
         self._numbers = Numbers(cells_read, self._grid.separator, decimal)
+        self._drop_total(numeric)
 
     @property
     def lines(self) -> list[int]:
@@ -104,6 +108,19 @@ class Table:
     def _cell(self, line: int, column: str) -> Cell:
         cells = self._rows[line]
         return cells[self._columns[column][1]] if column in self and self._columns[column][1] < len(cells) else ""
+
+    def _drop_total(self, numeric: Sequence[str]) -> None:
+        """A last row that is called a total, and is the sum of a column, is no data."""
+        if len(self._rows) < 2:
+            return
+        *lines, last = self._rows
+        if any(_TOTAL.fullmatch(label(cell)) for cell in self._rows[last]):
+            for column in filter(lambda column: self.text(last, column), numeric):
+                above = sum(self.number(line, column) for line in lines if self.text(line, column))
+                if math.isclose(self.number(last, column), above):
+                    self._source.note(f"{self._grid.place(last)} is a total, and is not read")
+                    del self._rows[last]
+                    return
 
     def _located(self, header: list[Cell], columns: Sequence[Column]) -> dict[str, tuple[Column, int, str]]:
         located: dict[str, tuple[Column, int, str]] = {}

@@ -47,13 +47,15 @@ def draw_routes(
     axes: Axes, places: Sequence[Place], names: Sequence[str], routes: Sequence[Sequence[int]], colours: Any = "white"
 ) -> None:
     """Node 0 is the depot. An arrow on each leg shows the direction; `colours` fill the customers."""
+    from matplotlib.collections import LineCollection
+
     points = np.array(places, dtype=float)
-    few = len(points) <= MAX_LABELS
-    for index, stops in enumerate(routes):
-        path, colour = points[[0, *stops, 0]], route_colour(index)
-        axes.plot(*path[1:-1].T, color=colour, linewidth=1.8 if few else 1.1)
-        for leg in (path[:2], path[-2:]):
-            axes.plot(*leg.T, color=colour, linewidth=1.2 if few else 0.4, linestyle="-" if few else ":")
+    few = len(points) <= MAX_LABELS and len(routes) <= MAX_LABELS
+    paths, tints = [points[[0, *stops, 0]] for stops in routes], [route_colour(index) for index in range(len(routes))]
+    axes.add_collection(LineCollection([path[1:-1] for path in paths], colors=tints, linewidths=1.8 if few else 1.1))
+    spokes = [path[[-2, 0, 1]] for path in paths]
+    axes.add_collection(LineCollection(spokes, colors=tints, linewidths=1.2 if few else 0.15))
+    for index, (path, colour) in enumerate(zip(paths, tints, strict=True)):
         for origin, target in pairwise(path) if few else ():
             tip = origin + (0.4 + 0.06 * (index % 5)) * (target - origin)
             style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}

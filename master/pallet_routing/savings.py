@@ -1,6 +1,7 @@
 """The adapted Clarke-Wright heuristic of Alonso, Martinez-Sykora, Alvarez-Valdes and Parreño."""
 
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 
 from decomp import Run
 from decomp.problems.pallet_routing.instance import Instance
@@ -14,6 +15,9 @@ from subproblems.truck_balance.search import arrange
 
 Packer = Callable[[Cargo], Layout | None]
 
+MANY = 300
+"""With more direct trips than this, the trucks that one customer fills are not tried for merging."""
+
 
 def solve(instance: Instance, run: Run) -> None:
     """Offer the savings plan. Where the paper's repacking leaves pallets that no truck takes, search harder."""
@@ -26,19 +30,30 @@ def solve(instance: Instance, run: Run) -> None:
             return None
 
     for pack in (lambda cargo: repack(bay, cargo), searched):
-        trips = _merged(instance, bay, pack, run)
+        direct = [trip for node in instance.nodes.values() for trip in _direct_trips(instance, node, bay, pack)]
+        if len(direct) > MANY and all(trip.layout for trip in direct):
+            run.offer(plan_of(instance, direct))  # in case time runs out
+        trips = _merged(instance, direct, pack, run)
         if all(trip.layout for trip in trips):
             run.offer(plan_of(instance, trips))
             return
 
 
-def _merged(instance: Instance, bay: Bay, pack: Packer, run: Run) -> list[Trip]:
+def _merged(instance: Instance, direct: list[Trip], pack: Packer, run: Run) -> list[Trip]:
+    def weight_of(cargo: Cargo) -> float:
+        return sum(map(sum, cargo))
+
     def join(first: Trip, second: Trip) -> Trip | None:
+        if weight_of(first.cargo) + weight_of(second.cargo) > instance.truck.max_weight * (1 + 1e-9):
+            return None
         layout = pack(cargo := first.cargo + second.cargo)
         return None if layout is None else Trip(first.stops + second.stops, cargo, layout)
 
-    direct = [trip for node in instance.nodes.values() for trip in _direct_trips(instance, node, bay, pack)]
-    return merge_by_savings(instance.distances, direct, join, run.deadline, stranded=lambda trip: not trip.layout)
+    full, mergeable = list[Trip](), list[Trip]()
+    for trip, following in zip_longest(direct, direct[1:]):
+        is_full = len(direct) > MANY and trip.layout and following and following.stops == trip.stops
+        (full if is_full else mergeable).append(trip)
+    return full + merge_by_savings(instance.distances, mergeable, join, run.deadline, lambda trip: not trip.layout)
 
 
 def _direct_trips(instance: Instance, node: int, bay: Bay, pack: Packer) -> Iterator[Trip]:

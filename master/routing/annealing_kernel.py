@@ -64,7 +64,7 @@ def _overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float
                 moved = min(max(shift, 0), columns - last - 1) * total
                 miss = min(miss, max(0.0, least - high - moved, low + moved - most))
             low, high = last * total - high, last * total - low  # the mirror image
-    return 2 * miss / (rear - front)
+    return float(2 * miss / (rear - front))
 
 
 @_compiled

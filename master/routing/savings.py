@@ -8,6 +8,9 @@ from decomp import Deadline
 from decomp.problems.distances import Matrix
 from subproblems.route_splits import Stops
 
+MANY, PARTNERS = 400, 100
+"""With more routes than the first, a new route is only tried in as many merges as the second: its best."""
+
 
 class Routed(Protocol):
     @property
@@ -29,11 +32,12 @@ def merge_by_savings(
     A `stranded` route cannot be driven as it is. Its merges come first, whether they save anything or not.
     """
     matrix = distances.tolist()
+    deadline = deadline.within(0.8 * deadline.remaining)  # the routes still have to be verified
     alive: dict[int, R] = {}
     queue: list[tuple[int, float, int, int]] = []
 
     def enter(number: int, route: R) -> None:
-        stops, urgent = set(route.stops), stranded(route)
+        stops, urgent, merges = set(route.stops), stranded(route), []
         for other, partner in alive.items() if not deadline.expired else ():
             if stops.isdisjoint(partner.stops):
                 urgency = urgent + stranded(partner)
@@ -41,7 +45,9 @@ def merge_by_savings(
                     last, start = first.stops[-1], second.stops[0]
                     saving = matrix[last][0] + matrix[0][start] - matrix[last][start]
                     if saving > 0 or urgency:
-                        heapq.heappush(queue, (-urgency, -saving, a, b))
+                        merges.append((-urgency, -saving, a, b))
+        for merge in sorted(merges)[:PARTNERS] if len(routes) > MANY else merges:
+            heapq.heappush(queue, merge)
         alive[number] = route
 
     for number, route in enumerate(routes):

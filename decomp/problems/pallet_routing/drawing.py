@@ -14,18 +14,20 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+MAX_FLOORS = 128
 DETAILED = 8
 """Up to this many trucks, each pallet shows its stop and its weight."""
 
 
 def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
-    count = len(plan.routes)
+    count = min(len(plan.routes), MAX_FLOORS)
     across = max(1, math.ceil(math.sqrt(count / DETAILED)))
     down = max(1, math.ceil(count / across))
     height = max(5.5, 1.0 + down * (1.75 if across == 1 else 0.55))
     figure.set_size_inches(15, height)
     distance = sum(route_figures(instance, route)["distance"] for route in plan.routes)
-    title = f"{shortened(instance.name, 60)}: distance {round(distance, 1):.10g}, trucks: {count}"
+    title = f"{shortened(instance.name, 60)}: distance {round(distance, 1):.10g}, trucks: {len(plan.routes)}"
+    title += f" (the first {count} floors are shown)" if count < len(plan.routes) else ""
     figure.text(0.015, 1 - 0.35 / height, title, fontsize=14, weight="bold")
     top = 1 - 0.55 / height
     draw_routes(
@@ -38,7 +40,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     floors = figure.add_axes((0.45, 0.02, 0.54, top - 0.02))
     floors.set(xlim=(0, across * 1.1), ylim=(max(down, 3) * 2.0, 0))
     floors.set_axis_off()
-    for index, route in enumerate(plan.routes):
+    for index, route in enumerate(plan.routes[:count]):
         _floor(floors, instance, route, index, (index // down * 1.1 + 0.04, index % down * 2.0 + 0.5), across == 1)
 
 

@@ -1,5 +1,6 @@
 """Reads an order sheet: a row for the depot, and rows of pallets for the customers."""
 
+import unicodedata
 from dataclasses import dataclass, field
 
 from decomp.files.source import Source
@@ -37,6 +38,8 @@ def read_sheet(source: Source, decimal: str | None, payload: float, located: boo
     """The sites, depot first, and whether their places are on the globe. `located` demands a place for each."""
     table = Table(source, COLUMNS, decimal)
     axes = _axes(table, located)
+    if not any(table.text(line, "customer").casefold() == DEPOT for line in table.lines):
+        source.fail("no row has the customer 'depot'")
     sites: dict[str, Site] = {}
     total = 0
     for line in table.lines:
@@ -53,8 +56,6 @@ def read_sheet(source: Source, decimal: str | None, payload: float, located: boo
             if (total := total + count) > MAX_PALLETS:
                 table.fail(line, f"more pallets than the limit of {MAX_PALLETS:,}", "pallets")
             site.pallets += [_weight(table, line, site.name, payload)] * count
-    if DEPOT not in sites:
-        source.fail("no row has the customer 'depot'")
     if not total:
         source.fail("the sheet orders no pallet")
     for site in sites.values():
@@ -82,7 +83,7 @@ def _site(table: Table, line: int, sites: dict[str, Site]) -> Site:
     if not name:
         table.fail(line, "the cell is empty", "customer")
     name = DEPOT if name.casefold() == DEPOT else name
-    site = sites.setdefault(name.casefold(), Site(name, line))
+    site = sites.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), Site(name, line))
     if site.name != name:
         table.fail(line, f"is '{name}' the '{site.name}' of line {site.line}? Spell them alike, or apart", "customer")
     if len(sites) > MAX_CUSTOMERS + 1:

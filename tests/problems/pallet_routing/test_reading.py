@@ -55,6 +55,7 @@ def workbook(*rows):
         CLEAN.replace("depot", "DEPOT").replace("900,1", "900,"),
         CLEAN.replace("Café,3,4,200", "Cafe\u0301,,,200"),
         "Orders; week 12\n\n" + CLEAN.replace("\n", "\n,,,,\n"),
+        CLEAN + "Total,12,16,2410.5,4\n",
         workbook(*ROWS),
     ],
 )
@@ -84,6 +85,7 @@ def test_a_sheet_as_people_save_it(read, content):
         (CLEAN.replace("900,1", "900,5,1"), "line 4: 6 cells"),
         (CLEAN.replace("3,4,200", "3,5,200"), "line 5.*two places"),
         (CLEAN.replace("Café,3,4,200", "café,3,4,200"), "line 5.*of line 3"),
+        (CLEAN.replace("Café,3,4,200", "Café.,3,4,200"), "line 5.*of line 3"),
         (CLEAN.replace("B,6,8", "B,,"), "line 4.*no coordinates"),
         (CLEAN.replace(",", ";").replace("1310.5", "1.310"), "line 3.*may be 1.31 or 1310: set decimal="),
         (

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
-from decomp.deadline import Deadline
+from decomp.deadline import Deadline, OutOfTime
 from decomp.engine.checking import Checking
 from decomp.engine.doubt import Doubt, least_cost, removing_row
 from decomp.engine.judge import Finding, Judge, satisfies
@@ -103,6 +103,8 @@ class Search:
     def _solve(self, backend: Backend, job: Job) -> Outcome:
         try:
             return backend.solve(job)
+        except OutOfTime:  # while loading; only this search's own limit may have passed
+            return Outcome(False, -math.inf, None, 0)
         except Unbounded:
             if least_cost(self._model) > -math.inf:  # then "infeasible or unbounded" means infeasible
                 return Outcome(True, math.inf, None, 0)

@@ -23,7 +23,7 @@ class FleetModel:
         self.model = Model(deadline=deadline)
         self.trucks = [TruckModel(self.model, instance, bay, number) for number in range(trucks)]
         for truck in self.trucks:
-            self._add(truck.route_rows(), truck.delivery_rows(), truck.floor.weight_rows())
+            self._add(truck.route_rows(), truck.delivery_rows(), truck.floor.weight_rows(truck.used))
         self._add(self._order_rows(), self._symmetry_rows())
 
     def add_stability(self) -> None:

@@ -82,12 +82,12 @@ class Bay:
     def window(self, weight: float) -> tuple[float, float]:
         """The moments allowed on departure, with the centre of gravity too."""
         least, most = self.axle_window(weight)
-        balanced = self.rearmost * weight + self.empty_weight * (self.rearmost - self.centre) + self.slack
-        return least, min(most, balanced)
+        balanced = self.rearmost * weight + self.empty_weight * (self.rearmost - self.centre)
+        return least, min(most, balanced + 1e-11 * (weight + self.empty_weight))
 
     def max_imbalance(self, weight: float) -> float:
         """By how much one row may outweigh the other."""
-        return self.tilt * (weight + self.empty_weight) + self.slack
+        return (self.tilt + 1e-11) * (weight + self.empty_weight)
 
     def shifts(self, shape: Sequence[int]) -> range:
         """The columns at which a shape may begin."""

@@ -40,13 +40,14 @@ class Floor:
         yield (front <= self._bay.front_limit / self._bay.payload).named("front axle")
         yield (rear <= self._bay.rear_limit / self._bay.payload).named("rear axle")
 
-    def weight_rows(self) -> Iterator[Row]:
+    def weight_rows(self, used: Var | int = 1) -> Iterator[Row]:
+        """An unused truck is exempt: its own centre of gravity may lie behind the limit."""
         bay, items = self._bay, list(self.at)
         empty = bay.empty_weight / bay.payload
         yield (self._weighed(dict.fromkeys(self._spots, 1), items) <= 1).named("payload")
         yield from self.axle_rows(*self.axle_loads())
         behind = self._weighed({spot: spot[1] - bay.rearmost for spot in self._spots}, items)
-        yield (behind <= empty * (bay.rearmost - bay.centre)).named("centre of gravity")
+        yield (behind <= empty * (bay.rearmost - bay.centre) * used).named("centre of gravity")
         for side in (0, 1):
             lean = self._weighed({spot: (1 if spot[0] == side else -1) - bay.tilt for spot in self._spots}, items)
             yield (lean <= empty * bay.tilt).named("lateral balance")

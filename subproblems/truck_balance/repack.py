@@ -19,7 +19,7 @@ def repack(bay: Bay, cargo: Cargo) -> Layout | None:
     for shift in reversed(bay.shifts(shape)):
         if least <= moment + shift * total <= most:
             columns = [column + shift for column in shape]
-            rows = sides(weights, columns, bay.max_imbalance(total), exact=False)
+            rows = sides(weights, columns, bay.max_imbalance(total), None)
             if rows is not None and bay.bears(cargo, layout := layout_of(cargo, weights, columns, rows)):
                 return layout
     return None

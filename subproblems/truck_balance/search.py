@@ -11,7 +11,7 @@ from itertools import accumulate
 from operator import mul
 
 from decomp import Deadline, Verdict
-from subproblems.effort import Effort
+from subproblems.effort import Effort, Exhausted
 from subproblems.truck_balance.bay import Bay, Cargo, Layout, Load, shapes
 from subproblems.truck_balance.rows import layout_of, sides
 
@@ -102,7 +102,7 @@ class _Search:
         if not left:
             if block + 1 < len(self._blocks):
                 return self.extend(block + 1, self._blocks[block + 1], moment)
-            return sides(self.weights, self._columns, self._limit, exact=True)
+            return sides(self.weights, self._columns, self._limit, self._effort)
         slot = len(self.weights)
         state = (slot, left, moment, self._pairing() if self._may_tilt else None)
         if state in self._failed:
@@ -139,5 +139,8 @@ class TruckSearch:
     name = "truck_search"
 
     def __call__(self, load: Load, deadline: Deadline) -> Verdict:
-        layout = arrange(self.bay, load.cargo, Effort(deadline))
+        try:
+            layout = arrange(self.bay, load.cargo, Effort(deadline))
+        except Exhausted:
+            return Verdict.unknown()
         return Verdict.infeasible() if layout is None else Verdict.feasible(layout)

@@ -209,3 +209,16 @@ def test_the_engine_stands_alone(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "2.0 set()\n", done.stderr
+
+
+def test_a_searchs_own_limit_does_not_end_the_run(solver, monkeypatch):
+    def expired_while_loading(job):
+        job.deadline.stop()
+        job.deadline.check()
+
+    def method(run):
+        run.search(Tour(0).model(), time_limit=5)
+        run.offer(1000)
+
+    monkeypatch.setattr(f"decomp.backends.{solver}.solve", expired_while_loading)
+    assert decomp.solve(method, solver=solver, verify=float).objective == 1000

@@ -66,3 +66,15 @@ def test_a_window_between_two_whole_moments_is_seen_at_once():
     bay = Bay.of(Truck(**STANDARD["truck"]), PALLET, Balance())
     weights = [*range(1000, 1019), 20411 - sum(range(1000, 1019))]
     assert TruckSearch(bay)(Load((tuple(weights),)), Deadline(20)).kind == "infeasible"
+
+
+def test_a_huge_payload_does_not_loosen_the_balance():
+    bay = Bay.of(Truck(**STANDARD["truck"] | {"max_weight": 1e9}), PALLET, Balance(lateral_tolerance=0))
+    assert TruckSearch(bay)(Load(((500, 500.0005),)), Deadline()).kind == "infeasible"
+
+
+def test_levelling_the_rows_of_a_long_truck_gives_up_in_bounded_memory():
+    truck = Truck(**STANDARD["truck"] | {"length": 48_000, "rear_axle": {"position": 47_000, "max_load": 20_000}})
+    draw = random.Random(0)
+    cargo = tuple((draw.uniform(10, 150),) for _ in range(100))
+    assert TruckSearch(Bay.of(truck, PALLET, Balance(lateral_tolerance=0)))(Load(cargo), Deadline()).kind == "unknown"

@@ -116,3 +116,29 @@ def test_a_plan_is_a_point_of_the_complete_model(tmp_path, axles):
             assert point[fleet.model.objective] == pytest.approx(result.objective)
             checked += 1
     assert checked > 5
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "lazy", "relaxed"])
+def test_a_truck_may_stay_home_although_it_is_unbalanced_when_empty(tmp_path, solver, method):
+    instance = {
+        "problem": "pallet_routing",
+        "truck": {
+            "length": 2400,
+            "width": 2450,
+            "max_weight": 3000,
+            "empty_weight": 3500,
+            "front_axle": {"position": 0, "max_load": 9000},
+            "rear_axle": {"position": 2300, "max_load": 9000},
+        },
+        "pallet": {"length": 1200, "width": 800},
+        "depot": {"x": 0, "y": 0},
+        "customers": [
+            {"id": "c0", "x": 100, "y": 0, "pallets": [1000, 1000]},
+            {"id": "c1", "x": 100, "y": 1, "pallets": [1000, 1000]},
+            {"id": "c2", "x": 100, "y": 2, "pallets": [1000, 1000]},
+        ],
+        "rounding": "nearest",
+    }
+    case = opened(tmp_path, instance, f"method={method}", "rules.rearward_tolerance=-50")
+    start = opened(tmp_path, instance, "method=savings", "rules.rearward_tolerance=-50").solve(decomp.Deadline(), None)
+    assert len(agrees_with_brute_force(case, solver=solver).plan.routes) < len(start.plan.routes)

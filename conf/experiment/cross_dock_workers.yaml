@@ -2,6 +2,7 @@
 params:
   solver: scip
   workers: 1,2
-  time_limit: 60
+  time_limit: 30
   method: benders
+  cuts: discount_greedy
   checkers: mip

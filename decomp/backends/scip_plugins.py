@@ -131,13 +131,13 @@ class LazyRules(scip.Conshdlr):
             return self._add_waiting()
         if not self.bridge.job.model.separators:
             return SCIP_RESULT.DIDNOTRUN
-        result = SCIP_RESULT.DIDNOTFIND
+        result, add, transformed = SCIP_RESULT.DIDNOTFIND, self.model.addVarToRow, self.transformed
         for row in self.bridge.job.referee.fractional(self._relaxed_values()):
             lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
             cut = self.model.createEmptyRowUnspec(lhs=lower, rhs=upper, local=False, removable=True)
             self.model.cacheRowExtensions(cut)
             for var, value in row.terms.items():
-                self.model.addVarToRow(cut, self.transformed[var.index], value)
+                add(cut, transformed[var.index], value)
             self.model.flushRowExtensions(cut)
             infeasible = self.model.addCut(cut)
             self.model.addPoolCut(cut)
@@ -148,7 +148,7 @@ class LazyRules(scip.Conshdlr):
         return result
 
     def _relaxed_values(self) -> list[float]:
-        return [var.getLPSol() for var in self.transformed]
+        return list(map(scip.Variable.getLPSol, self.transformed))
 
 
 class Courier(scip.Heur):

@@ -84,7 +84,8 @@ class Search:
 
     def progress(self, bound: float, nodes: int) -> bool:
         self._ledger.stats.nodes = self._earlier_nodes + nodes
-        self._advance(bound)
+        if bound > self.bound:
+            self._advance(bound)
         return self._stuck or self._over()
 
     def suggestion(self) -> Sequence[float] | None:

@@ -44,13 +44,16 @@ class Linear:
         return self * (1 / divisor)
 
     def __le__(self, other: Linear | float) -> Row:
-        return Row(self - other, "<=")
+        return self._row("<=", other)
 
     def __ge__(self, other: Linear | float) -> Row:
-        return Row(self - other, ">=")
+        return self._row(">=", other)
 
     def __eq__(self, other: Linear | float) -> Row:  # type: ignore[override]
-        return Row(self - other, "==")
+        return self._row("==", other)
+
+    def _row(self, sense: Sense, other: Linear | float) -> Row:
+        return Row(self - other, sense) if isinstance(other, Linear) else Row(self.expr(), sense, other)
 
     __hash__ = object.__hash__
 
@@ -138,10 +141,10 @@ class Row:
 
     __slots__ = ("name", "rhs", "sense", "terms")
 
-    def __init__(self, left: Expr, sense: Sense) -> None:
+    def __init__(self, left: Expr, sense: Sense, right: float = 0) -> None:
         self.terms = {var: value for var, value in left.terms.items() if value}
         self.sense = sense
-        self.rhs = 0.0 - left.constant
+        self.rhs = float(right) - left.constant
         self.name = ""
         if not math.isfinite(self.rhs + sum(self.terms.values())):
             raise ValueError(f"a row holds a number that is not finite: {self}")

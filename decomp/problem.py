@@ -26,6 +26,7 @@ class Problem:
     generate: `generate(config)` gives pairs of file name and text.
     recognises: whether a file that is not JSON is this problem's.
     defaults: the overrides that a file implies. The user's own come after them.
+    first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
     """
 
@@ -38,5 +39,7 @@ class Problem:
     generate: Callable[[Mapping[str, Any]], Iterable[tuple[str, str]]] | None = None
     recognises: Callable[[Source], bool] = lambda source: False
     defaults: Callable[[Source], list[str]] = lambda source: []
+    first: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
+    then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     path_keys: tuple[str, ...] = ()
     maximize: bool = False

@@ -83,6 +83,8 @@ class Case:
             lambda run: method(instance, run),
             verify=self.verify,
             maximize=self.problem.maximize,
+            first=self.problem.first(instance),
+            then=self.problem.then(instance),
             audit=audit,
             deadline=clock,
             on_event=on_event,

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from omegaconf import OmegaConf
 
@@ -12,7 +13,8 @@ from decomp.engine.result import Event, figure
 from decomp.engine.supervision import stopping_on_signals
 from decomp.errors import InputError, InvalidPlan
 from decomp.files.output import write_whole
-from decomp.files.results import SavedResult, read_result, to_json
+from decomp.files.results import SavedResult, SavedStanding, read_result, to_json
+from decomp.files.schema import parse
 from decomp.files.source import Source
 
 
@@ -54,7 +56,7 @@ def verify(arguments: Namespace) -> int:
         if plan is None:
             raise InvalidPlan([f"the result holds no plan (its status is {saved.status or 'not given'})"])
         objective = case.verify(plan)
-        if claims := _false_claims(case, saved, objective):
+        if claims := _false_claims(case, saved, objective) + _false_standings(case, saved, plan, arguments.paths[1]):
             raise InvalidPlan(claims)
     except InvalidPlan as error:
         print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
@@ -125,4 +127,18 @@ def _false_claims(case: Case, saved: SavedResult, objective: float) -> list[str]
             claims.append(f"bound: {figure(saved.bound)} is beyond the plan's objective {figure(objective)}")
         if saved.status == "optimal" and lead > case.options.gap * abs(objective) + 0.01 + tolerance:
             claims.append(f"status: the result says optimal, but its bound is only {figure(saved.bound)}")
+    return claims
+
+
+def _false_standings(case: Case, saved: SavedResult, plan: Any, origin: str) -> list[str]:
+    """The same for the further objectives of a lexicographic solve."""
+    claims = []
+    for name, measure in {**case.problem.first(case.instance), **case.problem.then(case.instance)}.items():
+        said, value = parse(SavedStanding, (saved.model_extra or {}).get(name) or {}, origin, name), measure(plan)
+        if said.used is not None and abs(said.used - value) > 1e-4:
+            claims.append(f"{name}: the result says {figure(said.used)}, but the plan has {figure(value)}")
+        if said.bound is not None and said.bound > value + 1e-4:
+            claims.append(f"{name}: the bound {figure(said.bound)} is beyond the plan's {figure(value)}")
+        if said.bound is not None and said.bound < value - 0.01 and saved.status == "optimal":
+            claims.append(f"status: the result says optimal, but its bound on {name} is only {figure(said.bound)}")
     return claims

@@ -3,11 +3,12 @@
 import copy
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from decomp.deadline import Deadline
-from decomp.engine.result import Event, Result, Stats, Status
+from decomp.engine.phases import MAIN, Phase
+from decomp.engine.result import Event, Result, Standing, Stats, Status
 from decomp.errors import ProofError
 from decomp.modelling.model import Model
 
@@ -31,18 +32,48 @@ def bound_rounding(model: Model) -> Callable[[float], float]:
 
 
 class Ledger:
-    """Keeps costs, that is objectives times `sign`, so that lower is always better."""
+    """Keeps costs, that is objectives times `sign`, so that lower is always better.
 
-    def __init__(self, sign: int, gap: float, clock: Deadline, on_event: Callable[[Event], object] | None) -> None:
-        self.sign = sign
+    `sign`, `cost` and `bound` are those of the present phase. Most runs have only one.
+    """
+
+    def __init__(
+        self, phases: Sequence[Phase], gap: float, clock: Deadline, on_event: Callable[[Event], object] | None
+    ) -> None:
+        self.phases = phases
+        self.phase = phases[0]
+        self.main = next(phase for phase in phases if phase.name == MAIN)
         self.plan: Any = None
-        self.cost = math.inf
-        self.bound = -math.inf
         self.stats = Stats()
         self._gap = gap
         self._clock = clock
         self._on_event = on_event
         self._lock = threading.RLock()
+
+    @property
+    def sign(self) -> int:
+        return self.phase.sign
+
+    @property
+    def cost(self) -> float:
+        return self.phase.cost
+
+    @property
+    def bound(self) -> float:
+        return self.phase.bound
+
+    @property
+    def earlier(self) -> Sequence[Phase]:
+        return self.phases[: len(self.phase.limits)]
+
+    def enter(self, name: str) -> None:
+        """Pursue this objective, among the plans that are as good as the best one in each earlier objective."""
+        names = [phase.name for phase in self.phases]
+        if name not in names:
+            raise ValueError(f"unknown objective '{name}': the solve has {', '.join(names)}")
+        with self._lock:
+            self.phase = self.phases[names.index(name)]
+            self.phase.limits = tuple(phase.cost for phase in self.phases[: names.index(name)])
 
     def emit(self, kind: Any, **data: Any) -> None:
         with self._lock:
@@ -53,65 +84,122 @@ class Ledger:
         """Whether something of this cost would improve on the best plan."""
         return cost + rounding(cost) < self.cost
 
-    def confront(self, cost: float) -> None:
-        """Fail if a verified plan of this cost refutes the bound."""
-        if cost + 10 * precision(cost) < self.bound:
-            raise ProofError(
-                f"a verified plan has objective {self.sign * cost}, beyond the bound {self.sign * self.bound} that "
-                "was taken as proven: a row or a cut is invalid (audit=PLAN finds the cut)"
-            )
+    def confront(self, plan: Any, cost: float) -> list[float]:
+        """A verified plan's cost in each objective, given that in the main one. Fails if they refute a bound."""
+        costs = [cost if phase.measure is None else phase.measure(plan) for phase in self.phases]
+        for phase, own in zip(self.phases, costs, strict=True):
+            if own + 10 * precision(own) < phase.bound and phase.covers(costs):
+                raise ProofError(
+                    f"a verified plan has {phase.name} {phase.sign * own}, beyond the bound {phase.sign * phase.bound} "
+                    "that was taken as proven: a row or a cut is invalid (audit=PLAN finds the cut)"
+                )
+        return costs
 
     def record(self, plan: Any, cost: float) -> bool:
-        """Take a verified plan, and say whether it is the best so far."""
+        """Take a verified plan with its cost in the main objective, and say whether it is the best so far."""
         with self._lock:
-            self.confront(cost)
-            if not self.beats(cost):
+            costs = self.confront(plan, cost)
+            if not self._prefers(costs):
                 return False
-            self.plan, self.cost, self.bound = plan, cost, min(self.bound, cost)
+            if self.plan is not None and self.earlier:
+                self.phase.saved += self.cost - costs[len(self.earlier)]
+            for phase in self.phases[len(self.earlier) + 1 :]:
+                phase.saved = 0
+            for phase, own in zip(self.phases, costs, strict=True):
+                phase.cost, phase.bound = own, min(phase.bound, own) if phase.covers(costs) else -math.inf
+            self.plan = plan
             self._log_progress(merge=False)
-            self.emit("plan", objective=self.sign * cost)
+            self.emit("plan", objective=self.main.sign * cost)
             return True
 
     def prove(self, bound: float) -> None:
         """Take the proof that no plan is cheaper than both `bound` and the best plan."""
         if min(bound, self.cost) > self.bound:
             with self._lock:
-                self.bound = min(bound, self.cost)
-                self._log_progress(merge=True)
+                self.phase.bound = min(bound, self.cost)
+                if self.phase is self.main:
+                    self._log_progress(merge=True)
 
-    def closes(self, bound: float, tolerance: Callable[[float], float] = rounding) -> bool:
+    def closes(self, bound: float) -> bool:
         """Whether this bound leaves nothing to search for."""
-        if self.plan is None:
-            return bound == math.inf
-        return self.cost - bound <= self._gap * abs(self.cost) + tolerance(self.cost)
+        return self._closed(self.phase, bound, rounding)
 
     def result(self, solver: str, interrupted: bool = False) -> Result:
         """The state as it is now; later work does not change it."""
         with self._lock:
-            proven = self.closes(self.bound, precision)
-            status: Status = "infeasible" if proven else "unknown"
-            bound = self.bound
+            proofs = [self._closed(phase, phase.bound, precision) for phase in self.phases]
+            status: Status = "infeasible" if any(proofs) else "unknown"
             if self.plan is not None:
-                status = "optimal" if proven else "feasible"
-                bound = self.cost if self.cost - bound <= precision(self.cost) else bound
+                status = "optimal" if all(proofs) else "feasible"
             stats = copy.copy(self.stats)
             stats.progress, stats.cuts_by_rule = list(stats.progress), dict(stats.cuts_by_rule)
             stats.checkers = {name: copy.copy(entry) for name, entry in list(stats.checkers.items())}
-            objective, seconds = self._outward(self.cost), self._clock.elapsed
-            return Result(status, objective, self._outward(bound), seconds, solver, self.plan, stats, interrupted)
+            others = {phase.name: _standing(phase) for phase in self.phases}
+            main, seconds = others.pop(MAIN), self._clock.elapsed
+            return Result(status, main.value, main.bound, seconds, solver, self.plan, stats, interrupted, others)
 
     def close(self) -> None:
         """Send no more events: work that was left behind at the time limit must not reach the caller."""
         with self._lock:
             self._on_event = None
 
-    def _outward(self, cost: float) -> float | None:
-        return self.sign * cost + 0.0 if math.isfinite(cost) else None
+    def _prefers(self, costs: Sequence[float]) -> bool:
+        """The present objective decides. Ties go to the later ones, and then to the earlier ones."""
+        pairs, present = list(zip(self.phases, costs, strict=True)), len(self.earlier)
+        if self.phase.covers(costs):
+            for phase, cost in pairs[present:] + pairs[:present]:
+                if cost + rounding(cost) < phase.cost:
+                    return True
+                if cost > phase.cost + 1e-14 * abs(cost):
+                    break
+        return False
+
+    def _closed(self, phase: Phase, bound: float, tolerance: Callable[[float], float]) -> bool:
+        if self.plan is None:
+            return bound == math.inf
+        return phase.cost - bound <= (self._gap if phase is self.main else 0) * abs(phase.cost) + tolerance(phase.cost)
 
     def _log_progress(self, merge: bool) -> None:
-        rows = self.stats.progress
-        row = (round(self._clock.elapsed, 3), self._outward(self.cost), self._outward(self.bound))
+        rows, main = self.stats.progress, self.main
+        row = (round(self._clock.elapsed, 3), _outward(main, main.cost), _outward(main, main.bound))
         # A bound can move at every node. Rows within 2% in time of each other become one.
         if merge and len(rows) > 1 and rows[-2][1] == row[1] and row[0] - rows[-2][0] < 0.02 * row[0] + 0.01:
             rows.pop()
         rows.append(row)
+
+
+def _standing(phase: Phase) -> Standing:
+    met = math.isfinite(phase.cost) and phase.cost - phase.bound <= precision(phase.cost)
+    return Standing(_outward(phase, phase.cost), _outward(phase, phase.cost if met else phase.bound), phase.saved)
+
+
+def _outward(phase: Phase, cost: float) -> float | None:
+    return phase.sign * cost + 0.0 if math.isfinite(cost) else None
+
+
+class Probe(Ledger):
+    """The ledger of a search for one plan: at `cap` or below in the present objective, and as good in the first.
+
+    The search pursues the first objective. Its plans go to the run's own ledger, and its bound to none.
+    """
+
+    def __init__(self, ledger: Ledger, cap: float, model: Model) -> None:
+        self._ledger, self._cap, self._limit = ledger, cap, ledger.phase.limits[0]
+        # A plan that only equals the limit must pass the solver's cutoff, also if it divides all costs by their gcd.
+        step = min((abs(value) for value in model.objective.terms.values() if value), default=0)
+        cutoff = self._limit + 1e-5 * max(1.0, abs(self._limit), step)
+        super().__init__([Phase(MAIN, model.sign, cost=cutoff)], 0, ledger._clock, None)
+        self.stats = ledger.stats
+
+    def emit(self, kind: Any, **data: Any) -> None:
+        self._ledger.emit(kind, **data)
+
+    def prove(self, bound: float) -> None:
+        """Only `refuted_by` makes anything of a bound."""
+
+    def refuted_by(self, bound: float) -> bool:
+        """A bound that misses the limit by less than the solvers' precision proves nothing."""
+        return bound == math.inf or bound > self._limit + precision(self._limit)
+
+    def closes(self, bound: float) -> bool:
+        return self._ledger.cost <= self._cap or self.refuted_by(bound)

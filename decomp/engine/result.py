@@ -42,6 +42,18 @@ class Solution:
 
 
 @dataclass(frozen=True)
+class Standing:
+    """A further objective: the plan's value in it, and how much its own phase saved.
+
+    The bound holds for all plans that are at least as good as this one in each earlier objective.
+    """
+
+    value: float | None
+    bound: float | None
+    saved: float
+
+
+@dataclass(frozen=True)
 class Result:
     """The best verified plan, and what is proven about it. What is not known is None."""
 
@@ -53,6 +65,7 @@ class Result:
     plan: Any = field(repr=False)
     stats: Stats = field(repr=False)
     interrupted: bool = False
+    objectives: dict[str, Standing] = field(default_factory=dict)  # those of `first` and `then`
 
     @property
     def gap(self) -> float | None:
@@ -76,6 +89,10 @@ class Result:
             "status": self.status + (" (interrupted)" if self.interrupted else ""),
             "objective": figure(self.objective),
             "bound": f"{figure(self.bound)} (gap {gap})",
+            **{
+                name: f"{figure(other.value)} (bound {figure(other.bound)}, {figure(other.saved)} saved by its phase)"
+                for name, other in self.objectives.items()
+            },
             "time": f"{self.seconds:.2f} s, solver {self.solver}",
             "search": f"{stats.nodes} nodes, {stats.incumbents} incumbents, {stats.checks} checks, {stats.cuts} cuts",
         }

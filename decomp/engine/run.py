@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from decomp.backends import backend, choose
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
 from decomp.engine.judge import Judge
-from decomp.engine.ledger import Ledger, bound_rounding
+from decomp.engine.ledger import Ledger, Probe, bound_rounding
 from decomp.engine.options import Options, usable_cores
+from decomp.engine.phases import Measures, cost_of, holding_rows, ordered, variant
 from decomp.engine.relaxation import LpSolution, cutting_planes
 from decomp.engine.result import Event, Result, Solution
 from decomp.engine.search import Search
 from decomp.engine.supervision import supervise
 from decomp.errors import ProofError
+from decomp.modelling.algebra import Linear
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -24,7 +27,10 @@ from decomp.verdict import Checker, Verdict
 
 
 class Run:
-    """What a method works with: it offers plans, proves bounds and searches models. `solve` makes one."""
+    """What a method works with: it offers plans, proves bounds and searches models. `solve` makes one.
+
+    In a lexicographic solve, objective, bound, proofs and searches are those of the present `phase`.
+    """
 
     def __init__(
         self, options: Options, deadline: Deadline, ledger: Ledger, verify: Callable[[Any], float] | None, audit: Any
@@ -63,7 +69,20 @@ class Run:
         """Verify a plan and keep it if it is the best so far. A plan that fails verification ends the solve."""
         if self._verify is None:
             raise ProofError("a plan cannot be reported without verification: pass verify= to solve")
-        return self._ledger.record(plan, self._ledger.sign * self._verify(plan))
+        return self._ledger.record(plan, self._ledger.main.sign * self._verify(plan))
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Pursue the named objective, among plans that are as good as the best one in each earlier objective.
+
+        The main one is called "objective". Outside any `with run.phase(name)`, the run pursues the first.
+        """
+        outer = self._ledger.phase.name
+        self._ledger.enter(name)
+        try:
+            yield
+        finally:
+            self._ledger.enter(outer)
 
     def prove(self, bound: float) -> None:
         """Record a bound that holds for the problem itself. One that no plan could meet (inf) proves infeasibility."""
@@ -88,12 +107,17 @@ class Run:
         iterative: bool = False,
         time_limit: float | None = None,
         node_limit: int | None = None,
+        at_most: int | None = None,
     ) -> float:
         """Search a model for better plans, and return the bound proven for it, which never passes the best plan.
 
         That bound becomes the run's, so the model must hold an optimal plan whenever one beats the best so far.
         If it may not, give `outside`, a bound on the plans that it lacks; or call it `restricted`, to prove nothing.
         `iterative` overrides the run's choice, for a model whose lazy rules hardly ever cut.
+
+        In a later phase, rows hold the earlier objectives, to the solver's tolerance for rows. `at_most` needs no such
+        row for the first objective: it caps the present one, whose values must be whole, and pursues the first until
+        a plan is as good as the best or none can be. The latter proves the bound `at_most + 1`.
         """
         ledger, checking, solver = self._ledger, self._checking, backend(self.solver)
         deadline = self.deadline.within(time_limit)
@@ -101,17 +125,23 @@ class Run:
         threads = self.workers if solver.PARALLEL else 1
         if not iterative and any(isinstance(stage, Decomposition) for stage in model.stages):
             threads = max(1, threads // 2)
-        judge = self._judge(model, deadline, restricted)
+        posed = self._posed(model, at_most)
+        account = ledger if at_most is None else Probe(ledger, at_most, posed)
+        judge = self._judge(model, posed, account, deadline, restricted)
         rest = -math.inf if restricted else math.inf if outside is None else ledger.sign * outside
         search = Search(
-            model, judge, ledger, checking, deadline, iterative=iterative, outside=rest, node_limit=node_limit
+            posed, judge, account, checking, deadline, iterative=iterative, outside=rest, node_limit=node_limit
         )
         checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
         try:
             search.run(solver, threads, self.seed)
         finally:
             checking.workers = self.workers
-        return ledger.sign * min(search.bound, ledger.cost)
+        bound = search.bound
+        if at_most is not None and isinstance(account, Probe):
+            bound = at_most + 1 if account.refuted_by(bound) else -math.inf
+            ledger.prove(min(bound, rest))
+        return ledger.sign * min(bound, ledger.cost)
 
     def relax(self, model: Model, *, restricted: bool = False, time_limit: float | None = None) -> LpSolution | None:
         """Solve the model's LP, with rounds of its `on_fractional` cuts while they help. None if it is infeasible.
@@ -119,7 +149,9 @@ class Run:
         The model keeps the cuts that bind at the end. Unless it is `restricted`, its bound becomes the run's.
         `time_limit` ends the rounds, but not the first LP.
         """
-        judge, rounds = self._judge(model, self.deadline, restricted), self.deadline.within(time_limit)
+        whole, model = model, self._posed(model)
+        judge = self._judge(whole, model, self._ledger, self.deadline, restricted)
+        rounds = self.deadline.within(time_limit)
         round_up, solution = bound_rounding(model), None
         for solution in cutting_planes(model, judge.separate, self.solver, self.deadline):
             if not restricted:
@@ -131,16 +163,26 @@ class Run:
             model.cuts += [row for row, dual in solution.duals.items() if dual and row not in rows]
         return solution
 
-    def _judge(self, model: Model, deadline: Deadline, restricted: bool) -> Judge:
-        if model.sign != self._ledger.sign:
+    def _posed(self, model: Model, at_most: int | None = None) -> Model:
+        """The model as the present phase searches it."""
+        ledger, phase, earlier = self._ledger, self._ledger.phase, self._ledger.earlier
+        if model.sign != ledger.main.sign:
             raise ValueError("the model and the solve must both minimise or both maximise")
+        if at_most is None:
+            alone = len(ledger.phases) == 1
+            return model if alone else variant(model, phase, holding_rows(model, earlier, phase.limits))
+        if not earlier or phase.sign < 0 or ledger.plan is None:
+            raise ValueError("at_most needs a plan, and a later phase that minimises")
+        cap = (cost_of(model, phase) <= at_most).named(f"cap_{phase.name}")
+        return variant(model, earlier[0], [*holding_rows(model, earlier[1:], phase.limits[1:]), cap])
 
+    def _judge(self, model: Model, posed: Model, account: Ledger, deadline: Deadline, restricted: bool) -> Judge:
         def offer(plan: Any) -> bool:
             if isinstance(plan, Solution) and self._verify is None:  # the judge has checked it against the rows
                 return self._ledger.record(plan, model.sign * plan.point[model.objective])
             return self.offer(plan)
 
-        return Judge(model, self._ledger, self._checking, deadline, offer, None if restricted else self._audited(model))
+        return Judge(posed, account, self._checking, deadline, offer, None if restricted else self._audited(model))
 
     def _audited(self, model: Model) -> Point | None:
         if self._audit is None:
@@ -166,6 +208,8 @@ def solve(
     seed: int = 0,
     verify: Callable[[Any], float] | None = None,
     maximize: bool = False,
+    first: Measures | None = None,
+    then: Measures | None = None,
     audit: Any = None,
     deadline: Deadline | None = None,
     on_event: Callable[[Event], object] | None = None,
@@ -180,6 +224,8 @@ def solve(
     pool: "threads" for checkers that release the GIL, "processes" for slow ones in pure Python.
     verify: returns a plan's objective, or raises `InvalidPlan`. Needed by a method, and by a model with its own plans.
     maximize: the direction of a method; a model knows its own.
+    first, then: further objectives by name, in order of priority before and after the main one. Each is a function
+        of a plan, and is minimised. For a model without plans of its own, `then` is by default `model.objectives`.
     audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
     deadline: an outer limit, such as a checker's own. Times in the result count from its start.
     on_event: is called with each `Event`, one at a time.
@@ -187,12 +233,14 @@ def solve(
     options = Options(solver, search, time_limit, gap, workers, pool, seed)
     end = Deadline(time_limit, deadline)
     sign = model.sign if isinstance(model, Model) else -1 if maximize else 1
-    ledger = Ledger(sign, gap, deadline or end, on_event)
+    if isinstance(model, Model) and model.decode is None and first is None and then is None:
+        then = {name: _value_in(expression) for name, expression in model.objectives.items()}
+    ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, on_event)
     run = Run(options, end, ledger, verify, audit)
 
     def work() -> None:
         try:
-            run.search(model) if isinstance(model, Model) else model(run)
+            _search_each_phase(model, run) if isinstance(model, Model) else model(run)
         finally:
             run._checking.close()
 
@@ -203,7 +251,25 @@ def solve(
     try:
         supervise(work, end, tick)
         if audit is not None and verify is not None and not isinstance(audit, Mapping):
-            ledger.confront(sign * verify(audit))  # catches an invalid row or bound, which no cut would show
+            ledger.confront(audit, sign * verify(audit))  # catches an invalid row or bound, which no cut would show
     finally:
         ledger.close()
     return ledger.result(run.solver, interrupted=end.stopped)
+
+
+def _value_in(expression: Linear) -> Callable[[Solution], float]:
+    return lambda solution: solution.point[expression]
+
+
+def _search_each_phase(model: Model, run: Run) -> None:
+    for position, phase in enumerate(run._ledger.phases):
+        if position and (run.plan is None or run.deadline.expired):
+            return
+        with run.phase(phase.name):
+            run.search(model)
+            # The solver's tolerance may have let in a point that is slightly worse in the first objective.
+            cost, best = cost_of(model, phase), math.inf
+            whole = not cost.constant % 1 and all(var.integral and not value % 1 for var, value in cost.terms.items())
+            while position and whole and phase.sign > 0 and not run.done and run.objective < best:
+                best = run.objective
+                run.search(model, at_most=round(best) - 1)

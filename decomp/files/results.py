@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import ConfigDict
+
 from decomp.files.schema import Record, parse
 from decomp.files.source import Source
 
@@ -17,8 +19,17 @@ FORMAT = 1
 _LIBRARIES = ("freight-decomp", "pyscipopt", "gurobipy", "ortools", "numpy", "numba")
 
 
+class SavedStanding(Record):
+    """What a result says of a further objective."""
+
+    used: float | None = None
+    bound: float | None = None
+
+
 class SavedResult(Record):
     """What reading a result relies on. A file with a plan alone will do."""
+
+    model_config = ConfigDict(extra="allow")  # further objectives go by their own names
 
     format: int = FORMAT
     problem: str | None = None
@@ -49,6 +60,10 @@ def result_data(
         "objective": result.objective,
         "bound": result.bound,
         "gap": result.gap,
+        **{
+            name: {"used": other.value, "bound": other.bound, "saved": other.saved}
+            for name, other in result.objectives.items()
+        },
         "seconds": round(result.seconds, 3),
         "interrupted": result.interrupted,
         "stats": dataclasses.asdict(result.stats),

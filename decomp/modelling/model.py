@@ -21,6 +21,7 @@ class Model:
         self.variables: list[Var] = []
         self.rows: list[Row] = []
         self.cuts: list[Row] = []  # learned at incumbents; a later search of this model starts with them
+        self.objectives: dict[str, Linear] = {}  # the further objectives of a lexicographic solve, all minimised
         self.stages: list[Separator | Decomposition] = []
         self.separators: list[Separator] = []
         self.starts: list[Mapping[Var, float]] = []

@@ -1,0 +1,80 @@
+"""Objectives in order of priority, and the model that stands for each phase of their lexicographic solve."""
+
+import copy
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from decomp.modelling.algebra import Expr, Row
+from decomp.modelling.model import Model
+
+MAIN = "objective"
+"""The name of the objective that `verify` gives, and that a result reports as its own."""
+
+Measures = Mapping[str, Callable[[Any], float]]
+
+
+@dataclass
+class Phase:
+    """One objective's account, in costs. `bound` holds for the plans that keep `limits` on the earlier objectives."""
+
+    name: str
+    sign: int = 1
+    measure: Callable[[Any], float] | None = None
+    cost: float = math.inf
+    bound: float = -math.inf
+    limits: tuple[float, ...] = ()
+    saved: float = 0  # in this phase, since an earlier one last found a plan
+
+    def covers(self, costs: Sequence[float]) -> bool:
+        """Whether a plan with these costs, one for each objective, is among those that the bound speaks of."""
+        return all(cost <= limit + 1e-14 * abs(limit) for cost, limit in zip(costs, self.limits, strict=False))
+
+
+def ordered(sign: int, first: Measures, then: Measures) -> list[Phase]:
+    if len({*first, MAIN, *then}) <= len(first) + len(then):
+        raise ValueError(f"each objective needs a name of its own, and '{MAIN}' is taken")
+    before, after = ([Phase(name, 1, measure) for name, measure in part.items()] for part in (first, then))
+    return [*before, Phase(MAIN, sign), *after]
+
+
+def cost_of(model: Model, phase: Phase) -> Expr:
+    if phase.name == MAIN:
+        return phase.sign * model.objective
+    if phase.name not in model.objectives:
+        raise ValueError(f"the model has no expression for an objective: set model.objectives['{phase.name}']")
+    return model.objectives[phase.name].expr()
+
+
+def holding_rows(model: Model, earlier: Sequence[Phase], limits: Sequence[float]) -> list[Row]:
+    """Rows that keep earlier objectives at their limits or better. One that the model lacks only relaxes it."""
+    rows = []
+    for phase, limit in zip(earlier, limits, strict=True):
+        if math.isfinite(limit) and (phase.name == MAIN or phase.name in model.objectives):
+            cost = cost_of(model, phase)
+            if any(cost.terms.values()):
+                rows.append(_at_most(cost, limit).named(f"hold_{phase.name}"))
+    return rows
+
+
+def _at_most(cost: Expr, limit: float) -> Row:
+    """Solvers take a tiny coefficient for 0, which could cut off a plan. So its term goes in at its least value."""
+    kept = {}
+    for var, value in cost.terms.items():
+        least = min(value * var.lower, value * var.upper) if value else 0
+        if abs(value) < 1e-8 * max(1.0, abs(limit)) and math.isfinite(least):
+            limit -= least
+        else:
+            kept[var] = value
+    scale = 2.0 ** -max(0, math.frexp(limit)[1] - 14)  # right sides of billions make LPs fail
+    return scale * Expr(kept, cost.constant) <= scale * limit
+
+
+def variant(model: Model, phase: Phase, rows: Sequence[Row]) -> Model:
+    """The model with the phase's objective and more rows. Both share their variables, rules and cuts."""
+    changed = copy.copy(model)
+    changed.rows = [*model.rows, *rows]
+    if phase.name != MAIN:
+        changed.objective, changed.maximize = cost_of(model, phase), False
+    return changed

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decomp.problems.distances import Matrix
+from decomp.problems.pictures import shortened
 from decomp.problems.places import Place
 
 if TYPE_CHECKING:
@@ -26,12 +27,6 @@ def split_routes(routes: Sequence[Sequence[Hashable]]) -> int:
 
 def route_colour(index: int) -> str:
     return f"C{index % 10}"
-
-
-def shortened(name: str, length: int = 24) -> str:
-    """A name fit for a picture: short, and without the control characters that would break an SVG file."""
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= length else name[: length - 1] + "…"
 
 
 def sketched_places(distances: Matrix) -> list[Place]:

@@ -1,7 +1,7 @@
 """A truck with a floor of two rows of pallets, and the verification of a load on it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 from pydantic import model_validator
@@ -9,6 +9,8 @@ from pydantic import model_validator
 from decomp.files.schema import Amount, Number, Positive, Schema
 
 MAX_COLUMNS = 100
+MIDDLE = 0.5
+"""The row of a pallet that stands on the centre line."""
 TOLERANCE = 1e-9
 """The share of the payload, or of the floor's size, by which floating-point sums may pass a limit."""
 
@@ -51,7 +53,7 @@ class Balance(Schema):
 
 class Placed(NamedTuple):
     weight: float
-    row: int
+    row: float
     column: int
 
 
@@ -99,17 +101,31 @@ def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Se
         yield f"centre of gravity: it is {sideways:.6g} mm off the centre line (lateral), where {allowed:g} are allowed"
 
 
-def broken_floor_rules(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> Iterator[str]:
-    positions = Counter((item.row, item.column) for item in load)
-    for (row, column), count in positions.items():
-        if row not in (0, 1) or not 0 <= column < column_count(truck, pallet):
-            yield f"position: row {row}, column {column} is not on the floor"
+def taken_spots(load: Iterable[Placed]) -> Counter[tuple[float, int]]:
+    """How many pallets stand on each row and column. One in the middle stands on both rows."""
+    return Counter((row, item.column) for item in load for row in ((0, 1) if item.row == MIDDLE else (item.row,)))
+
+
+def broken_floor_rules(
+    truck: Truck, pallet: Pallet, load: Sequence[Placed], *, compact: bool = True, middle: bool = False
+) -> Iterator[str]:
+    for row, column in dict.fromkeys((item.row, item.column) for item in load):
+        if row not in (0, 1, MIDDLE) or not 0 <= column < column_count(truck, pallet):
+            yield f"position: row {row:g}, column {column} is not on the floor"
+        elif row == MIDDLE and not middle:
+            yield f"position: column {column} has a pallet in the middle, where none is allowed"
+    spots = taken_spots(load)
+    for (row, column), count in spots.items():
         if count > 1:
-            yield f"position: row {row}, column {column} holds {count} pallets"
+            yield f"position: row {row:g}, column {column} holds {count} pallets"
+    if not compact:
+        return
     for row in (0, 1):
-        columns = [column for other, column in positions if other == row]
+        columns = [column for other, column in spots if other == row]
         if columns and max(columns) - min(columns) + 1 != len(columns):
             yield f"compactness: row {row} has a gap"
-    singles = sorted(column for column, count in Counter(column for _, column in positions).items() if count == 1)
-    if len(singles) > 1:
+    singles = sorted(column for column, count in Counter(column for _, column in spots).items() if count == 1)
+    if middle and singles:
+        yield f"compactness: the single pallet in column {singles[0]} must stand in the middle"
+    elif len(singles) > 1:
         yield f"compactness: more than one column holds a single pallet ({', '.join(map(str, singles))})"

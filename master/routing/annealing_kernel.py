@@ -5,13 +5,12 @@ of arrays with a row for each truck: its stops, their count, its units, their co
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
-import numba
 import numpy as np
 
-F = TypeVar("F", bound=Callable[..., Any])
+from subproblems.compiled import compiled
+
 Arrays = Any
 
 REMOVED = 8
@@ -20,15 +19,7 @@ BLINK = 0.01
 """The chance that an insertion overlooks a position."""
 
 
-def _compiled(function: F) -> F:
-    try:
-        compiled: F = numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # no folder to cache it in
-        compiled = numba.njit(nogil=True)(function)
-    return compiled
-
-
-@_compiled
+@compiled
 def _overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float:
     """The kilograms by which the best order of a truck's units misses the axle limits, as in truck_balance.search."""
     stops, stop_count, units, unit_count, weights, _ = state
@@ -67,7 +58,7 @@ def _overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float
     return float(2 * miss / (rear - front))
 
 
-@_compiled
+@compiled
 def _copy(source: Arrays, target: Arrays, truck: int) -> None:
     for position in range(source[1][truck]):
         target[0][truck, position] = source[0][truck, position]
@@ -81,7 +72,7 @@ def _copy(source: Arrays, target: Arrays, truck: int) -> None:
     )
 
 
-@_compiled
+@compiled
 def _ruin(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays) -> None:
     """Take a string of stops out of each of a few trucks that pass near one customer."""
     stops, stop_count, units, unit_count, weights, _ = state
@@ -122,7 +113,7 @@ def _ruin(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touch
                 return
 
 
-@_compiled
+@compiled
 def _insert(state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int, touched: Arrays) -> bool:
     """Put a customer's loose units where the detour for each part of them is least. False if the trucks run out."""
     stops, stop_count, units, unit_count, weights, _ = state
@@ -177,7 +168,7 @@ def _insert(state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int,
     return True
 
 
-@_compiled
+@compiled
 def _recreate(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays, keys: Arrays) -> bool:
     """Insert the loose customers: at random, or the largest, the farthest or the nearest first."""
     distances, _, unit_weight, _, limits, _ = data
@@ -212,7 +203,7 @@ def _recreate(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, t
     return whole
 
 
-@_compiled
+@compiled
 def anneal(
     current: Arrays,
     trial: Arrays,

@@ -10,6 +10,7 @@ from decomp.problems.cross_dock.instance import Instance, Place
 from decomp.problems.cross_dock.plan import Plan
 from decomp.problems.cross_dock.report import ON_TIME, costs, counted
 from decomp.problems.cross_dock.verification import journey
+from decomp.problems.pictures import shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +54,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     parts = costs(instance, plan)
     sum_of_parts = " + ".join(f"{part} {cost:,.1f}" for part, cost in parts.items())
     totals = f"{counted(len(plan.trucks), 'truck')}, cost {sum(parts.values()):,.1f} = {sum_of_parts}"
-    axes.set_title(f"{_shortened(instance.name, 70)}\n{totals}", parse_math=False)
+    axes.set_title(f"{shortened(instance.name, 70)}\n{totals}", parse_math=False)
 
 
 def _draw_trucks(axes: Axes, instance: Instance, plan: Plan) -> dict[str, float]:
@@ -79,12 +80,7 @@ def _draw_trucks(axes: Axes, instance: Instance, plan: Plan) -> dict[str, float]
 
 
 def _label(axes: Axes, place: Place, remark: str, colour: str) -> None:
-    text = _shortened(place.id, 24) + remark
+    text = shortened(place.id, 24) + remark
     backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
     label = axes.annotate(text, (place.x, place.y), (6, 6), textcoords="offset points", parse_math=False)
     label.set(fontsize=8, color=colour, bbox=backing, zorder=4)
-
-
-def _shortened(text: str, length: int) -> str:
-    shown = "".join(letter if letter.isprintable() else " " for letter in text)
-    return shown if len(shown) <= length else shown[: length - 1] + "…"

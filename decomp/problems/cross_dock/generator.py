@@ -6,14 +6,15 @@ import math
 import random
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
 from decomp.problems.cross_dock.instance import Instance
 from decomp.problems.places import Place, random_places, read_places
+from decomp.problems.recipes import OneOrMore, seeds
 
 WINDOW_WIDTHS = {"narrow": (0.1, 0.5), "wide": (0.5, 0.9)}
 """A window's width, as a share of the span between a consumer's earliest and latest possible delivery."""
@@ -21,15 +22,11 @@ WINDOW_WIDTHS = {"narrow": (0.1, 0.5), "wide": (0.5, 0.9)}
 LEAST_NODES, MOST_NODES = 4, 300
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 class Recipe(Schema):
     """The `generator` options, which conf/problem/cross_dock.yaml explains."""
 
     count: int = Field(ge=1, le=1000)
-    deadlines: Annotated[list[Literal["narrow", "wide"]], BeforeValidator(_listed), Field(min_length=1)]
+    deadlines: OneOrMore[Literal["narrow", "wide"]]
     nodes: int = Field(ge=LEAST_NODES, le=MOST_NODES)
     boxes_per_place: int = Field(ge=1, le=100)
     largest_box: int = Field(ge=1, le=10**6)
@@ -41,10 +38,8 @@ def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     recipe = parse(Recipe, config["generator"], "option")
     if recipe.largest_box > recipe.capacity:
         raise InputError(f"option: largest_box={recipe.largest_box} does not fit capacity={recipe.capacity}")
-    if not isinstance(first := config["seed"], int) or first < 0:
-        raise InputError(f"seed must be a whole number from 0, not {first!r}")
     networks = _networks(config["places"]) if config["places"] else {f"random-n{recipe.nodes}": []}
-    for (network, places), seed in itertools.product(networks.items(), range(first, first + recipe.count)):
+    for (network, places), seed in itertools.product(networks.items(), seeds(config, recipe.count)):
         for deadlines in recipe.deadlines:
             draw = random.Random(f"{network} {seed}")  # afresh, so that a pair differs in its deadlines alone
             name = f"{network}-{deadlines}-s{seed}"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import colorsys
 import math
 from typing import TYPE_CHECKING
 
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.pallet_routing.plan import Plan, Route, placed, route_figures
-from decomp.problems.route_map import draw_routes, route_colour, shortened, sketched_places
+from decomp.problems.pictures import box, pastel, shortened
+from decomp.problems.route_map import draw_routes, route_colour, sketched_places
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +35,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
         instance.places or sketched_places(instance.distances),
         ["depot", *instance.nodes],
         [[instance.nodes[stop] for stop in route.stops] for route in plan.routes],
-        [_colour(node) for node in instance.nodes.values()],
+        [pastel(node) for node in instance.nodes.values()],
     )
     floors = figure.add_axes((0.45, 0.02, 0.54, top - 0.02))
     floors.set(xlim=(0, across * 1.1), ylim=(max(down, 3) * 2.0, 0))
@@ -44,18 +44,11 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
         _floor(floors, instance, route, index, (index // down * 1.1 + 0.04, index % down * 2.0 + 0.5), across == 1)
 
 
-def _colour(node: int) -> tuple[float, float, float]:
-    return colorsys.hls_to_rgb(node * 0.381966 % 1, 0.72 + 0.07 * (node % 3), 0.65)
-
-
 def _floor(
     axes: Axes, instance: Instance, route: Route, index: int, corner: tuple[float, float], detailed: bool
 ) -> None:
     """The floor is the unit square from `corner`, with the cabin on the left."""
     from matplotlib.collections import PolyCollection
-
-    def box(x: float, y: float, length: float, width: float) -> list[tuple[float, float]]:
-        return [(x, y), (x + length, y), (x + length, y + width), (x, y + width)]
 
     (left, top), truck, figures = corner, instance.truck, route_figures(instance, route)
     pitch, colour = instance.pallet.width / truck.length, route_colour(index)
@@ -65,7 +58,7 @@ def _floor(
         box(left, top, 1, 1),
         *(box(*cell, pitch, 0.5) for cell in cells),
     ]
-    fills = [colour, "#f4f4f4", *(_colour(instance.nodes[item.customer]) for item in route.pallets)]
+    fills = [colour, "#f4f4f4", *(pastel(instance.nodes[item.customer]) for item in route.pallets)]
     axes.add_collection(PolyCollection(shapes, facecolors=fills, edgecolors="#444444", linewidths=0.6), autolim=False)
     heading = f"Truck {index + 1}: {figures['weight']:,.0f} kg"
     if not detailed:

@@ -5,15 +5,16 @@ import json
 import math
 import random
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
 from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
 from decomp.problems.pallet_routing.reading import vehicle_of
 from decomp.problems.places import Place, random_places, read_places
+from decomp.problems.recipes import OneOrMore
 
 WEIGHTS = {"P1": (1700, 2300), "P2": (700, 1300), "P3": (300, 1000), "P4": (100, 1900)}
 PALLETS = {
@@ -24,9 +25,6 @@ PALLETS = {
 }
 AREA = (1740, 1175)
 """Random places cover as much ground as berlin52."""
-
-T = TypeVar("T")
-OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 
 
 class Design(Schema):

@@ -6,7 +6,8 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from decomp.problems.distances import tour_length
-from decomp.problems.route_map import draw_routes, shortened, sketched_places
+from decomp.problems.pictures import shortened
+from decomp.problems.route_map import draw_routes, sketched_places
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan
 

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from decomp.files.source import Source
 
@@ -16,6 +17,9 @@ MAX_CELLS = 2_000_000
 MAX_UNPACKED = 128 * 2**20
 
 Cell = str | float
+
+_READ: "WeakKeyDictionary[Source, list[Grid]]" = WeakKeyDictionary()
+"""Each problem may look at a workbook before one reads it, and unpacking is slow."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,9 @@ class Grid:
 def grids(source: Source) -> Iterator[Grid]:
     """Each visible sheet of a workbook, or a text file under each separator that it may have."""
     if source.is_workbook:
-        yield from _sheets(source)
+        if source not in _READ:
+            _READ[source] = _sheets(source)
+        yield from _READ[source]
         return
     text = source.text
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):

@@ -1,6 +1,8 @@
 """The base of all JSON and config schemas, and their errors in plain words."""
 
+import math
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
@@ -59,6 +61,11 @@ def parse(schema: type[S], data: Any, origin: object, root: str = "") -> S:
     elif not isinstance(first["input"], dict | list):
         cause += f", not {first['input']!r:.40}"
     raise InputError(": ".join(filter(None, (str(origin), place.lstrip("."), cause))))
+
+
+def nine_decimals(value: float) -> float:
+    """Drops later digits, but reads 0.7999999999999999 as the 0.8 that it was meant to be."""
+    return value if value % 1 == 0 else math.floor(Fraction(repr(value)) * 10**9 + Fraction(1, 1000)) / 10**9
 
 
 def require_unique(ids: Iterable[str], field: str) -> None:

@@ -60,17 +60,25 @@ def resembles(source: Source, columns: Sequence[Column]) -> bool:
 
 
 class Table:
-    """The rows below the header that fits `columns` best. Rows are addressed by their line in the file."""
+    """The rows below the header that fits `columns` best, in the file or in one `sheet` of it.
 
-    def __init__(self, source: Source, columns: Sequence[Column], decimal: str | None = None) -> None:
+    Rows are addressed by their line in the file.
+    """
+
+    def __init__(
+        self, source: Source, columns: Sequence[Column], decimal: str | None = None, sheet: Grid | None = None
+    ) -> None:
         self._source = source
-        ranked = sorted(((_header(grid, columns), grid) for grid in grids(source)), key=lambda pair: -pair[0][0])
+        candidates = grids(source) if sheet is None else [sheet]
+        ranked = sorted(((_header(grid, columns), grid) for grid in candidates), key=lambda pair: -pair[0][0])
         if not ranked or not ranked[0][0][0]:
-            source.fail(f"found no header with the columns {', '.join(c.name for c in columns if c.required)}")
+            needed = ", ".join(column.name for column in columns if column.required)
+            source.fail(f"found no header with the columns {needed}", "" if sheet is None else f"sheet '{sheet.sheet}'")
         (score, start), self._grid = ranked[0]
         if source.is_workbook and len(ranked) > 1 and ranked[1][0][0] == score:
             source.fail(f"the sheets '{self._grid.sheet}' and '{ranked[1][1].sheet}' both fit: keep or show only one")
         self.header_line, header = self._grid.rows[start]
+        self._where = "" if sheet is None else f"sheet '{sheet.sheet}': "
         self._columns = self._located(header, columns)
         self._rows = {line: cells for line, cells in self._grid.rows[start + 1 :] if cells != header}
         for line, cells in self._rows.items():
@@ -103,7 +111,10 @@ class Table:
             self.fail(line, str(error), column)
 
     def fail(self, line: int, cause: str, column: str = "") -> NoReturn:
-        self._source.fail(cause, self._grid.place(line, column))
+        self._source.fail(cause, self.place(line, column))
+
+    def place(self, line: int, column: str = "") -> str:
+        return self._grid.place(line, column)
 
     def _cell(self, line: int, column: str) -> Cell:
         cells = self._rows[line]
@@ -139,7 +150,7 @@ class Table:
         for other in filter(None, others):
             if near := get_close_matches(other.lower(), absent, n=1, cutoff=0.75):
                 self.fail(self.header_line, f"unknown column '{other}': did you mean '{near[0]}'?")
-            self._source.note(f"the column '{other}' is not used")
+            self._source.note(f"{self._where}the column '{other}' is not used")
         for column in columns:
             if column.required and column.name in absent:
                 self.fail(self.header_line, f"the column '{column.name}' is missing")

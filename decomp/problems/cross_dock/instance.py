@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from decomp.errors import suggestion
-from decomp.files.schema import LARGEST, Amount, Id, Number, Schema, parse, require_unique
+from decomp.files.schema import LARGEST, Amount, Id, Number, Schema, nine_decimals, parse, require_unique
 from decomp.files.source import Source
 
 MAX_PLACES = 2000
@@ -24,17 +24,12 @@ MAX_UNITS = 10**18
 """All boxes and the largest truck, in the unit that makes every volume whole, must fit a 64-bit integer."""
 
 
-def _nine_decimals(volume: float) -> float:
-    """Drops later digits, but reads 0.7999999999999999 as the 0.8 that it was meant to be."""
-    return volume if volume % 1 == 0 else math.floor(Fraction(repr(volume)) * 10**9 + Fraction(1, 1000)) / 10**9
-
-
 def _whole(count: Any) -> Any:
     return int(count) if isinstance(count, float) and count.is_integer() else count
 
 
-Volume = Annotated[Amount, AfterValidator(_nine_decimals)]
-Capacity = Annotated[float, Field(strict=True, ge=1e-9, le=LARGEST), AfterValidator(_nine_decimals)]
+Volume = Annotated[Amount, AfterValidator(nine_decimals)]
+Capacity = Annotated[float, Field(strict=True, ge=1e-9, le=LARGEST), AfterValidator(nine_decimals)]
 Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)]
 
 

@@ -65,7 +65,7 @@ def best_fit(task: Packing, deadline: Deadline) -> Verdict:
 
 
 def even_fill(task: Packing, deadline: Deadline) -> Verdict:
-    """Proves too much or too little volume, or else gives each bin in turn its share of what is left, by subset sums."""
+    """Proves too much or too little volume, or else gives each bin its share of what is left, by subset sums."""
     volume, room = sum(task.sizes), sum(task.capacities)
     if not sum(least for _, least in task.fills) <= volume <= room:
         return Verdict.infeasible()

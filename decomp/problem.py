@@ -27,6 +27,7 @@ class Problem:
     recognises: whether a file that is not JSON is this problem's.
     defaults: the overrides that a file implies. The user's own come after them.
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
+    prefer: `prefer(instance, plan)` is a sort key for plans that are equal in every objective. The least is kept.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
     """
 
@@ -41,5 +42,6 @@ class Problem:
     defaults: Callable[[Source], list[str]] = lambda source: []
     first: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
+    prefer: Callable[[Any, Any], Any] = lambda instance, plan: 0
     path_keys: tuple[str, ...] = ()
     maximize: bool = False

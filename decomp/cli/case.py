@@ -85,6 +85,7 @@ class Case:
             maximize=self.problem.maximize,
             first=self.problem.first(instance),
             then=self.problem.then(instance),
+            prefer=lambda plan: self.problem.prefer(instance, plan),
             audit=audit,
             deadline=clock,
             on_event=on_event,

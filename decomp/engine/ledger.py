@@ -38,7 +38,12 @@ class Ledger:
     """
 
     def __init__(
-        self, phases: Sequence[Phase], gap: float, clock: Deadline, on_event: Callable[[Event], object] | None
+        self,
+        phases: Sequence[Phase],
+        gap: float,
+        clock: Deadline,
+        on_event: Callable[[Event], object] | None,
+        prefer: Callable[[Any], Any] | None = None,
     ) -> None:
         self.phases = phases
         self.phase = phases[0]
@@ -46,6 +51,7 @@ class Ledger:
         self.plan: Any = None
         self.stats = Stats()
         self._gap = gap
+        self._prefer = prefer
         self._clock = clock
         self._on_event = on_event
         self._lock = threading.RLock()
@@ -99,7 +105,7 @@ class Ledger:
         """Take a verified plan with its cost in the main objective, and say whether it is the best so far."""
         with self._lock:
             costs = self.confront(plan, cost)
-            if not self._prefers(costs):
+            if not self._prefers(plan, costs):
                 return False
             if self.plan is not None and self.earlier:
                 self.phase.saved += self.cost - costs[len(self.earlier)]
@@ -143,15 +149,16 @@ class Ledger:
         with self._lock:
             self._on_event = None
 
-    def _prefers(self, costs: Sequence[float]) -> bool:
-        """The present objective decides. Ties go to the later ones, and then to the earlier ones."""
+    def _prefers(self, plan: Any, costs: Sequence[float]) -> bool:
+        """The present objective decides. Ties go to the later ones, then the earlier ones, then `prefer`."""
         pairs, present = list(zip(self.phases, costs, strict=True)), len(self.earlier)
         if self.phase.covers(costs):
             for phase, cost in pairs[present:] + pairs[:present]:
                 if cost + rounding(cost) < phase.cost:
                     return True
                 if cost > phase.cost + 1e-14 * abs(cost):
-                    break
+                    return False
+            return self._prefer is not None and bool(self._prefer(plan) < self._prefer(self.plan))
         return False
 
     def _closed(self, phase: Phase, bound: float, tolerance: Callable[[float], float]) -> bool:

@@ -210,6 +210,7 @@ def solve(
     maximize: bool = False,
     first: Measures | None = None,
     then: Measures | None = None,
+    prefer: Callable[[Any], Any] | None = None,
     audit: Any = None,
     deadline: Deadline | None = None,
     on_event: Callable[[Event], object] | None = None,
@@ -226,6 +227,7 @@ def solve(
     maximize: the direction of a method; a model knows its own.
     first, then: further objectives by name, in order of priority before and after the main one. Each is a function
         of a plan, and is minimised. For a model without plans of its own, `then` is by default `model.objectives`.
+    prefer: a sort key that decides between offered plans that are equal in every objective. Nothing is proven of it.
     audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
     deadline: an outer limit, such as a checker's own. Times in the result count from its start.
     on_event: is called with each `Event`, one at a time.
@@ -235,7 +237,7 @@ def solve(
     sign = model.sign if isinstance(model, Model) else -1 if maximize else 1
     if isinstance(model, Model) and model.decode is None and first is None and then is None:
         then = {name: _value_in(expression) for name, expression in model.objectives.items()}
-    ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, on_event)
+    ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, on_event, prefer)
     run = Run(options, end, ledger, verify, audit)
 
     def work() -> None:

@@ -222,3 +222,13 @@ def test_a_searchs_own_limit_does_not_end_the_run(solver, monkeypatch):
 
     monkeypatch.setattr(f"decomp.backends.{solver}.solve", expired_while_loading)
     assert decomp.solve(method, solver=solver, verify=float).objective == 1000
+
+
+def test_a_preference_decides_ties_and_nothing_else():
+    def method(run):
+        kept = [run.offer(plan) for plan in [(5, "m"), (5, "z"), (5, "b"), (6, "a")]]
+        assert kept == [True, False, True, False]
+        run.prove(5)
+
+    result = decomp.solve(method, solver="scip", verify=lambda plan: plan[0], prefer=lambda plan: plan[1])
+    assert (result.status, result.plan) == ("optimal", (5, "b"))

@@ -93,7 +93,7 @@ class Bay:
         """The columns at which a shape may begin."""
         return range(self.columns - shape[-1])
 
-    def bears(self, cargo: Cargo, layout: Layout) -> bool:
+    def bears(self, cargo: Cargo, layout: Sequence[Sequence[tuple[float, int]]]) -> bool:
         """Whether a layout keeps all rules on weight."""
         weight = moment = lean = 0.0
         for pallets, positions in zip(reversed(cargo), reversed(layout), strict=True):

@@ -7,6 +7,14 @@ from itertools import pairwise
 import decomp
 from decomp import Deadline, Expr, Model, Point, Row, Var, Verdict, total
 from subproblems.truck_balance.bay import Bay, Layout, Load
+from subproblems.truck_balance.floor_rows import (
+    Marks,
+    WeightLimit,
+    axle_limits,
+    compactness_marks,
+    compactness_rows,
+    weight_limits,
+)
 
 Item = tuple[int, int]
 """A stop, and the number of one of its pallets."""
@@ -15,55 +23,38 @@ Spot = tuple[int, int]
 
 
 class Floor:
-    """`at[item][spot]` puts a pallet in a position. Weights are in payloads: rows in kg times mm break SCIP's LP."""
+    """`at[item][spot]` puts a pallet in a position."""
 
     def __init__(self, model: Model, bay: Bay, weights: Mapping[int, Sequence[float]], name: str = "") -> None:
-        self._model, self._bay, self._name = model, bay, name
+        self._bay, self._mark = bay, Marks(model, name)
         self._spots = [(row, column) for row in (0, 1) for column in range(bay.columns)]
         self._weights = {(stop, n): w / bay.payload for stop, pallets in weights.items() for n, w in enumerate(pallets)}
         self.items = {stop: [(stop, n) for n in range(len(pallets))] for stop, pallets in weights.items()}
         self.at = {
             item: {spot: model.binary(name=f"at{name}{item}{spot}") for spot in self._spots} for item in self._weights
         }
-        self._marks: dict[tuple[str, int, int], Var] = {}
         self._taken = {spot: total(spots[spot] for spots in self.at.values()) for spot in self._spots}
         for taken in self._taken.values():
             model.add(taken <= 1, "one pallet per position")
 
     def axle_loads(self, stop: int | None = None) -> tuple[Expr, Expr]:
         """What one stop's pallets, or all, put on the front and on the rear axle."""
-        bay, items = self._bay, list(self.at) if stop is None else self.items[stop]
-        on_rear = {spot: (spot[1] - bay.front) / (bay.rear - bay.front) for spot in self._spots}
-        return self._weighed({spot: 1 - share for spot, share in on_rear.items()}, items), self._weighed(on_rear, items)
+        items = list(self.at) if stop is None else self.items[stop]
+        front, rear = (self._weighed(limit, items) for limit in axle_limits(self._bay))
+        return front, rear
 
     def axle_rows(self, front: Expr, rear: Expr) -> Iterator[Row]:
-        yield (front <= self._bay.front_limit / self._bay.payload).named("front axle")
-        yield (rear <= self._bay.rear_limit / self._bay.payload).named("rear axle")
+        for limit, load in zip(axle_limits(self._bay), (front, rear), strict=True):
+            yield (load <= limit.most).named(limit.name)
 
     def weight_rows(self, used: Var | int = 1) -> Iterator[Row]:
         """An unused truck is exempt: its own centre of gravity may lie behind the limit."""
-        bay, items = self._bay, list(self.at)
-        empty = bay.empty_weight / bay.payload
-        yield (self._weighed(dict.fromkeys(self._spots, 1), items) <= 1).named("payload")
-        yield from self.axle_rows(*self.axle_loads())
-        behind = self._weighed({spot: spot[1] - bay.rearmost for spot in self._spots}, items)
-        yield (behind <= empty * (bay.rearmost - bay.centre) * used).named("centre of gravity")
-        for side in (0, 1):
-            lean = self._weighed({spot: (1 if spot[0] == side else -1) - bay.tilt for spot in self._spots}, items)
-            yield (lean <= empty * bay.tilt).named("lateral balance")
+        for limit in weight_limits(self._bay):
+            most = limit.most * (used if limit.name == "centre of gravity" else 1)
+            yield (self._weighed(limit, list(self.at)) <= most).named(limit.name)
 
     def compactness_rows(self) -> Iterator[Row]:
-        """Each row begins at most once, and at most one column holds a single pallet."""
-        columns, taken = range(self._bay.columns), self._taken
-        for row in (0, 1):
-            for column in columns:
-                begins = taken[row, column] - taken.get((row, column - 1), 0)
-                yield (self._mark("begins", row, column) >= begins).named("compactness")
-                yield (self._mark("single", 0, column) >= taken[row, column] - taken[1 - row, column]).named(
-                    "compactness"
-                )
-        for kind, row in (("begins", 0), ("begins", 1), ("single", 0)):
-            yield (total(self._mark(kind, row, column) for column in columns) <= 1).named("compactness")
+        return compactness_rows(self._taken, self._mark)
 
     def extent_rows(self) -> Iterator[Row]:
         """Mark, for each stop and column, whether it has a pallet up to that column, and whether from it on."""
@@ -87,22 +78,16 @@ class Floor:
 
     def values(self, spots: Mapping[Item, Spot]) -> dict[Var, float]:
         """The values of all of this floor's variables that are not 0, for a load."""
-        taken = set(spots.values())
-        marks = {("begins", row, column) for row, column in taken if (row, column - 1) not in taken}
-        marks |= {("single", 0, column) for row, column in taken if (1 - row, column) not in taken}
+        marks = compactness_marks(set(spots.values()))
         for (stop, _), (_, column) in spots.items():
             marks |= {("up_to", stop, other) for other in range(column, self._bay.columns)}
             marks |= {("from", stop, other) for other in range(column + 1)}
-        values: dict[Var, float] = {var: 1 for mark, var in self._marks.items() if mark in marks}
+        values: dict[Var, float] = {var: 1 for mark, var in self._mark.variables.items() if mark in marks}
         return values | {self.at[item][spot]: 1 for item, spot in spots.items()}
 
-    def _weighed(self, factors: Mapping[Spot, float], items: Sequence[Item]) -> Expr:
+    def _weighed(self, limit: WeightLimit, items: Sequence[Item]) -> Expr:
+        factors = {spot: limit.factor(*spot) for spot in self._spots}
         return Expr({self.at[i][spot]: self._weights[i] * factor for i in items for spot, factor in factors.items()})
-
-    def _mark(self, kind: str, owner: int, column: int) -> Var:
-        if (kind, owner, column) not in self._marks:
-            self._marks[kind, owner, column] = self._model.binary(name=f"{kind}{self._name}({owner}, {column})")
-        return self._marks[kind, owner, column]
 
 
 @dataclass(frozen=True)

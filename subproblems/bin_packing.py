@@ -1,12 +1,12 @@
 """Decides whether items fit into given bins. Sizes are whole numbers, so no verdict rests on a tolerance."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import decomp
 from decomp import Deadline, Verdict
+from subproblems.cp_sat import solve_cp_sat
 
 GRID = 10_000
 """The steps into which `coarse` divides a bin: few enough that a MIP solver's tolerances cannot blur one."""
@@ -138,16 +138,9 @@ def exact_fill(task: Packing, deadline: Deadline) -> Verdict:
         model.add(sum(load) <= task.capacities[position])
     for group, least in task.groups():
         model.add(sum(load for position in group for load in loads[position]) >= least)
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.catch_sigint_signal = False
-    if math.isfinite(seconds := deadline.remaining):
-        solver.parameters.max_time_in_seconds = seconds
-    status = solver.solve(model)
-    if status == cp_model.MODEL_INVALID:
-        raise ValueError(f"CP-SAT refuses the packing: {model.validate()}")
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Verdict.infeasible() if status == cp_model.INFEASIBLE else Verdict.unknown()
+    status, solver = solve_cp_sat(model, deadline)
+    if status in ("infeasible", "unknown"):
+        return Verdict.infeasible() if status == "infeasible" else Verdict.unknown()
     bins: dict[int, int] = {}
     for kind, items in kinds.items():
         seats = (position for position, count in counts[kind].items() for _ in range(solver.value(count)))

@@ -1,11 +1,11 @@
 """The base of all JSON and config schemas, and their errors in plain words."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError, model_validator
 
 from decomp.errors import InputError, suggestion
 
@@ -15,6 +15,11 @@ LARGEST = 1e9
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
+Whole = Annotated[
+    int,
+    Field(strict=True),
+    BeforeValidator(lambda value: int(value) if isinstance(value, float) and value.is_integer() else value),
+]
 Id = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 
 S = TypeVar("S", bound=BaseModel)
@@ -74,3 +79,16 @@ def require_unique(ids: Iterable[str], field: str) -> None:
     for position, name in enumerate(ids):
         if first.setdefault(name, position) != position:
             raise ValueError(f"{field}[{position}]: the id '{name}' is also that of {field}[{first[name]}]")
+
+
+def require_known(name: str, known: Collection[str], kind: str, place: str) -> None:
+    """For validators: an id must be that of an entry."""
+    if name not in known:
+        hint = suggestion(name, known) if len(known) <= 20 else "it is not in that list"
+        raise ValueError(f"{place}: unknown {kind} '{name}': {hint}")
+
+
+def named(data: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """An instance's fields, with `name` where it has none of its own."""
+    fields = {key: value for key, value in data.items() if value or key.strip().lower() != "name"}
+    return fields if any(key.strip().lower() == "name" for key in fields) else fields | {"name": name}

@@ -19,3 +19,7 @@ def shortened(name: str, length: int = 24) -> str:
     """A name fit for a picture: short, and without the control characters that would break an SVG file."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     return name if len(name) <= length else name[: length - 1] + "…"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -12,7 +12,8 @@ from master.cross_dock.assignment import settled_at_once
 from master.cross_dock.counting import CountingMaster
 from master.cross_dock.local_search import LocalSearch
 from master.cross_dock.network import Network
-from master.cross_dock.options import CostCuts, require_patience
+from master.cross_dock.options import CostCuts
+from master.options import require_patience
 from subproblems.bin_packing import best_fit, exact_packing
 from subproblems.outbound import Convoy, Gate, OnConvoys, Trip, latest_first, truck_by_truck
 

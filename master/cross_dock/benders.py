@@ -11,7 +11,8 @@ from decomp.problems.cross_dock.instance import Instance
 from decomp.problems.cross_dock.plan import Plan
 from master.cross_dock.assignment import Assignment, settled_at_once
 from master.cross_dock.network import Network
-from master.cross_dock.options import CostCuts, require_patience, require_switch
+from master.cross_dock.options import CostCuts
+from master.options import require_patience, require_switch
 from subproblems.outbound import Outbound
 
 

@@ -8,7 +8,7 @@ from decomp.problems.cross_dock.instance import Instance
 from decomp.problems.cross_dock.plan import Plan
 from master.cross_dock.assignment import Assignment, settled_at_once
 from master.cross_dock.network import Network
-from master.cross_dock.options import require_switch
+from master.options import require_switch
 from subproblems.outbound import TruckRows
 
 

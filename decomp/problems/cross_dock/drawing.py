@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from decomp.problems.cross_dock.instance import Instance, Place
 from decomp.problems.cross_dock.plan import Plan
-from decomp.problems.cross_dock.report import ON_TIME, costs, counted
+from decomp.problems.cross_dock.report import ON_TIME, costs
 from decomp.problems.cross_dock.verification import journey
-from decomp.problems.pictures import shortened
+from decomp.problems.pictures import counted, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,15 +2,26 @@
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from decomp.errors import suggestion
-from decomp.files.schema import LARGEST, Amount, Id, Number, Schema, nine_decimals, parse, require_unique
+from decomp.files.schema import (
+    LARGEST,
+    Amount,
+    Id,
+    Number,
+    Schema,
+    Whole,
+    named,
+    nine_decimals,
+    parse,
+    require_known,
+    require_unique,
+)
 from decomp.files.source import Source
+from decomp.problems.units import common_units
 
 MAX_PLACES = 2000
 MAX_DOCKS = 100
@@ -24,13 +35,9 @@ MAX_UNITS = 10**18
 """All boxes and the largest truck, in the unit that makes every volume whole, must fit a 64-bit integer."""
 
 
-def _whole(count: Any) -> Any:
-    return int(count) if isinstance(count, float) and count.is_integer() else count
-
-
 Volume = Annotated[Amount, AfterValidator(nine_decimals)]
 Capacity = Annotated[float, Field(strict=True, ge=1e-9, le=LARGEST), AfterValidator(nine_decimals)]
-Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)]
+Count = Annotated[Whole, Field(ge=0)]
 
 
 class Place(Schema):
@@ -100,19 +107,17 @@ class Instance(Schema):
         """Each volume and capacity as a whole number of one common unit, so that packing needs no tolerance."""
         volumes = {box.volume for shipment in self.shipments for box in shipment.boxes}
         volumes |= {truck.capacity for dock in self.docks for truck in dock.trucks}
-        exact = {volume: Fraction(repr(volume)) for volume in volumes}
-        scale = math.lcm(*(value.denominator for value in exact.values()))
-        common = math.gcd(*(int(value * scale) for value in exact.values())) or 1
-        return {volume: int(value * scale) // common for volume, value in exact.items()}
+        return common_units(volumes).whole
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for field in ("suppliers", "docks", "consumers", "shipments"):
             require_unique((entry.id for entry in getattr(self, field)), field)
         for position, shipment in enumerate(self.shipments):
-            _require_known(shipment.supplier, self.supplier_named, f"shipments[{position}].supplier")
+            require_known(shipment.supplier, self.supplier_named, "supplier", f"shipments[{position}].supplier")
             for number, box in enumerate(shipment.boxes):
-                _require_known(box.consumer, self.consumer_named, f"shipments[{position}].boxes[{number}].consumer")
+                place = f"shipments[{position}].boxes[{number}].consumer"
+                require_known(box.consumer, self.consumer_named, "consumer", place)
         self._require_solvable_size()
         self._require_solvable_costs()
         return self
@@ -143,13 +148,5 @@ class Instance(Schema):
                 )
 
 
-def _require_known(name: str, known: Mapping[str, Place], place: str) -> None:
-    if name not in known:
-        hint = suggestion(name, known) if len(known) <= 20 else "it is not in that list"
-        raise ValueError(f"{place}: unknown {place.rpartition('.')[2]} '{name}': {hint}")
-
-
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
-    data = {key: value for key, value in source.json.items() if value or key.strip().lower() != "name"}
-    named = any(key.strip().lower() == "name" for key in data)
-    return parse(Instance, data if named else data | {"name": source.path.stem}, source.path)
+    return parse(Instance, named(source.json, source.path.stem), source.path)

@@ -7,6 +7,7 @@ from typing import Any
 from decomp.problems.cross_dock.instance import Instance
 from decomp.problems.cross_dock.plan import Plan
 from decomp.problems.cross_dock.verification import inbound_distance, journey
+from decomp.problems.pictures import counted
 
 ON_TIME = 1e-9
 """Lateness up to this is the rounding of a sum, and is not shown as late."""
@@ -44,7 +45,3 @@ def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
         if late := [trip.lateness for trip in journeys if trip.lateness > ON_TIME]:
             line += f", {len(late)} late by up to {max(late):.2f}"
         yield line
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

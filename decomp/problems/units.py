@@ -1,0 +1,21 @@
+"""Decimal sizes as whole numbers, so that packing needs no tolerance and its time does not depend on the unit."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+
+class Units(NamedTuple):
+    """`whole[value] * step` is the value, exactly as it is written."""
+
+    step: Fraction
+    whole: dict[float, int]
+
+
+def common_units(values: Iterable[float]) -> Units:
+    """The values in the largest step that makes each of them whole."""
+    exact = {value: Fraction(repr(value)) for value in set(values)}
+    scale = math.lcm(*(value.denominator for value in exact.values()))
+    step = Fraction(math.gcd(*(int(value * scale) for value in exact.values())) or 1, scale)
+    return Units(step, {value: int(fraction / step) for value, fraction in exact.items()})

@@ -1,0 +1,58 @@
+"""Dual feasible functions: new sizes under which all that fitted side by side still does.
+
+With one such function for each axis, the new volumes of a packing add up to no more than the container's. See Fekete
+and Schepers, A general framework for bounds for higher-dimensional orthogonal packing problems. The functions here
+come from the sizes themselves, so their number and cost do not depend on the unit.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+Scale = dict[int, int]
+"""The new value of each size, and of the capacity. That of the capacity is positive."""
+
+MOST_PARAMETERS = 12
+
+
+def scales(capacity: int, sizes: Iterable[int]) -> tuple[Scale, ...]:
+    """Distinct functions for sizes from 1 to `capacity`. The first leaves their proportions as they are."""
+    return _scales(capacity, frozenset(sizes))
+
+
+@lru_cache(maxsize=4096)
+def _scales(capacity: int, given: frozenset[int]) -> tuple[Scale, ...]:
+    sizes = sorted(given | {capacity})
+    distinct = {}
+    for values in _families(capacity, sizes):
+        common = math.gcd(*values)
+        distinct[tuple([value // common for value in values])] = None
+    return tuple(dict(zip(sizes, values, strict=True)) for values in distinct)
+
+
+def _families(capacity: int, sizes: list[int]) -> Iterator[list[int]]:
+    yield sizes
+    for parts in (2, 3, 4, 5):
+        yield [_in_parts(size, capacity, parts) for size in sizes]
+    small = [size for size in sizes if 2 * size <= capacity]
+    for least in small[:: len(small) // MOST_PARAMETERS + 1]:
+        yield [_without_small(size, capacity, least) for size in sizes]
+        yield [_in_multiples(size, capacity, least) for size in sizes]
+
+
+def _in_parts(size: int, capacity: int, parts: int) -> int:
+    """Beside a size that is no whole number of parts, one of the parts cannot be used whole."""
+    whole, rest = divmod(size * parts, capacity)
+    return whole * (parts if rest else parts - 1)
+
+
+def _without_small(size: int, capacity: int, least: int) -> int:
+    """Sizes below `least` vanish, and one that leaves room for nothing else takes all."""
+    return capacity if size > capacity - least else size if size >= least else 0
+
+
+def _in_multiples(size: int, capacity: int, step: int) -> int:
+    """A small size counts its whole steps, and a large one those that it denies to the others."""
+    if 2 * size > capacity:
+        return 2 * (capacity // step - (capacity - size) // step)
+    return capacity // step if 2 * size == capacity else 2 * (size // step)

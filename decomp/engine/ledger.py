@@ -69,6 +69,12 @@ class Ledger:
         return self.phase.bound
 
     @property
+    def cutoff(self) -> float:
+        """The cost from which plans are of no interest: a bound there would be just within the gap."""
+        gap = self._gap if self.phase is self.main and self.plan is not None else 0
+        return self.cost - 0.999 * gap * abs(self.cost) if gap else self.cost
+
+    @property
     def earlier(self) -> Sequence[Phase]:
         return self.phases[: len(self.phase.limits)]
 

@@ -48,6 +48,7 @@ class Search:
         self._outside = outside  # the least cost of a plan that the model lacks
         self._last_node = math.inf if node_limit is None else ledger.stats.nodes + node_limit
         self._earlier_nodes = ledger.stats.nodes
+        self._unexplored = math.inf  # with a gap, the solver drops points from this cost on, though they beat the plan
         self._doubts: list[Doubt] = []
         self._stuck = False  # the tree holds a point that no row could remove
         self._suggested: object = None
@@ -99,7 +100,9 @@ class Search:
         return None if values is None else Point.of(model.variables, values).values
 
     def cutoff(self) -> float:
-        return self._ledger.cost
+        if (cutoff := self._ledger.cutoff) < self._ledger.cost:
+            self._unexplored = cutoff
+        return cutoff
 
     def _solve(self, backend: Backend, job: Job) -> Outcome:
         try:
@@ -117,7 +120,7 @@ class Search:
     def _advance(self, bound: float) -> None:
         if self._doubts:
             bound = min(bound, min(doubt.cap for doubt in self._doubts))
-        bound = self._round_up(bound)
+        bound = self._round_up(min(bound, self._unexplored))
         if bound > self.bound:
             self.bound = bound
             self._ledger.prove(min(bound, self._outside))

@@ -134,3 +134,11 @@ def test_an_infeasible_model_and_unknown_names(solver):
         decomp.solve(picking([(1, 1)])[0], solver=solver, then={"other": lambda plan: 1})
     with pytest.raises(ValueError, match="unknown objective 'friday'"):
         sequence(lambda run: run.phase("friday").__enter__())
+
+
+@pytest.mark.parametrize("gap", [0.01, 0.05, 0.3])
+def test_what_a_gap_leaves_unexplored_stays_under_the_bound(solver, search, gap):
+    model, take = picking([(100.5, 2), (51, 1), (50.25, 1), (3, 1)], {(2, 3)}, room=2)
+    model.start({take[0]: 1})
+    result = decomp.solve(model, solver=solver, search=search, gap=gap)
+    assert result.status == "optimal" and result.bound >= 101.25 and result.gap <= gap

@@ -1,0 +1,6 @@
+# @package _global_
+# the paper's heuristic, which fills one truck at a time for the most urgent route
+method: greedy
+algorithm:
+  _target_: master.late_delivery.greedy.solve
+  _partial_: true

@@ -1,0 +1,20 @@
+# @package _global_
+# load trucks on fixed routes with the most urgent units, then use the fewest; reads Mosel files and workbooks
+defaults:
+  - _self_
+  - /method: late_delivery/auto
+
+problem: late_delivery
+definition:
+  _target_: decomp.problems.late_delivery.definition
+
+rules:
+  lateness_base: 2  # a unit weighs this to the power of its travel days less its days until due
+  min_fill: 0.75  # the share of its capacity that a truck must carry to leave
+
+generator:
+  skus: [100]  # one number or several; each combination is drawn
+  routes: [10]  # each has 20 to 30 dealers
+  trucks: [5, 10, 15, 20, 25]  # small, medium and large ones, equally likely
+  customers: [5, 10, 15]  # the owners of the dealers, each with a credit line
+  count: 1  # instances of each combination, with seeds from seed on

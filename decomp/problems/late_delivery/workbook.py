@@ -1,0 +1,91 @@
+"""Reads a workbook with a sheet each for trucks, SKUs, customers, dealers and demand."""
+
+from functools import partial
+
+from decomp.files.source import Source
+from decomp.files.table import Column, Table
+from decomp.files.workbook import Sheet, read_tables, titled
+from decomp.problems.late_delivery.entries import Entries
+
+DAYS = {"d": 1, "day": 1, "days": 1}
+DECKS = ("lower deck", "upper deck", "third deck")
+
+
+def _name(kind: str, *aliases: str, own: bool = False, required: bool = True) -> Column:
+    """On its `own` sheet, a column of names needs no noun."""
+    spellings = [f"{noun}{suffix}" for noun in (kind, *aliases) for suffix in ("", "s", " id", " name")]
+    return Column(kind, (*spellings, *(("name", "id") if own else ())), required=required, numeric=False)
+
+
+def _deck(number: int, *aliases: str) -> Column:
+    names = (f"deck {number}", f"level {number}", f"deck{number}", f"level{number}", DECKS[number - 1], *aliases)
+    spellings = [spelling for name in names for spelling in (name, f"{name} capacity", f"capacity {name}")]
+    return Column(DECKS[number - 1], (*spellings, f"capacity {number}"), required=number == 1)
+
+
+SHEETS = {
+    "trucks": Sheet(
+        [_name("truck", "vehicle", own=True), _deck(1, "lower", "capacity"), _deck(2, "upper"), _deck(3)],
+        ("vehicles", "fleet"),
+    ),
+    "SKUs": Sheet(
+        [
+            _name("sku", "product", own=True),
+            Column("stock", ("inventory", "on hand", "in stock")),
+            Column("price", ("unit price",), largest=1e12),
+            Column("size", ("unit size",)),
+        ],
+        ("products",),
+    ),
+    "customers": Sheet(
+        [_name("customer", own=True), Column("credit", ("credit limit", "credit line", "max debt"), largest=1e12)]
+    ),
+    "dealers": Sheet(
+        [
+            _name("dealer", own=True),
+            _name("route"),
+            _name("customer"),
+            Column("travel days", ("travel", "travel time", "days of travel"), units=DAYS),
+        ]
+    ),
+    "demand": Sheet(
+        [
+            _name("dealer"),
+            _name("route", required=False),
+            _name("sku", "product"),
+            Column("units", ("quantity", "qty", "demand")),
+            Column("days until due", ("due", "due in", "days to due"), units=DAYS),
+        ],
+        ("orders",),
+    ),
+}
+
+
+def recognises(source: Source) -> bool:
+    found = titled(source, SHEETS)
+    return len(found) >= (2 if "dealers" in found else 4)
+
+
+def read(source: Source, entries: Entries, decimal: str | None) -> None:
+    trucks, skus, customers, dealers, demand = read_tables(source, SHEETS, decimal).values()
+    for line in trucks.lines:
+        entries.truck(partial(trucks.place, line), trucks.text(line, "truck"), _decks(trucks, line))
+    for line in skus.lines:
+        figures = (skus.number(line, column) for column in ("stock", "price", "size"))
+        entries.sku(partial(skus.place, line), skus.text(line, "sku"), *figures)
+    for line in customers.lines:
+        at = partial(customers.place, line)
+        entries.customer(at, customers.text(line, "customer"), customers.number(line, "credit"))
+    for line in dealers.lines:
+        name, route, customer = (dealers.text(line, column) for column in ("dealer", "route", "customer"))
+        entries.dealer(partial(dealers.place, line), name, route, customer, dealers.number(line, "travel days"))
+    for line in demand.lines:
+        name, route, sku = (demand.text(line, column) for column in ("dealer", "route", "sku"))
+        units, due = demand.number(line, "units"), demand.number(line, "days until due")
+        entries.demand(partial(demand.place, line), name, route, sku, units, due)
+
+
+def _decks(table: Table, line: int) -> dict[str, float]:
+    """A truck lacks an upper deck if its cell is empty, a dash or 0."""
+    upper = {deck: table.number(line, deck) for deck in DECKS[1:] if table.text(line, deck).strip("-\u2013\u2014")}
+    return {DECKS[0]: table.number(line, DECKS[0])} | {deck: size for deck, size in upper.items() if size}

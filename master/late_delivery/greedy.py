@@ -1,0 +1,146 @@
+"""The heuristic of Vélez-Gallego, Teran-Somohano and Smith, and bounds that need no solver."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from decomp import Deadline, Run
+from decomp.engine.ledger import precision
+from decomp.problems.late_delivery.instance import Instance
+from decomp.problems.late_delivery.plan import Plan
+from master.late_delivery.depot import Depot, Trip, Units
+
+
+def solve(instance: Instance, run: Run) -> None:
+    start(Depot(instance), run, 0.8)
+
+
+def start(depot: Depot, run: Run, share: float) -> None:
+    """Offer the greedy plan, as far as it gets in this share of the time, with a bound for each phase."""
+    run.offer(depot.plan({}, []))
+    ceilings = _ceilings(depot)
+    run.prove(ceilings[-1])
+    run.offer(_Greedy(depot).plan(run.deadline.within(share * run.deadline.remaining)))
+    value = run.objective
+    if faint := sum(order.weight < precision(value) for order in depot.orders):
+        run.note(
+            f"{faint} demands weigh less than {precision(value):.2g} a unit, the precision of the proof, and may stay "
+            "behind unnoticed. To have them count, lower rules.lateness_base"
+        )
+    with run.phase("trucks"):
+        run.prove(sum(ceiling < value * (1 - 1e-9) for ceiling in ceilings))
+
+
+def _ceilings(depot: Depot) -> list[float]:
+    """What 0, 1, 2 ... trucks deliver at most: their volume is all that counts, or else the stock is."""
+    stock, parts = dict(depot.stock), []
+    for order in depot.orders:  # a SKU's units have one size, so its heaviest orders are also its densest
+        count = min(order.most, stock[order.sku])
+        stock[order.sku] -= count
+        parts.append((order.weight / order.size, count * order.size))
+    parts.sort()
+    ceilings = [0.0]
+    for room in sorted((body.capacity for body, names in depot.fleet.items() for _ in names), reverse=True):
+        gains = [ceilings[-1]]
+        while parts and room:
+            density, volume = parts.pop()
+            gains.append(density * min(volume, room))
+            if volume > room:
+                parts.append((density, volume - room))
+            room = max(0, room - volume)
+        ceilings.append(math.fsum(gains))
+    return ceilings
+
+
+def top_up(depot: Depot, plan: Plan) -> Plan:
+    """The plan with whatever else fits its trucks. A gap or a tolerance lets a solver overlook light orders."""
+    return _Greedy(depot).topped_up(plan)
+
+
+class _Greedy:
+    """What is left to send."""
+
+    def __init__(self, depot: Depot) -> None:
+        self._depot = depot
+        self._stock, self._credit = dict(depot.stock), dict(depot.credit)
+        self._units: Counter[int] = Counter()
+        self._free = Counter({body: len(names) for body, names in depot.fleet.items()})
+        self._largest = max((body.capacity for body in depot.fleet), default=0)
+
+    def plan(self, deadline: Deadline) -> Plan:
+        trips = []
+        while not deadline.expired and (routes := dict(self._urgencies())):
+            route = max(routes, key=routes.__getitem__)
+            empty = (Trip(route, body, [{} for _ in body.decks]) for body in +self._free)
+            loads = [self._loaded(trip) for trip in empty if not deadline.expired]
+            if not (full := [load for load in loads if load[1] and load[2].legal]):
+                break
+            _, units, trip = max(full, key=lambda load: load[0])
+            trips.append(trip)
+            self._free[trip.body] -= 1
+            self._send(units)
+        return self._depot.plan(self._units, trips)
+
+    def topped_up(self, plan: Plan) -> Plan:
+        depot, trips = self._depot, []
+        self._send(depot.units(plan))
+        for trip in depot.trips(plan):
+            _, units, fuller = self._loaded(trip)
+            self._send(units)
+            trips.append(fuller)
+        return depot.plan(self._units, trips)
+
+    def _send(self, units: Units) -> None:
+        self._units.update(units)
+        for position, count in units.items():
+            order = self._depot.orders[position]
+            self._stock[order.sku] -= count
+            self._credit[order.customer] -= count * order.price
+
+    def _open(self, position: int, taken: int = 0, spent: int = 0) -> int:
+        """The units of an order that demand, stock and credit still allow."""
+        order = self._depot.orders[position]
+        count = min(order.most - self._units.get(position, 0), self._stock[order.sku] - taken)
+        return min(count, (self._credit[order.customer] - spent) // order.price) if order.price else count
+
+    def _urgencies(self) -> Iterator[tuple[str, float]]:
+        """Each route's open weight per unit of space."""
+        for route, positions in self._depot.on_route.items():
+            weight, volume = 0.0, 0
+            for position in positions:
+                order = self._depot.orders[position]
+                count = min(self._open(position), self._largest // order.size)
+                weight, volume = weight + count * order.weight, volume + count * order.size
+            if volume:
+                yield route, weight / volume
+
+    def _loaded(self, trip: Trip) -> tuple[float, dict[int, int], Trip]:
+        """Fill a truck, each time with the order that adds most. Gains only fall, so a heap may hold stale ones."""
+        orders, route, body = self._depot.orders, trip.route, trip.body
+        decks = [Counter(deck) for deck in trip.decks]
+        room = [capacity - load for capacity, load in zip(body.decks, trip.loads, strict=True)]
+        taken: Counter[str] = Counter()
+        spent: Counter[str] = Counter()
+        heap = [
+            (-orders[position].weight * orders[position].most, position) for position in self._depot.on_route[route]
+        ]
+        heapq.heapify(heap)
+        value, units = 0.0, {}
+        while heap:
+            promised, position = heapq.heappop(heap)
+            order = orders[position]
+            count = self._open(position, taken[order.sku], spent[order.customer])
+            if not (count := min(count, sum(space // order.size for space in room))):
+                continue
+            if (gain := count * order.weight) < -promised:
+                heapq.heappush(heap, (-gain, position))
+                continue
+            value, units[position] = value + gain, count
+            taken[order.sku] += count
+            spent[order.customer] += count * order.price
+            for level, deck in enumerate(decks):
+                here = min(count, room[level] // order.size)
+                deck[order.size] += here
+                room[level], count = room[level] - here * order.size, count - here
+        return value, units, Trip(route, body, decks)

@@ -10,5 +10,6 @@ prepare() {
   [ -x "$venv/bin/pip" ] || "${PYTHON:-python3}" -m venv "$venv"
   (cd "$root" && "$venv/bin/python" -m pip install --quiet --editable ".$1") >&2
   "$venv/bin/python" -P -c "from master.routing.annealing import warm_up; warm_up()"
+  "$venv/bin/python" -P -c "from subproblems.layer_stacking.annealing import warm_up; warm_up()"
   echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

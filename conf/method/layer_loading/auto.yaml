@@ -1,0 +1,15 @@
+# @package _global_
+# bounds from an LP over piles, annealing, and a master that deals layers to single-truck checkers
+defaults:
+  - _self_
+  - /checkers: layer_loading/auto/chain
+
+method: auto
+patience: 1  # seconds for a first attempt at a truck; null for no limit
+algorithm:
+  _target_: master.layer_loading.auto.solve
+  _partial_: true
+  patience: ${patience}
+  cuts:
+    _target_: cuts.layer_loading.overload.Overload
+    _partial_: true

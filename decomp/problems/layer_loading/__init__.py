@@ -1,0 +1,19 @@
+"""Stack layers of products on pallets, and pallets in the fewest trucks, so that every load is stable."""
+
+from decomp.problem import Problem
+from decomp.problems.layer_loading import drawing, generator, ortec, plan, reading, verification
+
+
+def definition() -> Problem:
+    return Problem(
+        read=reading.read,
+        plan=plan.Plan,
+        verify=verification.verify,
+        describe=plan.describe,
+        summarise=plan.summarise,
+        draw=drawing.draw,
+        generate=generator.generate,
+        recognises=ortec.recognises,
+        first=plan.day_objectives,
+        prefer=plan.preference,
+    )

@@ -1,0 +1,108 @@
+"""Bounds from an LP over piles, plans from dealing and annealing, and a master with checkers for what is left."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from decomp import Checker, Deadline, Run
+from decomp.deadline import OutOfTime
+from decomp.files.schema import Positive, Schema, parse
+from decomp.problems.layer_loading.instance import Instance
+from master.layer_loading import greedy
+from master.layer_loading.bounds import least_due
+from master.layer_loading.counting import Counting
+from master.layer_loading.fleet import MAX_VARIABLES, sizes
+from master.layer_loading.order import Order, Stage
+from master.layer_loading.repairing import repaired
+from master.layer_loading.stages import each_stage
+from master.layer_loading.tidying import tidy
+from subproblems.layer_stacking.hold import Pile
+from subproblems.layer_stacking.measures import Measure, pile_mix, strongest_measure
+
+NODES = 100
+"""For the master's first search. Each round doubles them, and the annealing's moves."""
+
+
+class Options(Schema):
+    patience: Positive | None
+
+
+def solve(
+    instance: Instance,
+    run: Run,
+    *,
+    checkers: Sequence[Callable[..., Checker]],
+    cuts: Callable[..., Any],
+    patience: float | None,
+) -> None:
+    order, patience = Order(instance), parse(Options, {"patience": patience}, "option").patience
+    greedy.start(order, run)
+    chain = [checker(order.hold) for checker in checkers]
+    for stage, deadline in each_stage(order, run):
+        try:
+            _Stage(order, stage, run, deadline).solve(chain, cuts, patience)
+        except OutOfTime:
+            run.deadline.check()
+    tidy(order, run)
+
+
+class _Stage:
+    def __init__(self, order: Order, stage: Stage, run: Run, deadline: Deadline) -> None:
+        self._order, self._stage, self._run, self._deadline = order, stage, run, deadline
+        self._seeds = itertools.count(1000 * run.seed, 3)
+        self._measure = Measure({})
+        self._mix: dict[Pile, float] = {}
+
+    def solve(self, chain: Sequence[Checker], cuts: Callable[..., Any], patience: float | None) -> None:
+        order, run, deadline = self._order, self._run, self._deadline
+        moves = 20_000 + 50 * sum(order.counts)
+        if self._attempt(round(run.bound), moves):
+            return
+        with suppress(OutOfTime):
+            self._consult_lp(deadline.within(deadline.remaining / 3))
+        masters: dict[int, Counting] = {}
+        for effort in (2**power for power in itertools.count()):
+            self._descend(moves * effort)
+            for size in itertools.islice(sizes(order, run), effort.bit_length()):
+                if 10 * size * len(order.counts) <= MAX_VARIABLES:
+                    if size not in masters:
+                        masters[size] = Counting(order, self._stage, run, size, self._measure, chain, cuts, patience)
+                    seconds = min(deadline.remaining, 1 + deadline.elapsed / 2)
+                    masters[size].fleet.search(node_limit=NODES * effort, time_limit=seconds)
+            if run.done:
+                return
+            deadline.check()
+
+    def _consult_lp(self, deadline: Deadline) -> None:
+        """For a bound, and for piles to start from."""
+        order, run, share = self._order, self._run, self._order.share(0, self._stage.day)
+        self._measure = strongest_measure(order.hold, order.share(), share, run.solver, deadline)
+        bound = math.ceil(self._measure.of(share))
+        run.prove(math.inf if bound > sum(order.counts) else bound)
+        for day in () if run.done else range(order.days):
+            self._mix |= pile_mix(order.hold, order.share(day, day), run.solver, deadline)
+
+    def _descend(self, moves: int) -> None:
+        """Aim at the bound; failing that, take away one truck after another."""
+        run = self._run
+        if run.done or self._attempt(bound := round(run.bound), moves):
+            return
+        for extra in (1, 2, 4, bound // 2 + 8):
+            if run.plan is None:
+                self._attempt(bound + extra, moves)
+        step = 1 if run.plan is None else max(1, round(run.objective - bound) // 2)
+        while run.plan is not None and step and run.objective > bound + 1:
+            step = step if self._attempt(max(bound + 1, round(run.objective) - step), moves) else step // 2
+
+    def _attempt(self, trucks: int, moves: int) -> bool:
+        """Look for a plan with this many trucks for the stage's days, and enough for the later ones."""
+        order, run, day = self._order, self._run, self._stage.day
+        due = [trucks] * order.days
+        if order.rolling:
+            least, kept = least_due(order), due if run.plan is None else order.due(run.plan)
+            due = [*(min(trucks, n) for n in kept[:day]), trucks]
+            due += [max(trucks + least[d] - least[day] + 1, kept[d]) for d in range(day + 1, order.days)]
+        stowages = repaired(order, order.hold, due, moves, next(self._seeds), self._deadline, self._mix)
+        return stowages is not None and run.offer(order.plan(stowages))

@@ -1,0 +1,1 @@
+"""Decides whether layers can be stacked on pallets that stand stable and balanced on one truck."""

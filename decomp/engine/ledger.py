@@ -19,8 +19,11 @@ def rounding(cost: float) -> float:
 
 
 def precision(cost: float) -> float:
-    """How far a solver's tolerances may leave its final bound from the cost of the optimal plan."""
-    return max(min(1e-6 * max(1.0, abs(cost)), 0.01), 1e-12 * abs(cost))
+    """How far a solver's tolerances may leave its final bound from the cost of the optimal plan.
+
+    On large costs, Gurobi overlooks gains of up to one part in 1e10, whatever its gap.
+    """
+    return max(min(1e-6 * max(1.0, abs(cost)), 0.01), 2e-10 * abs(cost))
 
 
 def bound_rounding(model: Model) -> Callable[[float], float]:
@@ -28,7 +31,12 @@ def bound_rounding(model: Model) -> Callable[[float], float]:
     if not all(var.integral and cost % 1 == 0 for var, cost in model.objective.terms.items()):
         return lambda bound: bound
     offset = model.sign * model.objective.constant
-    return lambda bound: math.ceil(bound - offset - 10 * precision(bound)) + offset if math.isfinite(bound) else bound
+
+    def round_up(bound: float) -> float:
+        margin = 10 * precision(bound)
+        return math.ceil(bound - offset - margin) + offset if margin < 1 else bound
+
+    return round_up
 
 
 class Ledger:

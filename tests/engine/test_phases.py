@@ -63,8 +63,8 @@ def test_the_second_phase_starts_with_the_cuts_of_the_first(solver):
 
 
 def test_a_value_within_the_tolerance_of_a_row_is_not_given_up(solver):
-    result = decomp.solve(picking([(2**30, 1), (1, 1), (2**-4, 1)])[0], solver=solver)
-    assert (result.status, result.objective, result.objectives["items"].bound) == ("optimal", 2**30 + 1 + 2**-4, 3)
+    result = decomp.solve(picking([(2**26, 1), (1, 1), (2**-4, 1)])[0], solver=solver)
+    assert (result.status, result.objective, result.objectives["items"].bound) == ("optimal", 2**26 + 1 + 2**-4, 3)
 
 
 @pytest.mark.parametrize("unit", [1, 2**24, 0.1])
@@ -142,3 +142,8 @@ def test_what_a_gap_leaves_unexplored_stays_under_the_bound(solver, search, gap)
     model.start({take[0]: 1})
     result = decomp.solve(model, solver=solver, search=search, gap=gap)
     assert result.status == "optimal" and result.bound >= 101.25 and result.gap <= gap
+
+
+def test_a_whole_objective_of_hundreds_of_billions_is_proven(solver):
+    result = decomp.solve(picking([(2**37, 2), (2**36, 1), (2**35, 2)])[0], solver=solver)
+    assert (result.status, result.objective, result.bound) == ("optimal", 3 * 2**36, 3 * 2**36)

@@ -38,7 +38,7 @@ def solve(instance: Instance, run: Run, *, deck_cuts: DeckCuts) -> None:
     decks.search(first.remaining)
     with run.phase("trucks"):
         _save_trucks(master, depot, decks, run)
-        run.offer(greedy.top_up(depot, run.plan))
+        greedy.top_up(depot, run)
 
 
 def _round_split_units(master: CountingMaster, depot: Depot, decks: Decks, run: Run, seconds: float) -> None:

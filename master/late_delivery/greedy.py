@@ -53,9 +53,14 @@ def _ceilings(depot: Depot) -> list[float]:
     return ceilings
 
 
-def top_up(depot: Depot, plan: Plan) -> Plan:
-    """The plan with whatever else fits its trucks. A gap or a tolerance lets a solver overlook light orders."""
-    return _Greedy(depot).topped_up(plan)
+def top_up(depot: Depot, run: Run) -> None:
+    """End the second phase: add whatever else fits the plan's trucks, since a gap lets a solver skip light orders."""
+    run.offer(_Greedy(depot).topped_up(run.plan))
+    if not run.done:
+        run.note(
+            "whether fewer trucks deliver as much is beyond the solver's precision: lower rules.lateness_base, or "
+            "give sizes and prices fewer digits"
+        )
 
 
 class _Greedy:

@@ -34,7 +34,7 @@ def solve(instance: Instance, run: Run) -> None:
         while not run.done and run.objective < trucks:  # the row on the value held only to the solver's tolerance
             trucks = run.objective
             run.search(model, at_most=int(trucks) - 1)
-        run.offer(greedy.top_up(depot, run.plan))
+        greedy.top_up(depot, run)
 
 
 class CompleteModel:

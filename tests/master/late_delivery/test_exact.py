@@ -3,11 +3,12 @@ from functools import cache
 
 import pytest
 
+from decomp.engine.ledger import precision
 from master.late_delivery import decks
 from tests.small_depots import depot, drawn, optimum, solve
 
 EXACT = ["auto", "auto_without_cuts", "mip"]
-WIDE = (-6, -1, 0, 3, 11, 20, 26, 30, 30, 33)
+WIDE = (-3, -1, 0, 3, 11, 15, 20, 23, 23, 25)
 
 
 @cache
@@ -66,7 +67,7 @@ CASES = {
     "nothing fills a truck": (depot([[20]], [(9, 1, 1)], [(0, 0, 0, 3, 4)]), 0, 0),
     "a fill that is met exactly": (depot([[1]], [(9, 1, 0.1)], [(0, 0, 0, 7, 0)], min_fill=0.7), 7, 1),
     "equal trucks and orders": (depot([[4]] * 6, [(50, 1, 2)], [(r, 0, 0, 3, 1) for r in (0, 0, 1, 1)]), 24, 6),
-    "a light unit keeps its truck": (depot([[2]] * 2, [(9, 1, 2)], [(0, 0, 0, 1, 30), (1, 0, 0, 1, -4)]), 2**30 + 2**-4, 2),
+    "a light unit keeps its truck": (depot([[2]] * 2, [(9, 1, 2)], [(0, 0, 0, 1, 26), (1, 0, 0, 1, -4)]), 2**26 + 2**-4, 2),
     "credit one cent short": (
         depot([[9]], [(9, 33333.34, 1), (9, 33333.33, 1)], [(0, 0, 0, 2, 2), (0, 0, 1, 3, 0)], [100000], min_fill=0), 8, 1
     ),
@@ -100,8 +101,18 @@ def test_a_tree_with_many_misfits_is_given_up_without_loss(monkeypatch, solver):
 
 def test_a_route_too_large_to_spell_out_ends_with_a_plan_and_no_false_proof(monkeypatch):
     monkeypatch.setattr("master.late_delivery.counting.MOST_VARIABLES", 0)
-    result = solve(CASES["volume fits, and decks do not"][0], "auto_without_cuts")
+    instance = depot([[5, 5]], [(9, 1, 3), (9, 1, 4)], [(0, 0, 0, 2, 0), (0, 0, 1, 1, 0)], min_fill=0.5)
+    result = solve(instance, "auto_without_cuts")
     assert (result.status, result.objective, result.bound) == ("feasible", 2, 3)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_weights_at_the_limit_give_no_claim_beyond_the_stated_precision(method, solver):
+    for seed in (20, 25, 34, 58, 123, 178):
+        instance = drawn(seed, (-6, -1, 0, 3, 11, 20, 26, 30, 30, 33, 36))
+        result, (best, _) = solve(instance, method, solver=solver), optimum(instance)
+        assert result.objective <= best <= result.bound + precision(best) <= result.objective + 2 * precision(best)
+        assert result.objectives["trucks"].bound <= optimum(instance, result.objective)[1]
 
 
 def test_weights_below_the_precision_of_a_proof_get_a_note():

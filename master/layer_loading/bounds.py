@@ -1,6 +1,8 @@
 """Lower bounds on trucks that take no solver."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 
 from decomp import Run
 from master.layer_loading.order import Order
@@ -16,7 +18,8 @@ def fewest_trucks(order: Order, share: Share) -> int:
     return max(math.ceil(weight / hold.bay.max_weight * (1 - MARGIN)), -(-pallets // hold.bay.places))
 
 
-def least_due(order: Order) -> list[int]:
+@lru_cache(maxsize=4)
+def least_due(order: Order) -> Sequence[int]:
     """For each day, a lower bound on the trucks among which it must stay."""
     if order.rolling:
         return [fewest_trucks(order, order.share(0, day)) for day in range(order.days)]

@@ -31,6 +31,8 @@ def tallest_pile(hold: Hold, available: Share) -> float:
         lost += most * max(0.0, height - _steps(hold, height) * grid(hold.room))
         for part in doubling(most):
             reached = (reached | reached << part * _steps(hold, height)) & mask
+        if reached > mask // 2:
+            return hold.room
     return min(hold.room, (reached.bit_length() - 1) * grid(hold.room) + lost)
 
 

@@ -1,6 +1,7 @@
 """A plan of layer loading, and the figures that go with it."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -63,10 +64,14 @@ def day_objectives(instance: Instance) -> dict[str, Callable[[Plan], float]]:
     """Under `rolling`, what comes before the count of all trucks: the trucks that hold each day but the last."""
     days = sorted({product.day for product in instance.products.values()}) if instance.rules.days == "rolling" else []
 
-    def trucks_until(day: int) -> Callable[[Plan], float]:
-        return lambda plan: trucks_by_day(instance, plan)[day]
+    last: list[tuple[Plan, dict[int, int]]] = []  # a plan is measured for all days in a row
 
-    return {f"trucks_by_day_{day}": trucks_until(day) for day in days[:-1]}
+    def trucks_until(day: int, plan: Plan) -> float:
+        if not last or last[0][0] is not plan:
+            last[:] = [(plan, trucks_by_day(instance, plan))]
+        return last[0][1][day]
+
+    return {f"trucks_by_day_{day}": partial(trucks_until, day) for day in days[:-1]}
 
 
 def preference(instance: Instance, plan: Plan) -> tuple[float, ...]:

@@ -23,7 +23,7 @@ def scales(capacity: int, sizes: Iterable[int]) -> tuple[Scale, ...]:
 @lru_cache(maxsize=4096)
 def _scales(capacity: int, given: frozenset[int]) -> tuple[Scale, ...]:
     sizes = sorted(given | {capacity})
-    distinct = {}
+    distinct: dict[tuple[int, ...], None] = {}
     for values in _families(capacity, sizes):
         common = math.gcd(*values)
         distinct[tuple([value // common for value in values])] = None

@@ -9,6 +9,8 @@ from subproblems.floor_packing.task import Floor, Rest, Shape, reduced
 
 SKYLINE_STEPS = 60
 CORNER_STEPS = 250
+CORNER_PIECES = 9
+"""With more, the corner search hardly ever ends within its steps."""
 
 Kinds = list[tuple[Shape, ...]]
 Outline = tuple[tuple[int, int], ...]
@@ -42,6 +44,8 @@ def corner_search(floor: Floor, deadline: Deadline) -> Verdict:
     """
     if (rest := reduced(floor)) is None:
         return Verdict.infeasible()
+    if len(rest.shapes) > CORNER_PIECES:
+        return Verdict.unknown()
     return _search(rest, _fill_a_corner, lambda ways: ways[0][0] * ways[0][1], CORNER_STEPS, deadline)
 
 

@@ -78,7 +78,7 @@ def reduced(floor: Floor) -> Rest | None:
     """
     room, origin = [floor.width, floor.length], [0, 0]
     shapes = {item: piece.shapes(*room) for item, piece in enumerate(floor.pieces)}
-    placed = {}
+    placed: dict[int, Spot] = {}
     while all(shapes.values()):
         if (strip := _strip(shapes, room)) is None:
             rest = Rest(floor, origin[0], origin[1], shapes, placed)

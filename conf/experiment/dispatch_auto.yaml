@@ -1,0 +1,6 @@
+# dispatch: the default method
+params:
+  solver: scip
+  workers: 1
+  time_limit: 60
+  method: auto

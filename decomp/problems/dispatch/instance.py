@@ -1,0 +1,137 @@
+"""Orders with their windows, and the vehicles that shuttle along one line."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from decomp.files.schema import (
+    LARGEST,
+    Amount,
+    Id,
+    Schema,
+    Whole,
+    named,
+    nine_decimals,
+    parse,
+    require_known,
+    require_unique,
+)
+from decomp.files.source import Source
+from decomp.problems.units import Units, common_units
+
+MAX_DAYS = 366
+MAX_ORDERS = 1000
+MAX_VEHICLES = 500
+MAX_PAIRS = 100_000
+MAX_MEMBERS = 10_000
+"""Orders in all groups together."""
+
+MAX_DIGITS = 15
+"""Of a position on a floor, so that a plan's file holds it exactly."""
+
+Size = Annotated[float, Field(strict=True, ge=1e-9, le=LARGEST), AfterValidator(nine_decimals)]
+Weight = Annotated[Amount, AfterValidator(nine_decimals)]
+Day = Annotated[Whole, Field(ge=1, le=10_000)]
+
+
+class Order(Schema):
+    id: Id
+    width: Size
+    length: Size
+    weight: Weight
+    release: Day
+    due: Day
+    earliness_cost: Amount
+    rotatable: bool = Field(True, strict=True)
+
+
+class Vehicle(Schema):
+    id: Id
+    width: Size
+    length: Size
+    max_weight: Weight
+    cost: Amount
+    available_from: Day = 1
+
+
+class Group(Schema):
+    """Orders that should travel together."""
+
+    orders: list[Id] = Field(min_length=1, max_length=MAX_ORDERS)
+    day_penalty: Amount
+    trip_penalty: Amount
+
+
+class Rules(Schema):
+    """Penalties that replace those of every group."""
+
+    day_penalty: Amount | None = None
+    trip_penalty: Amount | None = None
+
+
+class Instance(Schema):
+    problem: Literal["dispatch"] = "dispatch"
+    name: Id
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)]
+    travel_days: Day
+    orders: list[Order] = Field(max_length=MAX_ORDERS)
+    vehicles: list[Vehicle] = Field(max_length=MAX_VEHICLES)
+    incompatible_orders: list[tuple[Id, Id]] = Field([], max_length=MAX_PAIRS)
+    incompatible_vehicles: list[tuple[Id, Id]] = Field([], max_length=MAX_PAIRS)
+    groups: list[Group] = Field([], max_length=MAX_MEMBERS)
+
+    @cached_property
+    def order_named(self) -> dict[str, Order]:
+        return {order.id: order for order in self.orders}
+
+    @cached_property
+    def vehicle_named(self) -> dict[str, Vehicle]:
+        return {vehicle.id: vehicle for vehicle in self.vehicles}
+
+    @cached_property
+    def size_units(self) -> Units:
+        things: list[Order | Vehicle] = [*self.orders, *self.vehicles]
+        return common_units(size for thing in things for size in (thing.width, thing.length))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_unique((order.id for order in self.orders), "orders")
+        require_unique((vehicle.id for vehicle in self.vehicles), "vehicles")
+        for position, pair in enumerate(self.incompatible_orders):
+            for side, name in enumerate(pair):
+                require_known(name, self.order_named, "order", f"incompatible_orders[{position}][{side}]")
+            if pair[0] == pair[1]:
+                raise ValueError(f"incompatible_orders[{position}]: order '{pair[0]}' is paired with itself")
+        for position, (order, vehicle) in enumerate(self.incompatible_vehicles):
+            require_known(order, self.order_named, "order", f"incompatible_vehicles[{position}][0]")
+            require_known(vehicle, self.vehicle_named, "vehicle", f"incompatible_vehicles[{position}][1]")
+        if (members := sum(len(group.orders) for group in self.groups)) > MAX_MEMBERS:
+            raise ValueError(f"groups: {members:,} orders in all groups are more than the limit of {MAX_MEMBERS:,}")
+        for position, group in enumerate(self.groups):
+            for number, name in enumerate(group.orders):
+                require_known(name, self.order_named, "order", f"groups[{position}].orders[{number}]")
+        self._require_solvable_numbers()
+        return self
+
+    def _require_solvable_numbers(self) -> None:
+        decimals = next(places for places in range(10) if 10**places % self.size_units.step.denominator == 0)
+        for position, vehicle in enumerate(self.vehicles):
+            if max(vehicle.width, vehicle.length) >= 10 ** (MAX_DIGITS - decimals):
+                raise ValueError(
+                    f"vehicles[{position}]: with sizes of {decimals} decimals, positions on this floor would need "
+                    f"more than {MAX_DIGITS} digits: round the sizes"
+                )
+        for position, order in enumerate(self.orders):
+            if (most := order.earliness_cost * (order.due - self.travel_days - order.release)) > LARGEST:
+                raise ValueError(
+                    f"orders[{position}].earliness_cost: the order could be charged {most:.3g}, "
+                    f"more than the limit of {LARGEST:.0e}"
+                )
+
+
+def read(source: Source, config: Mapping[str, Any]) -> Instance:
+    penalties = parse(Rules, config["rules"], "option", "rules").model_dump(exclude_none=True)
+    instance = parse(Instance, named(source.json, source.path.stem), source.path)
+    return instance.model_copy(update={"groups": [group.model_copy(update=penalties) for group in instance.groups]})

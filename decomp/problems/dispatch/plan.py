@@ -1,0 +1,22 @@
+"""The trips, each with its orders' places on the floor."""
+
+from decomp.files.schema import Id, Number, Record
+
+
+class Placement(Record):
+    """An order's corner nearest to the front left, with x across and y along. Unrotated, its width lies across."""
+
+    id: Id
+    x: Number
+    y: Number
+    rotated: bool = False
+
+
+class Trip(Record):
+    vehicle: Id
+    day: int
+    orders: list[Placement]
+
+
+class Plan(Record):
+    trips: list[Trip]

@@ -208,7 +208,7 @@ class Probe(Ledger):
         self._ledger, self._cap, self._limit = ledger, cap, ledger.phase.limits[0]
         # A plan that only equals the limit must pass the solver's cutoff, also if it divides all costs by their gcd.
         step = min((abs(value) for value in model.objective.terms.values() if value), default=0)
-        cutoff = self._limit + 1e-5 * max(1.0, abs(self._limit), step)
+        cutoff = self._limit + max(4 * precision(self._limit), 1e-5 * max(1.0, step))
         super().__init__([Phase(MAIN, model.sign, cost=cutoff)], 0, ledger._clock, None)
         self.stats = ledger.stats
 

@@ -38,6 +38,7 @@ class Run:
         self.deadline = deadline
         self.solver = choose(options.solver)
         self.seed = options.seed
+        self.gap = options.gap
         self.workers = options.workers or usable_cores()
         self._iterative = options.search == "iterative"
         self._ledger = ledger

@@ -56,13 +56,20 @@ class Decks:
                 return
             self._too_large |= {route for route in dict.fromkeys(self._misfits) if not self._master.spell_out(route)}
 
-    def search_near(self, rows: Sequence[Row], seconds: float) -> None:
-        """Look for a better plan among those that keep these rows."""
-        model = copy.copy(self._master.model)
-        model.rows = [*model.rows, *rows]
-        self._misfits.clear()
-        with suppress(_TooManyMisfits):
-            self._run.search(model, restricted=True, node_limit=NEAR_NODES, time_limit=seconds)
+    def sketch(self, rows: Sequence[Row], seconds: float, objective: Expr | None = None) -> Plan | None:
+        """The best plan that a short search finds among those that keep these rows. It is not offered."""
+        model, found = copy.copy(self._master.model), []
+
+        def collect(point: Point, witnesses: Any) -> None:
+            if (plan := self._plan(point)) is not None:
+                found.append((point[model.objective], -len(plan.trucks), plan))
+
+        model.rows, model.decode = [*model.rows, *rows], collect
+        model.objective = model.objective if objective is None else objective
+        model.parameters = copy.deepcopy(model.parameters)
+        model.tune(scip={"limits/gap": self._run.gap / 5})
+        self._run.search(model, restricted=True, node_limit=NEAR_NODES, time_limit=seconds)
+        return max(found, key=lambda entry: entry[:2])[2] if found else None
 
     def _separate(self, point: Point) -> list[Row]:
         master, units = self._master, self._master.allocation.read(point)
@@ -73,17 +80,21 @@ class Decks:
         return rows
 
     def _decode(self, point: Point, witnesses: Any) -> Plan | None:
+        run, plan = self._run, self._plan(point)
+        if len(self._misfits) > MOST_MISFITS:
+            if plan is not None:
+                run.offer(plan)
+            raise _TooManyMisfits
+        if plan is not None and len(plan.trucks) > len(run.plan.trucks):
+            return plan if point[self._master.model.objective] > run.objective * (1 + 0.99 * run.gap) else None
+        return plan
+
+    def _plan(self, point: Point) -> Plan | None:
         units = self._master.allocation.read(point)
         trips = []
         for route, packed in self._trips(point, units).items():
             trips += self._repaired(route, self._master.bodies(route, point), units) if packed is None else packed
-        if not self._depot.affordable(units):
-            return None
-        plan = self._depot.plan(units, trips)
-        if len(self._misfits) > MOST_MISFITS:
-            self._run.offer(plan)
-            raise _TooManyMisfits
-        return plan
+        return self._depot.plan(units, trips) if self._depot.affordable(units) else None
 
     def _trips(self, point: Point, units: dict[int, int]) -> dict[str, list[Trip] | None]:
         """Each served route's trips, or None if no packing is known."""

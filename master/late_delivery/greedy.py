@@ -56,7 +56,7 @@ def _ceilings(depot: Depot) -> list[float]:
 def top_up(depot: Depot, run: Run) -> None:
     """End the second phase: add whatever else fits the plan's trucks, since a gap lets a solver skip light orders."""
     run.offer(_Greedy(depot).topped_up(run.plan))
-    if not run.done:
+    if not run.done and run.deadline.remaining > run.deadline.elapsed / 10:
         run.note(
             "whether fewer trucks deliver as much is beyond the solver's precision: lower rules.lateness_base, or "
             "give sizes and prices fewer digits"

@@ -1,10 +1,11 @@
 import itertools
 
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from decomp import Deadline
-from subproblems.bin_packing import GRID, Packing, best_fit, coarse, exact_packing
+from subproblems.bin_packing import GRID, Packing, best_fit, coarse, even_fill, exact_fill, exact_packing
 
 
 @st.composite
@@ -34,6 +35,49 @@ def test_against_brute_force(task):
     assert exact.kind == ("feasible" if fits else "infeasible")
     assert quick.kind in (exact.kind, "unknown")
     assert all(holds(task, verdict.witness) for verdict in (quick, exact) if verdict.kind == "feasible")
+
+
+@st.composite
+def fillings(draw):
+    task = draw(packings())
+    groups = draw(st.sampled_from([(1, 1, 1), (2, 1), (1, 2), (3,)]))
+    ends = sorted({min(end, len(task.capacities)) for end in itertools.accumulate(groups)} | {0})
+    return task._replace(fills=tuple((end - start, draw(st.integers(0, 9))) for start, end in itertools.pairwise(ends)))
+
+
+def filled(task, bins):
+    return holds(task, bins) and all(
+        sum(size for size, at in zip(task.sizes, bins, strict=True) if at in group) >= least
+        for group, least in task.groups()
+    )
+
+
+@given(fillings())
+@example(Packing((5, 5, 5, 1), (10, 10), fills=((1, 8), (1, 8))))
+@example(Packing((4, 4, 3, 3, 3, 2), (7, 6, 6), fills=((2, 13), (1, 5))))
+@example(Packing((), (4,), fills=((1, 1),)))
+@example(Packing((1,), (4, 0), fills=((1, 0), (1, 1))))
+def test_minimum_fills_against_brute_force(task):
+    fits = any(filled(task, bins) for bins in itertools.product(range(len(task.capacities)), repeat=len(task.sizes)))
+    quick, exact = even_fill(task, Deadline()), exact_fill(task, Deadline())
+    assert exact.kind == ("feasible" if fits else "infeasible")
+    assert quick.kind in (exact.kind, "unknown")
+    assert all(filled(task, verdict.witness) for verdict in (quick, exact) if verdict.kind == "feasible")
+
+
+def test_one_more_item_can_mend_a_fill_so_no_monotone_checker_takes_one():
+    short = Packing((5, 5, 5, 1), (10, 10), fills=((1, 8), (1, 8)))
+    assert exact_fill(short, Deadline()).kind == "infeasible"
+    assert exact_fill(short._replace(sizes=(5, 5, 5, 1, 2)), Deadline()).kind == "feasible"
+    assert not any(hasattr(checker, "monotone") for checker in (even_fill, exact_fill))
+    for checker in (best_fit, exact_packing):
+        with pytest.raises(ValueError, match="non-monotone"):
+            checker(short, Deadline())
+
+
+def test_even_fill_packs_bins_to_the_brim():
+    task = Packing((4,) * 20 + (3,) * 20 + (2,) * 15, (70, 60, 40), fills=((2, 98), (1, 30)))
+    assert filled(task, even_fill(task, Deadline()).witness)
 
 
 def test_out_of_time_is_not_infeasible():

@@ -101,12 +101,12 @@ class Entries:
         limit = limits.HEAVIEST if days > 0 else limits.LIGHTEST
         if abs(days) * math.log(base) <= abs(math.log(limit)):
             return
-        workable = math.floor(1000 * limit ** (1 / days)) / 1000
+        workable = math.floor(1000 * (limits.COMFORTABLE if days > 0 else 0.1) ** (1 / days)) / 1000
         if days > 0:
             cause = f"this demand would arrive {days:g} days late, so a unit weighs {base:g}^{days:g}, over {limit:g}"
         else:
             cause = f"even this demand has {-days:g} days to spare, so no unit weighs as much as {limit:g}"
-        advice = f"The solvers cannot tell such weights apart: lower rules.lateness_base to {workable:g} or less"
+        advice = f"The solvers cannot tell such weights apart: lower rules.lateness_base to {workable:g}"
         self._fail(at, "days until due", f"{cause}. {advice}")
 
     def _exact(self, at: Place, field: str, value: float, least: float = 0, most: float = 1e12) -> Fraction:

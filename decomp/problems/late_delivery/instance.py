@@ -25,6 +25,9 @@ SIZES = (1e-3, 1e6)
 HEAVIEST = 1e11
 """The largest weight of a unit. Beyond it, the solvers' LPs lose whole units of ordinary demand."""
 
+COMFORTABLE = 1e6
+"""With no weight above this, a unit that is due on arrival is well within a proof's precision."""
+
 LIGHTEST = 1e-3
 """The largest weight must be at least this, or the solvers' tolerances swallow the whole objective."""
 

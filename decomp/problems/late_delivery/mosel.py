@@ -44,7 +44,6 @@ def read(source: Source, entries: Entries) -> None:
     for position, credit in enumerate(file.values["MaxDebt"]):
         entries.customer(partial(file.element, {"credit": "MaxDebt"}, position), str(position + 1), credit.number)
     _read_dealers(file, entries)
-    file.require_count("DemandRows", len(file.values["Demand2d"]) // 5, "Demand2d")
     seen = set()
     for at, (route, dealer, sku, units, due) in file.rows("Demand2d", 5):
         names = file.id(at, "dealer", dealer), file.id(at, "route", route), file.id(at, "sku", sku)
@@ -52,6 +51,7 @@ def read(source: Source, entries: Entries) -> None:
             source.fail("a second row for this route, dealer and SKU", at(""))
         seen.add(names)
         entries.demand(at, *names, units, due)
+    file.require_count("DemandRows", len(seen), "Demand2d")
 
 
 def _read_fleet(file: "_File", entries: Entries) -> None:
@@ -98,7 +98,7 @@ class _File:
             if not name:
                 source.fail(f"expected a key such as 'Capacity:', not '{token:.40}'", f"line {line}")
             if (key := _KEYS.get(name.lower())) is None:
-                source.fail(f"unknown key '{name}': {suggestion(name, _KEYS.values())}", f"line {line}")
+                source.fail(f"unknown key '{name}': {suggestion(name, _KEYS)}", f"line {line}")
             if key in self.values:
                 source.fail(f"the key {key} appears twice", f"line {line}")
             self._lines[key] = line

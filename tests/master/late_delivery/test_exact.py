@@ -59,22 +59,38 @@ def test_greedy_has_valid_bounds():
 
 
 CASES = {
-    "one more unit mends a truck": (depot([[8]] * 2, [(9, 1, 5), (9, 1, 1)], [(0, 0, 0, 2, 5), (0, 0, 1, 2, -4)]), 64.125, 2),
+    "one more unit mends a truck": (
+        depot([[8]] * 2, [(9, 1, 5), (9, 1, 1)], [(0, 0, 0, 2, 5), (0, 0, 1, 2, -4)]),
+        64.125,
+        2,
+    ),
     "volume fits, and decks do not": (depot([[5, 5]], [(9, 1, 3)], [(0, 0, 0, 3, 0)], min_fill=0.5), 2, 1),
     "only the sum reaches two minimum fills": (
-        depot([[10]] * 2, [(9, 1, 5), (9, 1, 1)], [(0, 0, 0, 3, 3), (0, 0, 1, 1, 0)]), 16, 1
+        depot([[10]] * 2, [(9, 1, 5), (9, 1, 1)], [(0, 0, 0, 3, 3), (0, 0, 1, 1, 0)]),
+        16,
+        1,
     ),
     "nothing fills a truck": (depot([[20]], [(9, 1, 1)], [(0, 0, 0, 3, 4)]), 0, 0),
     "a fill that is met exactly": (depot([[1]], [(9, 1, 0.1)], [(0, 0, 0, 7, 0)], min_fill=0.7), 7, 1),
     "equal trucks and orders": (depot([[4]] * 6, [(50, 1, 2)], [(r, 0, 0, 3, 1) for r in (0, 0, 1, 1)]), 24, 6),
-    "a light unit keeps its truck": (depot([[2]] * 2, [(9, 1, 2)], [(0, 0, 0, 1, 26), (1, 0, 0, 1, -4)]), 2**26 + 2**-4, 2),
+    "a light unit keeps its truck": (
+        depot([[2]] * 2, [(9, 1, 2)], [(0, 0, 0, 1, 26), (1, 0, 0, 1, -4)]),
+        2**26 + 2**-4,
+        2,
+    ),
     "credit one cent short": (
-        depot([[9]], [(9, 33333.34, 1), (9, 33333.33, 1)], [(0, 0, 0, 2, 2), (0, 0, 1, 3, 0)], [100000], min_fill=0), 8, 1
+        depot([[9]], [(9, 33333.34, 1), (9, 33333.33, 1)], [(0, 0, 0, 2, 2), (0, 0, 1, 3, 0)], [100000], min_fill=0),
+        8,
+        1,
     ),
     "no trucks": (depot([], [(9, 1, 1)], [(0, 0, 0, 3, 4)]), 0, 0),
     "no demand": (depot([[5]], [(9, 1, 1)], []), 0, 0),
-    "no stock for a demand 60 days overdue": (depot([[2]], [(0, 1, 1), (9, 1, 1)], [(0, 0, 0, 1, 60), (0, 0, 1, 2, 0)]), 2, 1),
-}  # fmt: skip
+    "no stock for a demand 60 days overdue": (
+        depot([[2]], [(0, 1, 1), (9, 1, 1)], [(0, 0, 0, 1, 60), (0, 0, 1, 2, 0)]),
+        2,
+        1,
+    ),
+}
 
 
 @pytest.mark.parametrize("method", EXACT)

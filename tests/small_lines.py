@@ -10,6 +10,7 @@ import yaml
 
 import decomp
 from cuts.dispatch.floor_conflict import extended_cover
+from cuts.dispatch.load_hull import LoadHull
 from decomp.problems.dispatch.instance import Instance
 from decomp.problems.dispatch.verification import verify
 from master.dispatch import alns, auto, cp_sat, greedy, mip
@@ -17,8 +18,9 @@ from subproblems.floor_packing import corner_search, exact_floor, floor_bounds, 
 
 KINDS = ("plain", "fixed", "symmetric", "heavy", "incompatible", "groups", "scarce", "one_day")
 ALNS = yaml.safe_load((Path(__file__).parent.parent / "conf/method/dispatch/alns.yaml").read_text())["alns"]
+CHAIN = [floor_bounds, skyline, corner_search, exact_floor]
 METHODS = {
-    "auto": (auto.solve, {"checkers": [floor_bounds, skyline, corner_search, exact_floor], "cover": extended_cover}),
+    "auto": (auto.solve, {"checkers": CHAIN, "cover": extended_cover, "hull": LoadHull}),
     "mip": (mip.solve, {}),
     "cp_sat": (cp_sat.solve, {}),
     "greedy": (greedy.solve, {}),

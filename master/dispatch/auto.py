@@ -1,7 +1,6 @@
 """The fast exact method: ever finer relaxations whose floors are left to checkers, and annealing for plans."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,6 +13,7 @@ from decomp.problems.dispatch.plan import Plan
 from master.dispatch.departures import Departure, Offer, hold_size, offers
 from master.dispatch.gauges import Gauge, gauges_of
 from master.dispatch.holds import HoldMaster
+from master.dispatch.hulls import Hull, Hulls
 from master.dispatch.line import Body, Line, Trip, settled_at_once
 from master.dispatch.schedule import Hold
 from master.dispatch.scout import Scout
@@ -39,7 +39,13 @@ _CHEAP_NODES = {
 
 
 def solve(
-    instance: Instance, run: decomp.Run, *, checkers: Sequence[Checker], cover: Cover, patience: float | None = 2
+    instance: Instance,
+    run: decomp.Run,
+    *,
+    checkers: Sequence[Checker],
+    cover: Cover,
+    hull: Callable[..., Hull],
+    patience: float | None = 2,
 ) -> None:
     line, patience = Line(instance), require_patience(patience)
     if settled_at_once(line, run):
@@ -47,6 +53,7 @@ def solve(
     gauges = gauges_of(line, run.deadline)
     scout = Scout(line, gauges, run)
     scout.start()
+    hulls = Hulls(line, run, hull, checkers, patience)
     singles: dict[Departure, int] = {}
     learned: list[tuple[Gauge, list[Body]]] = []
 
@@ -70,7 +77,8 @@ def solve(
             shrink="pieces",
             patience=patience,
         )
-        model.on_fractional(master.overloads)
+        model.lazy(partial(hulls.at_incumbent, master))
+        model.on_fractional(partial(hulls.at_fractional, master))
         model.on_fractional(partial(scout.visit, master.holds))
         model.plans(decode=rules.decode, encode=master.encode)
         model.tune(scip=_CHEAP_NODES)
@@ -146,10 +154,6 @@ class Rules:
     def _carrying(self, conflict: Floor, point: Point) -> Iterator[tuple[Hold, list[int]]]:
         """The single trips that have the conflict's floor and pieces, and their orders with those pieces."""
         for hold, orders, floor in self._single_trips(point):
-            wanted, chosen = Counter(conflict.pieces), []
-            for order, piece in zip(orders, floor.pieces, strict=True):
-                if wanted[piece]:
-                    wanted[piece] -= 1
-                    chosen.append(order)
-            if floor[:2] == conflict[:2] and not wanted.total():
+            chosen = self.master.line.with_pieces(orders, conflict.pieces)
+            if floor[:2] == conflict[:2] and len(chosen) == len(conflict.pieces):
                 yield hold, chosen

@@ -43,6 +43,10 @@ class Gauges:
         values, limit = self._found[column]
         return Gauge(dict(zip(self.orders, values, strict=True)), limit)
 
+    def add(self, gauge: Gauge) -> None:
+        self._found.append((values := [gauge.values.get(order, 0) for order in self.orders], gauge.limit))
+        self.shares = np.column_stack([self.shares, np.array(values) / gauge.limit])
+
 
 def gauges_of(line: Line, deadline: Deadline) -> dict[Body, Gauges]:
     bodies, gauges = dict.fromkeys(pool.body for pool in line.pools), {}

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -117,6 +117,15 @@ class Line:
     def by_size(self, orders: Iterable[int]) -> tuple[int, ...]:
         """The smallest first, and so that loads of equal pieces make equal tasks."""
         return tuple(sorted(orders, key=lambda order: (self.areas[order], self.pieces[order], order)))
+
+    def with_pieces(self, orders: Iterable[int], pieces: Iterable[Piece]) -> list[int]:
+        """One of the orders for each of the pieces, as far as there is one."""
+        wanted, chosen = Counter(pieces), []
+        for order in orders:
+            if wanted[self.pieces[order]]:
+                wanted[self.pieces[order]] -= 1
+                chosen.append(order)
+        return chosen
 
     def in_the_way(self, days: Sequence[int], pool: int, day: int) -> range | None:
         """None if a pool with trips on `days` has a vehicle for one on `day`. Else days with a trip too many."""

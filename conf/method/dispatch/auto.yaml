@@ -7,6 +7,7 @@ algorithm:
   _partial_: true
   patience: ${patience}
   cover: {_target_: hydra.utils.get_object, path: cuts.dispatch.floor_conflict.extended_cover}
+  hull: {_target_: hydra.utils.get_object, path: cuts.dispatch.load_hull.LoadHull}
   checkers:
     - {_target_: hydra.utils.get_object, path: subproblems.floor_packing.floor_bounds}
     - {_target_: hydra.utils.get_object, path: subproblems.floor_packing.skyline}

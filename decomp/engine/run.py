@@ -94,10 +94,18 @@ class Run:
         self._ledger.emit("note", message=message)
 
     def check(
-        self, chain: Sequence[Checker], tasks: Iterable[Hashable], *, patience: float | None = None
+        self,
+        chain: Sequence[Checker],
+        tasks: Iterable[Hashable],
+        *,
+        patience: float | None = None,
+        time_limit: float | None = None,
     ) -> dict[Any, Verdict]:
-        """Decide tasks outside a search, with the same cache, pool and statistics."""
-        return self._checking.decide(tuple(chain), tasks, self.deadline, patience)
+        """Decide tasks outside a search, with the same cache, pool and statistics.
+
+        `patience` is a checker's seconds for one task, and `time_limit` the seconds for all.
+        """
+        return self._checking.decide(tuple(chain), tasks, self.deadline.within(time_limit), patience)
 
     def search(
         self,

@@ -11,5 +11,6 @@ prepare() {
   (cd "$root" && "$venv/bin/python" -m pip install --quiet --editable ".$1") >&2
   "$venv/bin/python" -P -c "from master.routing.annealing import warm_up; warm_up()"
   "$venv/bin/python" -P -c "from subproblems.layer_stacking.annealing import warm_up; warm_up()"
+  "$venv/bin/python" -P -c "from subproblems.box_packing.heuristics import warm_up; warm_up()"
   echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

@@ -114,17 +114,7 @@ class Case:
         return path
 
     def draw(self, plan: Any, path: Path) -> None:
-        import matplotlib
-        from matplotlib.figure import Figure
-
-        content = io.BytesIO()
-        # A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning.
-        with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message="Glyph")
-            figure = Figure()
-            self.problem.draw(self.instance, plan, figure)
-            figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
-        write_whole(path, content.getvalue())
+        write_picture(path, lambda figure: self.problem.draw(self.instance, plan, figure))
 
     def _audit_plan(self) -> Any:
         if (path := self.config["audit"]) is None:
@@ -136,6 +126,21 @@ class Case:
         except InvalidPlan as error:
             raise InputError(f"{path}: an audit needs a right plan, but: {error}") from None
         return plan
+
+
+def write_picture(path: Path, draw: Callable[[Any], object]) -> None:
+    """`draw` gets an empty matplotlib figure."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    content = io.BytesIO()
+    # A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning.
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph")
+        figure = Figure()
+        draw(figure)
+        figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
+    write_whole(path, content.getvalue())
 
 
 def _problem_of(source: Source, given: str | None, catalogue: Catalogue) -> str:

@@ -31,6 +31,7 @@ COMMANDS = {
     "generate": Command("cli.commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
     "sweep": Command("experiments.sweep.sweep", ("PATH...",), "[key=a,b ...] out=DIR", "solve every combination"),
     "report": Command("experiments.report.report", ("DIR",), "[group=REGEX] [shift=1]", "tables and plots of a sweep"),
+    "simulate": Command("cli.simulating.simulate", ("FILE",), "[key=value ...]", "policies under late arrivals"),
     "list": Command("cli.listing.list_all", (), "", "show the problems, their methods and all options"),
 }
 

@@ -1,0 +1,14 @@
+# @package _global_
+# a master that counts containers by period and load, and learns which loads fit from the checkers
+defaults:
+  - _self_
+  - /checkers: timed_loading/chain
+
+method: auto
+patience: 1  # seconds that a checker may take for each unit of a task's effort; null for no limit
+algorithm:
+  _target_: master.timed_loading.auto.solve
+  _partial_: true
+  patience: ${patience}
+  measure_cuts: {_target_: hydra.utils.get_object, path: cuts.timed_loading.overload.too_large}
+  load_cuts: {_target_: hydra.utils.get_object, path: cuts.timed_loading.overload.fewer_of_some_size}

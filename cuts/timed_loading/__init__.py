@@ -1,0 +1,1 @@
+"""Cuts on the loads of containers."""

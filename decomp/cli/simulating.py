@@ -1,0 +1,159 @@
+"""`decomp simulate`: plays the scenarios of a problem's `simulator`, and reports means with confidence intervals."""
+
+import signal
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from random import Random
+from typing import Annotated, Any
+
+from omegaconf import OmegaConf
+from pydantic import ConfigDict, Field, field_validator
+
+from decomp.cli.case import Case, write_picture
+from decomp.cli.configs import OUTPUT_KEYS, Catalogue, build
+from decomp.cli.estimates import Estimates, draw, table
+from decomp.cli.watching import printable, progress, tell
+from decomp.deadline import Deadline
+from decomp.engine.options import usable_cores
+from decomp.engine.result import Result
+from decomp.engine.supervision import stopping_on_signals
+from decomp.errors import InputError
+from decomp.files.output import write_whole
+from decomp.files.results import FORMAT, to_json, versions
+from decomp.files.schema import Record, Whole, parse
+from decomp.simulation import Scenario
+
+Run = list[Mapping[str, float]]
+"""The figures of one run, for each scenario."""
+
+WORTH_PROCESSES = 3.0
+"""Seconds of expected work from which runs go to processes, which take a second or two to start."""
+BATCH = 0.5
+"""Seconds of work that a process gets at a time."""
+
+
+class Settings(Record):
+    """The `simulation` options of every problem. The others are its simulator's."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    runs: Annotated[Whole, Field(ge=2, le=10**7)]
+    reliability: (
+        Annotated[list[Annotated[float, Field(strict=True, gt=0, le=1)]], Field(min_length=1, max_length=100)] | None
+    )
+    confidence: Annotated[float, Field(strict=True, gt=0, lt=1)]
+
+    @field_validator("reliability", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, list) else [value]
+
+
+def simulate(arguments: Namespace) -> int:
+    case = _opened(arguments)
+    if arguments.cfg:
+        print(OmegaConf.to_yaml(case.config), end="")
+        return 0
+    settings, options = parse(Settings, case.config["simulation"], "option"), case.options
+    out, picture, name = case.output("out"), case.output("plot", picture=True), case.instance.name
+    for note in case.source.notes:
+        tell(note)
+    limit = options.time_limit
+    deadline = arguments.clock.within(None if limit is None else max(0, limit - arguments.clock.elapsed))
+
+    def solve(rules: Mapping[str, object], end: Deadline) -> tuple[Any, Result]:
+        other = replace(case, config=case.config | {"rules": {**case.config["rules"], **rules}})
+        with progress() as show:
+            result = other.solve(end, show)
+        if result.interrupted:
+            deadline.stop()
+        return other.instance, result
+
+    with stopping_on_signals(deadline):
+        reliabilities = settings.reliability and sorted(set(settings.reliability))
+        scenarios = list(build(case.config["simulator"])(case.instance, reliabilities, solve, deadline))
+        estimates = Estimates(scenarios)
+        for run in _runs(scenarios, settings.runs, options.seed, options.workers or usable_cores(), deadline):
+            estimates.add(run)
+        if estimates.runs < 2:
+            tell("decomp: there was no time for two runs: raise time_limit")
+            return 1
+        if estimates.runs < settings.runs:
+            cause = "interrupted" if deadline.stopped else "time_limit reached"
+            tell(f"{cause} after {estimates.runs} of {settings.runs} runs")
+        rows = estimates.rows(settings.confidence)
+        title = f"{name}: {case.config['problem']}, means of {estimates.runs} runs"
+        title += f" with {100 * settings.confidence:g}% confidence intervals"
+        record = {"format": FORMAT, "problem": case.config["problem"], "instance": name, "runs": estimates.runs}
+        record |= {"confidence": settings.confidence, "seconds": round(arguments.clock.elapsed, 3)}
+        record |= {"interrupted": deadline.stopped, "config": case.config | dict.fromkeys(OUTPUT_KEYS)}
+        try:
+            if out is not None:
+                write_whole(out, to_json(record | {"versions": versions(), "scenarios": rows}))
+            if picture is not None:
+                write_picture(picture, lambda figure: draw(rows, title, figure))
+        finally:
+            print(printable("\n".join([title, *table(rows)])))
+    return 0
+
+
+def _opened(arguments: Namespace) -> Case:
+    """An option of the simulation needs no `simulation.` before it, and a list of values no brackets."""
+    catalogue, path = Catalogue(arguments.config_dir), arguments.paths[0]
+    reading = [text for text in arguments.overrides if text.partition("=")[0] in ("problem", "encoding")]
+    plain = Case.open(path, reading, catalogue).config
+    if "simulator" not in plain:
+        able = [name for name in catalogue.options("problem") if "simulator" in catalogue.compose(name, [])]
+        raise InputError(f"{path}: is a {plain['problem']} instance. Only these can be simulated: {', '.join(able)}")
+    overrides = []
+    for text in arguments.overrides:
+        key, _, value = text.removeprefix("simulation.").partition("=")
+        if key in ("trace", "audit"):
+            raise InputError(f"{key}= is an option of `decomp solve`, not of a simulation")
+        listed = f"[{value}]" if "," in value and not value.startswith("[") else value
+        overrides.append(f"simulation.{key}={listed}" if key in plain["simulation"] else text)
+    return Case.open(path, overrides, catalogue)
+
+
+def _runs(scenarios: Sequence[Scenario], runs: int, seed: int, workers: int, deadline: Deadline) -> Iterator[Run]:
+    """The runs in order, up to the first that the deadline cuts off. Their figures do not depend on the workers."""
+    clock, done = Deadline(), 0
+    while scenarios and done < runs:
+        each = clock.elapsed / max(1, done)
+        if workers > 1 and clock.elapsed > BATCH and min(each * (runs - done), deadline.remaining) > WORTH_PROCESSES:
+            yield from _in_processes(scenarios, range(done, runs), seed, workers, deadline, 1 + int(BATCH / each))
+            return
+        if not (played := _play(scenarios, range(done, done + 1), seed, deadline)):
+            return
+        yield played[0]
+        done += 1
+
+
+def _in_processes(
+    scenarios: Sequence[Scenario], runs: range, seed: int, workers: int, deadline: Deadline, size: int
+) -> Iterator[Run]:
+    from joblib import Parallel, delayed
+
+    batches = (runs[start : start + size] for start in range(0, len(runs), size) if not deadline.expired)
+    # Ctrl-C reaches the whole process group, but only this process is to answer it.
+    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    with (
+        warnings.catch_warnings(action="ignore"),
+        Parallel(workers, return_as="generator", batch_size=1, **deaf) as pool,
+    ):
+        for played in pool(delayed(_play)(scenarios, batch, seed, deadline) for batch in batches):
+            yield from played
+            if len(played) < size or deadline.stopped:
+                return
+
+
+def _play(scenarios: Sequence[Scenario], runs: range, seed: int, deadline: Deadline) -> list[Run]:
+    played: list[Run] = []
+    for run in runs:
+        figures = [scenario.sample(Random(seed << 32 | run)) for scenario in scenarios if not deadline.expired]
+        if len(figures) < len(scenarios):
+            break
+        played.append(figures)
+    return played

@@ -1,0 +1,108 @@
+"""Checks a policy, and finds its expected cost by following the probability of each state forwards."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from decomp.errors import InvalidPlan
+from decomp.problems.boxes.stowage import stowage_faults, volume_of
+from decomp.problems.load_or_wait.instance import Instance
+from decomp.problems.load_or_wait.plan import Plan
+
+Array = np.ndarray[Any, Any]
+
+
+class Outcome(NamedTuple):
+    """`chances[period - 1][state]` is the probability that the truck leaves so, and `fills[state]` its load's share."""
+
+    chances: list[Array]
+    fills: Array
+
+    @property
+    def period(self) -> float:
+        return math.fsum(period * chances.sum() for period, chances in enumerate(self.chances, 1))
+
+    @property
+    def fill(self) -> float:
+        return math.fsum((chances * self.fills[: len(chances)]).sum() for chances in self.chances)
+
+
+def verify(instance: Instance, plan: Plan) -> float:
+    """The expected cost."""
+    if broken := list(islice(_faults(instance, plan), 100)):
+        raise InvalidPlan(broken)
+    possible = _departures(instance, plan, [1 if chance == 1 else 0.5 for chance in instance.reliability], True)
+    needed = {int(state) for chances in possible for state in np.flatnonzero(chances)}
+    if missing := sorted(needed - {0, *(state_of(instance, load.arrived) for load in plan.loads)}):
+        lacks = "loads: the truck can go with the shipments {}, but has no load for them"
+        raise InvalidPlan(lacks.format(instance.arrived(state)) for state in missing[:100])
+    expected = outcome(instance, plan)
+    return expected.period / instance.horizon + instance.empty_cost * (1 - expected.fill)
+
+
+def outcome(instance: Instance, plan: Plan) -> Outcome:
+    fills = np.zeros(2 ** len(instance.reliability))
+    for load in plan.loads:
+        fills[state_of(instance, load.arrived)] = volume_of(instance.dock, load.boxes)
+    return Outcome(_departures(instance, plan, instance.reliability), fills / math.prod(instance.dock.container))
+
+
+def state_of(instance: Instance, arrived: Sequence[int]) -> int:
+    return sum([1 << instance.dock.periods.index(period) for period in arrived])
+
+
+def leaving_states(instance: Instance, plan: Plan) -> dict[int, set[int]]:
+    """For each period before the last."""
+    states: dict[int, set[int]] = {period: set() for period in range(1, instance.horizon)}
+    for entry in plan.leave:
+        states[entry.period].add(state_of(instance, entry.arrived))
+    return states
+
+
+def _departures(instance: Instance, plan: Plan, reliability: Sequence[float], signs: bool = False) -> list[Array]:
+    """With `signs`, only whether each chance is positive is kept, so that none is lost to rounding."""
+    leaving, present, departures = leaving_states(instance, plan), np.ones(1), []
+    for period in range(1, instance.horizon + 1):
+        due = instance.due(period)
+        present = np.pad(present, (0, 2**due - len(present)))
+        for bit in range(due):
+            halves = present.reshape(-1, 2, 2**bit)
+            halves[:, 1] += reliability[bit] * halves[:, 0]
+            halves[:, 0] *= 1 - reliability[bit]
+        present = np.sign(present) if signs else present
+        goes = np.full(len(present), period == instance.horizon)
+        goes[list(leaving.get(period, ()))] = True
+        departures.append(np.where(goes, present, 0))
+        present[goes] = 0
+    return departures
+
+
+def _faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    dock, known = instance.dock, set(instance.dock.periods)
+
+    def naming_faults(arrived: list[int], where: str) -> Iterator[str]:
+        if unknown := sorted(set(arrived) - known):
+            yield f"{where}: no shipment is due in period {unknown[0]}"
+        if len(set(arrived)) < len(arrived):
+            yield f"{where}: names a shipment twice"
+
+    for number, entry in enumerate(plan.leave):
+        where = f"leave[{number}]"
+        yield from naming_faults(entry.arrived, where)
+        if not 1 <= entry.period < instance.horizon:
+            yield f"{where}: period {entry.period} is not from 1 to before the last, {instance.horizon}"
+        elif max(entry.arrived, default=0) > entry.period:
+            yield f"{where}: shipment {max(entry.arrived)} cannot have arrived in period {entry.period}"
+    seen: dict[frozenset[int], int] = {}
+    for number, load in enumerate(plan.loads):
+        where, arrived = f"loads[{number}]", frozenset(load.arrived)
+        yield from naming_faults(load.arrived, where)
+        if seen.setdefault(arrived, number) != number:
+            yield f"{where}: is for the same shipments as loads[{seen[arrived]}]"
+        yield from stowage_faults(dock, load.boxes, where)
+        for placed in load.boxes:
+            if 0 <= placed.box < len(dock.boxes) and (due := dock.boxes[placed.box].period) not in arrived:
+                yield f"{where}: box {placed.box} is in shipment {due}, which has not arrived"

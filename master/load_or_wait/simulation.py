@@ -1,0 +1,54 @@
+"""Plays a solved policy under late arrivals."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from decomp import Deadline, Result
+from decomp.problems.boxes.delays import arrivals
+from decomp.problems.load_or_wait.instance import Instance
+from decomp.problems.load_or_wait.verification import leaving_states, outcome
+from decomp.simulation import Scenario
+
+SOLVING = 0.8
+"""The share of the time that goes to the solves."""
+
+
+def scenarios(
+    instance: Instance,
+    reliabilities: Sequence[float] | None,
+    solve: Callable[[Mapping[str, object], Deadline], tuple[Instance, Result]],
+    deadline: Deadline,
+) -> Iterator[Scenario]:
+    """Each reliability gets its own best policy."""
+    rules = [{}] if reliabilities is None else [{"reliability": value} for value in reliabilities]
+    solving = deadline.within(SOLVING * deadline.remaining)
+    for number, changes in enumerate(rules):
+        instance, result = solve(changes, solving.within(solving.remaining / (len(rules) - number)))
+        if result.plan is not None and result.objective is not None:
+            expected, chances = outcome(instance, result.plan), instance.reliability
+            yield Scenario(
+                "solved policy",
+                chances if len(set(chances)) > 1 else chances[0],
+                Wait(instance, leaving_states(instance, result.plan), expected.fills.tolist()),
+                {"cost": result.objective, "period": expected.period, "fill": expected.fill},
+            )
+
+
+@dataclass(frozen=True)
+class Wait:
+    """One run."""
+
+    instance: Instance
+    leaving: Mapping[int, set[int]]
+    fills: Sequence[float]
+
+    def __call__(self, draw: Random) -> dict[str, float]:
+        instance = self.instance
+        periods = arrivals(instance.dock.periods, instance.reliability, draw)
+        for period in range(1, instance.horizon + 1):
+            state = sum([1 << bit for bit, arrival in enumerate(periods) if arrival <= period])
+            if state in self.leaving.get(period, ()):
+                break
+        fill = self.fills[state]
+        return {"cost": period / instance.horizon + instance.empty_cost * (1 - fill), "period": period, "fill": fill}

@@ -1,0 +1,1 @@
+"""Methods for container loading with arrival times."""

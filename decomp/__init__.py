@@ -1,6 +1,7 @@
 """Exact decomposition: a master problem, checkers for its incumbents, and cuts. `__all__` is the public API."""
 
 from decomp.deadline import Deadline
+from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
 from decomp.engine.result import Event, Result, Solution
 from decomp.engine.rules import no_good, optimality_cut
@@ -35,6 +36,8 @@ __all__ = [
     "monotone",
     "no_good",
     "optimality_cut",
+    "proximity_search",
+    "relax_and_fix",
     "solve",
     "total",
 ]

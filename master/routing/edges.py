@@ -16,11 +16,32 @@ def is_symmetric(distances: Matrix) -> bool:
     return bool(np.array_equal(distances, distances.T))
 
 
-class EdgeMaster:
-    """Edges are undirected where the distances are symmetric. `max_visits[node]` limits a customer's trucks."""
+def walks(clusters: Iterable[Cluster]) -> list[Stops]:
+    """The routes of undirected clusters in which each customer is visited once. Subtours are left out."""
+    routes = []
+    for cluster in clusters:
+        neighbours: dict[int, list[int]] = {}
+        for a, b, _ in cluster.edges:
+            neighbours.setdefault(a, []).append(b)
+            neighbours.setdefault(b, []).append(a)
+        path = [0, *neighbours.get(0, [])[:1]]
+        while path[-1]:
+            path.append(next((node for node in neighbours[path[-1]] if node != path[-2]), 0))
+        if path[1:]:
+            routes.append(tuple(path[1:-1]))
+    return routes
 
-    def __init__(self, distances: Matrix, max_visits: Sequence[int], deadline: Deadline) -> None:
-        self.model = model = Model(deadline=deadline)
+
+class EdgeMaster:
+    """Edges are undirected where the distances are symmetric. `max_visits[node]` limits a customer's trucks.
+
+    It makes its own model, unless it is to be part of a larger one.
+    """
+
+    def __init__(
+        self, distances: Matrix, max_visits: Sequence[int], deadline: Deadline, model: Model | None = None
+    ) -> None:
+        self.model = model = model or Model(deadline=deadline)
         self.directed = not is_symmetric(distances)
         nodes = range(len(distances))
         self.visits = [model.integer(lower=1, upper=sum(max_visits[1:]), name="trucks", priority=2)]

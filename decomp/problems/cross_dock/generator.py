@@ -5,7 +5,6 @@ import json
 import math
 import random
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
@@ -13,7 +12,7 @@ from pydantic import Field
 from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
 from decomp.problems.cross_dock.instance import Instance
-from decomp.problems.places import Place, random_places, read_places
+from decomp.problems.places import Place, random_places, read_networks
 from decomp.problems.recipes import OneOrMore, seeds
 
 WINDOW_WIDTHS = {"narrow": (0.1, 0.5), "wide": (0.5, 0.9)}
@@ -38,7 +37,9 @@ def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     recipe = parse(Recipe, config["generator"], "option")
     if recipe.largest_box > recipe.capacity:
         raise InputError(f"option: largest_box={recipe.largest_box} does not fit capacity={recipe.capacity}")
-    networks = _networks(config["places"]) if config["places"] else {f"random-n{recipe.nodes}": []}
+    networks: dict[str, list[Place]] = {f"random-n{recipe.nodes}": []}
+    if config["places"]:
+        networks = read_networks(config["places"], LEAST_NODES, MOST_NODES)
     for (network, places), seed in itertools.product(networks.items(), seeds(config, recipe.count)):
         for deadlines in recipe.deadlines:
             draw = random.Random(f"{network} {seed}")  # afresh, so that a pair differs in its deadlines alone
@@ -46,25 +47,6 @@ def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             data = _instance(name, places or random_places(recipe.nodes, 100, 100, draw), deadlines, recipe, draw)
             parse(Instance, data, name)
             yield f"{name}.json", json.dumps(data) + "\n"
-
-
-def _networks(places: str) -> dict[str, list[Place]]:
-    """The places of a file, of a folder's .vrp and .tsp files, or of the files that match a pattern."""
-    path = Path(places).expanduser()
-    if path.is_dir():
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".vrp", ".tsp"))
-    else:
-        files = sorted(path.parent.glob(path.name)) if "*" in path.name and not path.exists() else [path]
-    if not files:
-        raise InputError(f"places={places}: there is no VRPLIB or TSPLIB file")
-    networks = {}
-    for file in files:
-        if file.stem in networks:
-            raise InputError(f"{file}: another of the files is also called {file.stem}")
-        networks[file.stem] = read_places(str(file))
-        if not LEAST_NODES <= (nodes := len(networks[file.stem])) <= MOST_NODES:
-            raise InputError(f"{file}: has {nodes} places, and the generator takes {LEAST_NODES} to {MOST_NODES}")
-    return networks
 
 
 def _instance(name: str, places: list[Place], deadlines: str, recipe: Recipe, draw: random.Random) -> dict[str, Any]:

@@ -1,0 +1,93 @@
+"""Cuts that make a master's paths into tours of one supplier, and that remove tours which cannot be restocked.
+
+One depot. Consumers that follow each other have one supplier. So for any set of suppliers, if the edge between i and j
+is driven and one of the set serves i, then one of the set serves j.
+
+Own truck. If a set of consumers is one unbroken stretch of a tour, its supplier's truck carries all of their demand.
+
+Restocking. The checker's verdict depends only on which consumers share a tour, on their suppliers, and on the moves,
+and fewer moves never help. So a tour must be regrouped, a consumer must change its supplier, or a lane must be driven
+more often. The order of stops is left open.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Protocol
+
+import numpy as np
+
+from cuts.capacity import EdgeCounts
+from decomp import Expr, Point, Row, Var, Verdict, total
+from subproblems.restocking.depots import Depots, Lane, Restocking
+
+PER_ROUND = 60
+
+
+class Master(Protocol):
+    """Consumer i is node i + 1 of the graph."""
+
+    depots: Depots
+    serves: list[list[Var]]
+    moves: dict[Lane, list[Var]]
+
+    @property
+    def graph(self) -> EdgeCounts: ...
+
+    def routes(self, point: Point) -> Sequence[tuple[int, tuple[int, ...]]]: ...
+
+
+class TourCuts:
+    name = "tour"
+
+    def __init__(self, master: Master) -> None:
+        self._master = master
+        self._pairs = [(a - 1, b - 1) for a, b in master.graph.edges if a]
+        self._ends = np.array(self._pairs, dtype=np.int64).reshape(-1, 2)
+        self._edges = np.array([master.graph.edges[i + 1, j + 1].index for i, j in self._pairs], dtype=np.int64)
+        self._serves = np.array([[var.index for var in row] for row in master.serves])
+
+    def __call__(self, point: Point) -> list[Row]:
+        values = np.array(point.values, dtype=float)
+        rows = list(self._one_depot(values))
+        whole = not (values[self._edges] % 1).any() and not (values[self._serves] % 1).any()
+        return rows or (list(self._own_truck(point)) if whole else [])
+
+    def _one_depot(self, values: np.ndarray) -> Iterator[Row]:
+        serves, used = values[self._serves], np.flatnonzero(values[self._edges] > 1e-6)
+        lead = serves[self._ends[used, 0]] - serves[self._ends[used, 1]]
+        excess = values[self._edges[used]] + np.maximum(lead, 0).sum(axis=1) - 1
+        for index in np.argsort(-excess, kind="stable")[: min(PER_ROUND, int((excess > 0.01).sum()))]:
+            i, j = self._pairs[used[index]]
+            first, second = self._master.serves[i], self._master.serves[j]
+            change = total(first[s] - second[s] for s in np.flatnonzero(lead[index] > 0).tolist())
+            yield (self._master.graph.edges[i + 1, j + 1] + change <= 1).named("one_depot")
+
+    def _own_truck(self, point: Point) -> Iterator[Row]:
+        depots = self._master.depots
+        for supplier, stops in self._master.routes(point):
+            if not depots.carries(supplier, load := sum(depots.loads[stop] for stop in stops)):
+                small = (var for s, var in enumerate(self._master.serves[stops[0]]) if not depots.carries(s, load))
+                yield (_inner(self._master.graph.edges, stops) + total(small) <= len(stops) - 1).named("own_truck")
+
+
+@dataclass(frozen=True)
+class RestockingCut:
+    master: Master
+    name = "restocking"
+
+    def __call__(self, task: Restocking, verdict: Verdict, point: Point) -> Row:
+        return self.set_aside(task, point)
+
+    def set_aside(self, task: Restocking, point: Point) -> Row:
+        master, edges, counts = self.master, self.master.graph.edges, dict(task.moves)
+        tour_of = {stop + 1: number for number, (_, stops) in enumerate(task.tours) for stop in stops}
+        changes = [len(stops) - 1 - _inner(edges, stops) for _, stops in task.tours]
+        changes += [total(var for (a, b), var in edges.items() if a and tour_of[a] != tour_of[b])]
+        changes += [1 - master.serves[stop][supplier] for supplier, stops in task.tours for stop in stops]
+        changes += [total(steps[counts.get(lane, 0) :][:1]) for lane, steps in master.moves.items()]
+        return total(changes) >= 1
+
+
+def _inner(edges: Mapping[tuple[int, int], Var], stops: Sequence[int]) -> Expr:
+    return total(edges[a + 1, b + 1] for a, b in combinations(sorted(stops), 2))

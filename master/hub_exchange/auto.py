@@ -1,0 +1,126 @@
+"""Each hub on its own: an LP bound and a local search for all, then a tree for those that could still win."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from decomp import Checker, Model, Run
+from decomp.engine.ledger import precision
+from decomp.problems.hub_exchange.instance import Instance
+from master.hub_exchange import alone
+from master.hub_exchange.hub_model import HubModel, fleet_size
+from master.hub_exchange.local_search import LocalSearch
+from master.hub_exchange.network import Network
+from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS
+
+MAX_VARIABLES = 60_000
+"""Past this, no master is built: the local search gets all the time."""
+STEPS = 30
+"""Steps of local search for each consumer."""
+NODES = (300,)
+"""For each hub's first tree."""
+
+
+def solve(
+    instance: Instance,
+    run: Run,
+    *,
+    checkers: Sequence[Callable[..., Checker]],
+    capacity_cuts: Any,
+    tour_cuts: Any,
+    stock_cut: Any,
+) -> None:
+    network = Network(instance)
+    if not instance.rules.collaborate or not network.consumers:
+        alone.solve(network, run, capacity_cuts)
+        return
+    chain, fleet = [checker(network.depots) for checker in checkers], fleet_size(network.depots)
+
+    def master(hub: int) -> Model:
+        built = HubModel(network, hub, run.deadline)
+        for separate in (capacity_cuts(built.graph, fleet), tour_cuts(built)):
+            built.model.on_fractional(separate)
+            built.model.lazy(separate)
+        built.model.on_incumbent(split=lambda p: [built.task(p)], check=chain, cut=stock_cut(built), patience=PATIENCE)
+        built.model.plans(decode=built.decode, encode=built.encode)
+        built.model.tune(scip=SCIP_SETTINGS)
+        return built.model
+
+    hubs, steps = _Hubs(network, run), STEPS * network.consumers
+    hubs.improve(network.suppliers, steps // 10, 0.15)
+    if _variables(network) > MAX_VARIABLES:
+        hubs.improve(3, 30 * steps, 0.97)
+        return
+    hubs.relax(master)
+    for nodes in (*NODES, None):
+        hubs.improve(3, steps, 0.2)
+        hubs.search(nodes)
+        steps *= 3
+    while hubs.contenders() and run.deadline.remaining < math.inf and hubs.search(None):
+        pass
+
+
+class _Hubs:
+    """The run's bound is the least of the hubs' bounds."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        self._run = run
+        ranked = sorted(range(network.suppliers), key=lambda hub: _remoteness(network, hub))
+        self._bounds = dict.fromkeys(ranked, network.least_length())
+        self._searches = {hub: LocalSearch(network, hub, run) for hub in ranked}
+        self._models: dict[int, Model] = {}
+        run.prove(network.least_length())
+
+    def contenders(self) -> list[int]:
+        return sorted(filter(self._contends, self._bounds), key=self._bounds.__getitem__)
+
+    def improve(self, count: int, steps: int, share: float) -> None:
+        """Local search for the hubs that it has done best on."""
+        hubs = sorted(self.contenders(), key=lambda hub: self._searches[hub].record)[:count]
+        end = self._run.deadline.within(share * self._run.deadline.remaining)
+        for number, hub in enumerate(hubs):
+            if self._contends(hub):
+                self._searches[hub].improve(steps, end.within(end.remaining / min(3, len(hubs) - number)))
+
+    def relax(self, master: Callable[[int], Model]) -> None:
+        run = self._run
+        for hub in filter(self._contends, self._bounds):
+            model = master(hub)
+            relaxed = run.relax(model, restricted=True, time_limit=run.deadline.remaining / 4 / len(self._bounds))
+            self._prove(hub, math.inf if relaxed is None else relaxed.objective)
+            if self._contends(hub):
+                self._models[hub] = model
+
+    def search(self, nodes: int | None) -> bool:
+        """A tree for each contender, the lowest bound first, with equal parts of the time. True if one was settled."""
+        run, hubs = self._run, self.contenders()
+        for number, hub in enumerate(hubs):
+            if self._contends(hub):
+                others = min((bound for other, bound in self._bounds.items() if other != hub), default=math.inf)
+                share = run.deadline.remaining / max(1, sum(map(self._contends, hubs[number:])))
+                self._prove(hub, run.search(self._models[hub], outside=others, node_limit=nodes, time_limit=share))
+        return len(self.contenders()) < len(hubs)
+
+    def _contends(self, hub: int) -> bool:
+        """Whether a plan with this hub could still beat the best."""
+        best = self._run.objective
+        return not self._run.done and self._bounds[hub] < (best if math.isinf(best) else best - precision(best) / 2)
+
+    def _prove(self, hub: int, bound: float) -> None:
+        self._bounds[hub] = max(self._bounds[hub], bound)
+        self._run.prove(min(self._bounds.values()))
+
+
+def _remoteness(network: Network, hub: int) -> float:
+    """A first guess at a hub's merit: its distance to all suppliers, and to the consumers for each of its tours."""
+    row = network.distances[network.consumers + hub]
+    return (
+        sum(row[network.consumers :])
+        + 2 * len(network.depots.routing) * sum(row[: network.consumers]) / network.consumers
+    )
+
+
+def _variables(network: Network) -> int:
+    depots = network.depots
+    flows = network.suppliers * len(depots.holders) * (2 * len(depots.exchanging) + len(depots.routing))
+    return network.consumers**2 // 2 + 3 * network.consumers * network.suppliers + flows

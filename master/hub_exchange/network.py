@@ -1,0 +1,92 @@
+"""An instance by numbers, and plans made from them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from decomp.problems.distances import Matrix, euclidean
+from decomp.problems.hub_exchange.instance import Instance
+from decomp.problems.hub_exchange.plan import Exchange, Plan, Route
+from subproblems.restocking.depots import Depots, Goods, Lane, Moves
+
+
+class Tour(NamedTuple):
+    supplier: int
+    stops: tuple[int, ...]
+
+
+Tours = dict[tuple[int, int], list[int]]
+"""The stops of each supplier in each period."""
+
+
+class Network:
+    """`distances` has the consumers first, and then supplier s at `consumers + s`. Unwanted products are left out."""
+
+    def __init__(self, instance: Instance) -> None:
+        suppliers, consumers = list(instance.suppliers.values()), list(instance.consumers.values())
+        self.instance, self.consumers, self.suppliers = instance, len(consumers), len(suppliers)
+        self._supplier_ids, self._consumer_ids = list(instance.suppliers), list(instance.consumers)
+        self._products = list(dict.fromkeys(p for consumer in consumers for p, n in consumer.demand.items() if n))
+        number = {product: n for n, product in enumerate(self._products)}
+        self.matrix = euclidean([site.place for site in (*consumers, *suppliers)], rounded=False)
+        self.distances: list[list[float]] = self.matrix.tolist()
+        routing = instance.periods_for("routing")
+        self.depots = Depots(
+            [supplier.capacity for supplier in suppliers],
+            [{number[p]: n for p, n in supplier.stock.items() if n and p in number} for supplier in suppliers],
+            [{number[p]: n for p, n in consumer.demand.items() if n} for consumer in consumers],
+            [row[self.consumers :] for row in self.distances[self.consumers :]],
+            routing,
+            [period for period in instance.periods_for("exchange") if period < max(routing, default=0)],
+        )
+
+    def from_depot(self, supplier: int, consumers: Sequence[int]) -> Matrix:
+        """The distances of a routing problem, with the supplier first."""
+        nodes = [self.consumers + supplier, *consumers]
+        return self.matrix[np.ix_(nodes, nodes)]
+
+    def least_length(self) -> float:
+        """Each consumer has two legs. One to a supplier is its own, and one to another consumer is half its own."""
+        near = np.sort(self.matrix[: self.consumers, : self.consumers], axis=1)[:, 1:3] / 2
+        depot = self.matrix[: self.consumers, self.consumers :].min(axis=1, keepdims=True)
+        return float(np.sort(np.hstack([near, depot, depot]), axis=1)[:, :2].sum())
+
+    def plan(
+        self, hub: int | None, tours: Tours, moves: Moves, amounts: Mapping[tuple[int, int], Goods] | None = None
+    ) -> Plan:
+        """`amounts` goes by supplier and consumer."""
+        ids = self._supplier_ids
+        exchanges = (
+            Exchange(period=period, origin=ids[lane.ends[0]], to=ids[lane.ends[1]], goods=self._named(goods))
+            for (lane, period), goods in sorted(moves.items(), key=lambda move: (move[0][1], not move[0][0].inbound))
+        )
+        routes = (
+            Route(
+                period=period,
+                supplier=ids[s],
+                stops=tuple(self._consumer_ids[stop] for stop in stops),
+                amounts=tuple(self._named(amounts[s, stop]) for stop in stops) if amounts else None,
+            )
+            for (s, period), stops in sorted(tours.items(), key=lambda tour: tour[0][::-1])
+            if stops
+        )
+        return Plan(hub=None if hub is None else ids[hub], exchanges=tuple(exchanges), routes=tuple(routes))
+
+    def parts(self, plan: Plan) -> tuple[int, Tours, Moves]:
+        """The hub, the tours and the useful moves of a plan with collaboration."""
+        supplier, consumer, product = map(_numbered, (self._supplier_ids, self._consumer_ids, self._products))
+        hub, moves = supplier[str(plan.hub)], Moves()
+        for exchange in plan.exchanges:
+            inbound = exchange.to == plan.hub
+            if exchange.period in self.depots.exchanging:
+                lane = Lane(hub, supplier[exchange.origin if inbound else exchange.to], inbound)
+                moves[lane, exchange.period] = {product[p]: n for p, n in exchange.goods.items() if p in product}
+        return hub, {(supplier[r.supplier], r.period): [consumer[stop] for stop in r.stops] for r in plan.routes}, moves
+
+    def _named(self, goods: Goods) -> dict[str, float]:
+        return {self._products[product]: amount for product, amount in sorted(goods.items())}
+
+
+def _numbered(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}

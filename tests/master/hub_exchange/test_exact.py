@@ -1,0 +1,85 @@
+import json
+
+import pytest
+
+from master.hub_exchange.local_search import LocalSearch
+from tests.small_hubs import E, R, apart, network, random_network, together
+
+
+def assert_is(result, optimum):
+    assert result["status"] == ("infeasible" if optimum is None else "optimal")
+    assert result["objective"] == (None if optimum is None else pytest.approx(optimum, abs=1e-4))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_method_agrees_with_brute_force(seed, solved, tmp_path, monkeypatch):
+    data, (one, other) = random_network(seed), ("solver=scip", "solver=gurobi")[:: 1 if seed % 2 else -1]
+    optimum = together(data)
+    assert_is(solved(data, one), optimum)
+    audit = [] if optimum is None else [f"audit={(tmp_path / 'result.json').rename(tmp_path / 'best.json')}"]
+    monkeypatch.setattr(LocalSearch, "improve", lambda *_: None)
+    assert_is(solved(data, other, *audit, f"search={'single_tree' if seed % 3 else 'iterative'}"), optimum)
+    assert_is(solved(data, one, "method=mip"), optimum)
+    fixed = solved(data, other, "method=relax_and_fix")
+    assert (fixed["plan"] is None) == (optimum is None)
+    assert optimum is None or fixed["bound"] - 1e-4 <= optimum <= fixed["objective"] + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(100, 114))
+def test_the_baseline_agrees_with_brute_force(seed, cli, solved, tmp_path):
+    data = random_network(seed, most_consumers=3 if seed % 2 else 2)
+    (tmp_path / "in.json").write_text(json.dumps(data))
+    optimum = apart(data)
+    if cli("solve", tmp_path / "in.json", "rules.collaborate=false", "time_limit=0").code == 2:
+        assert optimum is None
+        return
+    for solver in ("scip", "gurobi"):
+        assert_is(solved(data, "rules.collaborate=false", f"solver={solver}"), optimum)
+    assert optimum is None or cli("verify", tmp_path / "in.json", tmp_path / "result.json").code == 0
+
+
+def test_tours_that_only_fractions_could_restock_are_cut_off(solved, solver, monkeypatch):
+    """One tour must leave before the exchange, with s0's own 3 units. The nearest pairs want 4."""
+    consumers = [(x, 0, {"a": 2}) for x in (10, 11, -10, -11)]
+    data = network([R, E, R], [(0, 0, 4, {"a": 3}), (0, 40, 5, {"a": 5})], consumers)
+    monkeypatch.setattr(LocalSearch, "improve", lambda *_: None)
+    assert_is(solved(data, f"solver={solver}"), together(data))
+
+
+def test_a_supplier_lends_its_stock_and_gets_it_back(solved, solver):
+    """s1's stock is near, and s2's small truck needs both exchanges. Eager restocking never lends."""
+    suppliers = [(0, 0, 4, {}), (2, 0, 4, {"a": 4}), (0, 9, 2, {"a": 4})]
+    data = network([E, R, E, R], suppliers, [(-50, 0, {"a": 4}), (50, 50, {"a": 4})])
+    assert_is(solved(data, f"solver={solver}"), together(data))
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "relax_and_fix"])
+def test_an_order_without_consumers_costs_nothing(method, solved):
+    assert_is(solved(network([E], [(0, 0, 1, {"a": 1})], []), f"method={method}"), 0)
+
+
+def test_the_known_answers_are_proven(data, solved, cli, solver, tmp_path):
+    for name, answer in json.loads((data / "known" / "hub_exchange.answers.json").read_text()).items():
+        file = data / "known" / "hub_exchange" / name
+        (tmp_path / "known.json").write_text(json.dumps(answer))
+        assert cli("verify", file, tmp_path / "known.json").code == 0
+        assert_is(solved(file, f"solver={solver}", f"audit={tmp_path / 'known.json'}"), answer["objective"])
+        if "n7" in name:
+            assert_is(solved(file, f"solver={solver}", "method=mip"), answer["objective"])
+
+
+def test_the_example_saves_distance_and_repeats(examples, solved):
+    file = examples / "hub_exchange" / "market.json"
+    first, second, baseline = solved(file), solved(file), solved(file, "rules.collaborate=false")
+    assert first["plan"] == second["plan"]
+    assert (first["status"], baseline["status"]) == ("optimal", "optimal")
+    assert first["objective"] < 0.7 * baseline["objective"]
+
+
+def test_past_the_masters_limit_there_is_a_plan_and_a_bound(examples, solved, monkeypatch):
+    file = examples / "hub_exchange" / "market.json"
+    optimum = solved(file)["objective"]
+    monkeypatch.setattr("master.hub_exchange.auto.MAX_VARIABLES", 0)
+    monkeypatch.setattr("master.hub_exchange.auto.STEPS", 2)
+    result = solved(file)
+    assert 0 < result["bound"] < optimum <= result["objective"] + 1e-6

@@ -85,9 +85,7 @@ class _Refiner:
         self._hopes = states.supplies  # the load of each state that has its bound's volume, if loads are listed
         if packer.open is None:
             states.limit(greatest_volumes(packer.hold, packer.measures, states.supplies))
-        else:
-            self._hopes, most = packer.open.best(states.supplies, packer.hold.volumes)
-            states.limit(most)
+        self._limit()
         for state in first:
             packer.keep(states.packings[state])
         self._share()
@@ -109,21 +107,26 @@ class _Refiner:
 
     def _try_hopes(self, batch: Array) -> Array:
         """Check the load on which each state's bound rests, and say for which states it was refuted."""
-        states, packer, volumes = self._states, self._packer, self._packer.hold.volumes
+        states, packer = self._states, self._packer
         hopes = {state: tuple(self._hopes[state].tolist()) for state in batch}
         worthwhile = [state for state in batch if packer.hold.volume(hopes[state]) <= states.most[state]]
-        before = set(packer.refuted)
+        proofs = packer.proofs
         for effort in sorted(set(self._efforts[worthwhile].tolist())):
             packer.decide([hopes[state] for state in worthwhile if self._efforts[state] == effort], effort)
-        for load in [load for load in packer.refuted if load not in before]:
-            if packer.open is None:
-                states.limit_by(load, packer.hold.volume(load) - 1)
-            elif len(hit := np.flatnonzero((self._hopes >= load).all(axis=1))):
-                most = states.most.copy()
-                self._hopes[hit], most[hit] = packer.open.best(states.supplies[hit], volumes)
-                states.limit(most)
+        if packer.proofs > proofs:
+            self._limit()
         self._share()
         return np.array([state in worthwhile and packer.impossible(hopes[state]) for state in batch])
+
+    def _limit(self) -> None:
+        states, packer = self._states, self._packer
+        if packer.open is None:
+            for load in packer.refuted:
+                states.limit_by(load, packer.hold.volume(load) - 1)
+        else:
+            hopes, most = packer.open.best(states.supplies[self._first], packer.hold.volumes)
+            self._hopes = hopes[self._twins.ravel()]
+            states.limit(most[self._twins.ravel()])
 
     def _fill(self, batch: Array, *, exact: bool) -> None:
         states, hold = self._states, self._packer.hold

@@ -63,13 +63,13 @@ class Rounds:
                     return
                 proposal = found or proposal
                 self._nodes *= 1 if finished else 2
-            refuted = list(packer.refuted)
+            proofs = packer.proofs
             packer.decide([load for loads in proposal.values() for load in loads], self._effort)
             if proposal and (plan := master.timetable.plan(proposal)) is not None:
                 run.offer(plan)
                 if finished:
                     return
-            learned = packer.refuted != refuted or self._single_out(proposal)
+            learned = packer.proofs > proofs or self._single_out(proposal)
             if not learned or turn % 4 == 0:
                 self._improve(proposal)
             if not turn and not run.done:

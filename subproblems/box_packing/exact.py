@@ -22,6 +22,15 @@ ENTRIES, MOST_ENTRIES = 30_000, 1_000_000
 """The size of a model that a unit of effort is worth building, and the largest at any effort."""
 PAIR = 60
 """A pair of boxes counts as this many entries."""
+BY_LP = {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+    "cut_level": 0,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+}
+"""The grid's LP is strong, so CP-SAT gets to it at once."""
 
 Reader = Callable[[Any], Packing]
 
@@ -52,7 +61,7 @@ def exact_packing(task: Cargo | Stock, deadline: Deadline) -> Verdict:
     else:
         read = _pair_rows(model, hold, counts, loaded, deadline)
     limits = {"max_deterministic_time": WORK * task.effort, "random_seed": task.seed}
-    limits |= {"linearization_level": 2, "cp_model_presolve": False, "cp_model_probing_level": 0} if gridded else {}
+    limits |= BY_LP | {"cp_model_presolve": task.effort >= 8} if gridded else {}
     if isinstance(task, Stock):
         return _fullest(task, model, loaded, read, deadline, limits)
     status, solver = solve_cp_sat(model, deadline, **limits)

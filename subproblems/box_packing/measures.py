@@ -36,16 +36,28 @@ def hold_measures(hold: Hold) -> Array:
     """Strong measures for a container, a row each. The first is volume."""
     lines = [axis_measures(hold, axis) for axis in range(3)]
     volume = lines[0][0] * lines[1][0] * lines[2][0]
-    lines = [maximal_rows(line) for line in lines]
     if len(hold.sizes) > FEW_SIZES:
+        lines = [maximal_rows(line) for line in lines]
         return np.vstack([volume, _strongest(_products(_strongest(_products(*lines[:2])), lines[2]))])
     in_row = np.array(hold.room) // np.array(hold.sizes)
-    lines = [_rounded(line, in_row[:, axis]) for axis, line in enumerate(lines)]
-    products = []
+    rows, products = [_row_measures(hold, axis) for axis in range(3)], []
     for axis, (first, second) in enumerate(((1, 2), (0, 2), (0, 1))):
-        plane = _rounded(_products(lines[first], lines[second]), in_row[:, first] * in_row[:, second])
-        products.append(_products(plane, lines[axis]))
+        plane = _rounded(_products(rows[first], rows[second]), in_row[:, first] * in_row[:, second])
+        products.append(through(hold, axis, plane))
     return np.vstack([volume, _strongest(np.vstack(products), 10 * MOST_MEASURES)])
+
+
+def section(hold: Hold, axis: int) -> Hold:
+    """The hold as a plane across the axis cuts it."""
+    room, *sizes = (
+        (1 if axis == 0 else x, 1 if axis == 1 else y, 1 if axis == 2 else z) for x, y, z in (hold.room, *hold.sizes)
+    )
+    return Hold(room, tuple(sizes))
+
+
+def through(hold: Hold, axis: int, plane: Array) -> Array:
+    """Measures for the container, from those for its section across the axis."""
+    return _strongest(_products(plane, _row_measures(hold, axis)), 10 * MOST_MEASURES)
 
 
 def open_loads(measures: Array, limits: Counts) -> Front | None:
@@ -96,6 +108,11 @@ def tightest(measures: Array, counts: Sequence[float], number: int) -> Array:
     """Volume, and the measures under which these counts are largest."""
     order = np.argsort(-(measures[1:] * counts).sum(axis=1), kind="stable")
     return np.vstack([measures[:1], measures[1:][order[:number]]])
+
+
+@lru_cache(maxsize=64)
+def _row_measures(hold: Hold, axis: int) -> Array:
+    return _rounded(axis_measures(hold, axis), hold.room[axis] // np.array(hold.sizes)[:, axis])
 
 
 def _products(first: Array, second: Array) -> Array:

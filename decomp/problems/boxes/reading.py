@@ -76,7 +76,8 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
         cells = [cell.strip().strip(_FILLER).strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        started = started or any(map(_NUMBER.fullmatch, cells[:1]))
+        if not started and cells:
+            started = bool(_NUMBER.fullmatch(cells[0]) or (len(cells) == 3 and all(map(_NUMBER.fullmatch, cells[1:]))))
         if cells and (started or line > 20):
             yield line, cells
 

@@ -9,6 +9,7 @@ import numpy as np
 from decomp.problems.load_or_wait.instance import Instance
 from decomp.problems.load_or_wait.plan import Plan
 from decomp.problems.load_or_wait.verification import Array, leaving_states, outcome
+from decomp.problems.pictures import counted
 
 SHOWN = 5
 """Conditions in the summary for one period."""
@@ -83,5 +84,5 @@ def _sentence(
         present, absent = ("+".join(map(str, instance.arrived(has))), "/".join(map(str, instance.arrived(lacks))))
         clauses.append(" and ".join(filter(None, (present and f"with {present}", absent and f"without {absent}"))))
     if len(conditions) > len(clauses):
-        clauses.append(f"in {len(conditions) - len(clauses)} rarer cases, which the result lists")
+        clauses.append(f"in {counted(len(conditions) - len(clauses), 'rarer case')} that the result lists")
     return f"{when} ({share:.1%}): leave {', or '.join(clauses)}"

@@ -73,6 +73,7 @@ class CompleteModel:
         checker = RestockingMip(depots, run.solver)
         model.on_incumbent(split=lambda point: [self._task(point)], check=checker, cut=decomp.no_good(self._choices()))
         model.plans(decode=self._decode)
+        model.tune(scip={"separating": "off"})  # its own cuts take most of a minute, and hardly move the bound
 
     def blocks(self) -> list[list[Var]]:
         """The arcs and visits of each routing period."""

@@ -22,15 +22,15 @@ class Parameters(Schema):
 
     iterations: int = Field(ge=0, strict=True)
     idle_iterations: int = Field(ge=1, strict=True)
-    least_destruction: Amount = Field(gt=0, le=1)
-    most_destruction: Amount = Field(gt=0, le=1)
+    least_destruction: float = Field(gt=0, le=1, strict=True)
+    most_destruction: float = Field(gt=0, le=1, strict=True)
     relocation_period: int = Field(ge=1, strict=True)
     local_search_period: int = Field(ge=1, strict=True)
     adjustment_period: int = Field(ge=1, strict=True)
-    reaction: Amount = Field(le=1)
+    reaction: float = Field(ge=0, le=1, strict=True)
     scores: tuple[Amount, Amount, Amount]
     first_worsening: Amount
-    cooling: Amount = Field(gt=0, le=1)
+    cooling: float = Field(gt=0, le=1, strict=True)
     regret: int = Field(ge=2, strict=True)
 
     @model_validator(mode="after")

@@ -129,11 +129,12 @@ class Annealing:
         hope = 1 if draw() < 0.8 else 8  # that later orders will share a new trip's cost
         for order in orders:
             window, least, chosen = line.windows[order], fine * self._bulk[order], None
+            splitting = line.added_splitting(trial, order) if line.groups_of[order] else None
             for at, load in enumerate(trial):
                 if load.day in window and loads.may_join(load, order):
                     cost = line.earliness(order, load.day) + noise * draw()
-                    if cost < least and line.groups_of[order]:
-                        cost += line.added_splitting(trial, order, load.day, load.orders)
+                    if cost < least and splitting:
+                        cost += splitting(load.day, load.orders)
                     if cost < least and (not sure or loads.fits(loads.joined(load, order))):
                         least, chosen = cost, at
             least *= hope if chosen is None else 1

@@ -10,13 +10,14 @@ import decomp
 from decomp import Checker, Point, Row, Verdict
 from decomp.problems.dispatch.instance import Instance
 from decomp.problems.dispatch.plan import Plan
+from master.dispatch import greedy
 from master.dispatch.departures import Departure, Offer, hold_size, offers
 from master.dispatch.gauges import Gauge, gauges_of
 from master.dispatch.holds import HoldMaster
 from master.dispatch.hulls import Hull, Hulls
 from master.dispatch.line import Body, Line, Trip, settled_at_once
 from master.dispatch.schedule import Hold
-from master.dispatch.scout import Scout
+from master.dispatch.scout import MANY_ORDERS, Scout
 from master.options import require_patience
 from subproblems.floor_packing import Floor, Piece
 
@@ -50,6 +51,8 @@ def solve(
     line, patience = Line(instance), require_patience(patience)
     if settled_at_once(line, run):
         return
+    if len(line.orders) > MANY_ORDERS:
+        greedy.start(greedy.Builder(line, run.deadline), run)
     gauges = gauges_of(line, run.deadline)
     scout = Scout(line, gauges, run)
     scout.start()

@@ -37,14 +37,13 @@ class Builder:
     def insertions(self, shipments: list[Shipment], order: int) -> list[Insertion]:
         """Each shipment that can take the order, and the cheapest new one."""
         self.deadline.check()
-        line, found = self.line, []
+        line, splitting, found = self.line, self.line.added_splitting(shipments, order), []
         for position, shipment in enumerate(shipments):
             if loaded := self.stowage.loaded(shipment, order):
-                cost = line.earliness(order, shipment.day)
-                cost += line.added_splitting(shipments, order, shipment.day, shipment.orders)
+                cost = line.earliness(order, shipment.day) + splitting(shipment.day, shipment.orders)
                 found.append(Insertion(cost, False, len(loaded.points), position, loaded))
         if (new := line.cheapest_trip(shipments, order)) and (loaded := self.stowage.loaded(Shipment(*new[1:]), order)):
-            cost = new[0] + line.added_splitting(shipments, order, loaded.day, ())
+            cost = new[0] + splitting(loaded.day, ())
             found.append(Insertion(cost, True, len(loaded.points), len(shipments), loaded))
         return found
 

@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -144,9 +144,11 @@ class Line:
         for trip in trips:
             days[trip.pool].append(trip.day)
         for pool in self.pools_for[order]:
+            if best is not None and self.pools[pool].cost >= best[0]:
+                break
             for day in reversed(self.windows[order]):
                 cost = self.pools[pool].cost + self.earliness(order, day)
-                if best is not None and cost >= best[0]:
+                if (best is not None and cost >= best[0]) or day < self.pools[pool].first_days[0]:
                     break
                 if not self.in_the_way(days[pool], pool, day):
                     best = cost, pool, day
@@ -166,13 +168,16 @@ class Line:
                 cost += day_penalty * (days - 1) + trip_penalty * (len(used) - days)
         return cost
 
-    def added_splitting(self, trips: Sequence[Scheduled], order: int, day: int, aboard: Iterable[int]) -> float:
-        """What the order's groups pay if it joins the orders `aboard` on this day, and is on none of the trips yet."""
-        cost = 0.0
-        for orders, day_penalty, trip_penalty in self.groups_of[order]:
-            if orders.isdisjoint(aboard) and (days := [t.day for t in trips if not orders.isdisjoint(t.orders)]):
-                cost += trip_penalty if day in days else day_penalty
-        return cost
+    def added_splitting(self, trips: Sequence[Scheduled], order: int) -> Callable[[int, Iterable[int]], float]:
+        """For an order on none of the trips: what its groups pay if it leaves on a day with the orders aboard."""
+        sent = [
+            (group, days)
+            for group in self.groups_of[order]
+            if (days := {trip.day for trip in trips if not group.orders.isdisjoint(trip.orders)})
+        ]
+        return lambda day, aboard: sum(
+            [g.trip_penalty if day in days else g.day_penalty for g, days in sent if g.orders.isdisjoint(aboard)]
+        )
 
     def plan(self, trips: Iterable[Trip]) -> plans.Plan:
         """Day by day, each trip takes the first vehicle of its pool that is at home."""

@@ -97,14 +97,16 @@ class Operators:
         return self._truncated(state, kept)
 
     def _truncated(self, state: State, kept: dict[int, int]) -> State:
-        shipments, missing = [], list(state.missing)
+        """Orders that were missing before come first in the repair."""
+        shipments = []
+        missing: list[int] = []
         for at, shipment in enumerate(state.shipments):
             if (count := kept.get(at, len(shipment.orders))) < len(shipment.orders):
                 missing += shipment.orders[count:]
                 shipment = self._builder.stowage.keeping(shipment, range(count))
             if count:
                 shipments.append(shipment)
-        return State(shipments, self._builder.by_urgency(missing))
+        return State(shipments, state.missing + self._builder.by_urgency(missing))
 
     def greedy(self, state: State, rng: Generator) -> State:
         return self.priced(state.shipments, self._builder.insert(state.shipments, state.missing))

@@ -9,6 +9,9 @@ from master.dispatch.gauges import Gauges
 from master.dispatch.line import Body, Line
 from master.dispatch.schedule import Hold
 
+MANY_ORDERS = 100
+"""Annealing is slow to build a plan for more, so it starts from the greedy one."""
+
 STEPS_PER_LP = 0.07
 """For each order. Annealing then takes about a third of a long search."""
 
@@ -19,13 +22,16 @@ class Scout:
     def __init__(self, line: Line, gauges: Mapping[Body, Gauges], run: Run) -> None:
         self._line, self._run = line, run
         self.annealing = Annealing(line, gauges, run.seed, run.deadline)
-        self.steps = min(len(line.orders) ** 2 * 2 // 5, 2000)
+        self.steps = min(len(line.orders) ** 2 * 2 // 5, 200_000 // len(line.orders))
         self._credit = 0.0
         self._tried: Counter[tuple[int, ...]] = Counter()
 
     def start(self) -> None:
         orders = len(self._line.orders)
-        self._anneal([], min(orders**4 // 1500, 600_000 // orders))
+        if orders > MANY_ORDERS and self._run.plan is not None:
+            self.polish()
+        else:
+            self._anneal([], min(orders**4 // 1500, 600_000 // orders))
 
     def polish(self) -> None:
         """Anneal from the best plan."""

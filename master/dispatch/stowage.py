@@ -7,6 +7,10 @@ from typing import NamedTuple
 from master.dispatch.line import Line, Trip
 from subproblems.floor_packing import Spot
 
+MOST_POINTS = 24
+"""Of more, an order tries those nearest to the front. If it fits at none of them, they are given up."""
+
+Corner = tuple[int, int]
 Rectangle = tuple[int, int, int, int]
 """Left, front, right and back."""
 
@@ -18,7 +22,7 @@ class Shipment(NamedTuple):
     day: int
     orders: tuple[int, ...] = ()
     rectangles: tuple[Rectangle, ...] = ()
-    points: tuple[tuple[int, int], ...] = ((0, 0),)
+    points: tuple[Corner, ...] = ((0, 0),)
     area: int = 0
     weight: int = 0
 
@@ -26,7 +30,7 @@ class Shipment(NamedTuple):
 class Stowage:
     def __init__(self, line: Line) -> None:
         self.line = line
-        self._placed = lru_cache(maxsize=50_000)(self._place)
+        self._placed = lru_cache(maxsize=3_000_000 // (len(line.orders) + 50))(self._place)
 
     def loaded(self, shipment: Shipment, order: int) -> Shipment | None:
         """With one more order, at the point and in the way that leave the fewest points. None if it may not join."""
@@ -59,32 +63,40 @@ class Stowage:
         return Trip(shipment.pool, shipment.day, shipment.orders, tuple(spots))
 
     def _place(self, shipment: Shipment, order: int) -> Shipment | None:
-        line, best = self.line, None
-        width, length, _ = line.pools[shipment.pool].body
-        for across, along in line.pieces[order].shapes(width, length):
-            for x, y in shipment.points:
+        line = self.line
+        tried = shipment.points
+        if len(tried) > MOST_POINTS:
+            tried = tuple(sorted(tried, key=lambda point: point[::-1])[:MOST_POINTS])
+        if (found := self._best_point(shipment, order, tried)) is None and len(tried) < len(shipment.points):
+            return self._place(shipment._replace(points=tuple(sorted(set(shipment.points) - set(tried)))), order)
+        if found is None:
+            return None
+        rectangle, points = found
+        area, weight = shipment.area + line.areas[order], shipment.weight + line.weights[order]
+        orders, rectangles = (*shipment.orders, order), (*shipment.rectangles, rectangle)
+        return Shipment(shipment.pool, shipment.day, orders, rectangles, tuple(sorted(points)), area, weight)
+
+    def _best_point(
+        self, shipment: Shipment, order: int, tried: Sequence[Corner]
+    ) -> tuple[Rectangle, set[Corner]] | None:
+        """The order's rectangle, and the points that are then open."""
+        width, length, _ = self.line.pools[shipment.pool].body
+        first, best = min([y for _, y in tried], default=0), None
+        near = [rectangle for rectangle in shipment.rectangles if rectangle[3] > first]
+        for across, along in self.line.pieces[order].shapes(width, length):
+            for x, y in tried:
                 right, back = x + across, y + along
                 if right > width or back > length:
                     continue
-                if any(x < r and left < right and y < b and front < back for left, front, r, b in shipment.rectangles):
+                if any(x < r and left < right and y < b and front < back for left, front, r, b in near):
                     continue
                 points = {(px, py) for px, py in shipment.points if not (x <= px < right and y <= py < back)}
-                points.update(p for p in ((right, y), (x, back)) if _open(p, shipment.rectangles, width, length))
+                points.update(p for p in ((right, y), (x, back)) if _open(p, near, width, length))
                 if best is None or (len(points), back) < best[0]:
                     best = (len(points), back), (x, y, right, back), points
-        if best is None:
-            return None
-        return Shipment(
-            shipment.pool,
-            shipment.day,
-            (*shipment.orders, order),
-            (*shipment.rectangles, best[1]),
-            tuple(sorted(best[2])),
-            shipment.area + line.areas[order],
-            shipment.weight + line.weights[order],
-        )
+        return None if best is None else best[1:]
 
 
-def _open(point: tuple[int, int], rectangles: Sequence[Rectangle], width: int, length: int) -> bool:
+def _open(point: Corner, rectangles: Sequence[Rectangle], width: int, length: int) -> bool:
     x, y = point
     return x < width and y < length and not any(left <= x < r and front <= y < b for left, front, r, b in rectangles)

@@ -75,7 +75,7 @@ def result_data(
 
 def to_json(data: Mapping[str, Any]) -> str:
     """A line for each top-level field, so that a result is both short and easy to search."""
-    lines = (f" {json.dumps(key)}: {json.dumps(_plain(value), allow_nan=False)}" for key, value in data.items())
+    lines = (f" {json.dumps(key)}: {json.dumps(_plain(value, {}), allow_nan=False)}" for key, value in data.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -89,12 +89,14 @@ def versions() -> dict[str, str | None]:
     return found
 
 
-def _plain(value: Any) -> Any:
-    """Whole numbers without their ".0", and null for what JSON cannot hold."""
+def _plain(value: Any, seen: dict[int, Any]) -> Any:
+    """Whole numbers without their ".0", and null for what JSON cannot hold. A dict that recurs is converted once."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        if id(value) not in seen:
+            seen[id(value)] = {key: _plain(item, seen) for key, item in value.items()}
+        return seen[id(value)]
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, seen) for item in value]
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 1e15 else value if value - value == 0 else None
     return value

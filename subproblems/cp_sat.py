@@ -33,7 +33,10 @@ def solve_cp_sat(
     if math.isfinite(seconds := deadline.remaining):
         solver.parameters.max_time_in_seconds = seconds
     for name, value in ({"num_workers": 1, "catch_sigint_signal": False} | parameters).items():
-        setattr(solver.parameters, name, value)
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
 
     def guarded(callback: Callable[[Any], object], argument: Any) -> None:
         try:

@@ -23,6 +23,9 @@ MOST_STEPS = 10**7
 MOST_WEIGHT_STEPS = 10**15
 MOST_COST = 10**15
 
+# With few workers, CP-SAT leaves out the search with the full LP. On these models, that one proves by far the most.
+_FULL_LP: dict[str, Any] = {"linearization_level": 2, "subsolvers": ["max_lp", "quick_restart", "core", "default_lp"]}
+
 
 class Place(NamedTuple):
     """An order on a trip, in one way to lie."""
@@ -62,6 +65,7 @@ def solve(instance: Instance, run: decomp.Run) -> None:
         on_bound=lambda bound: run.prove(whole.cost(bound)),
         num_workers=run.workers,
         random_seed=run.seed,
+        **_FULL_LP,
     )
     if status != "unknown":
         run.prove(math.inf if status == "infeasible" else whole.cost(solver.best_objective_bound))

@@ -6,6 +6,7 @@ share a product have a graph for each tour, and amounts that must add up to the 
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -47,8 +48,10 @@ def solve(network: Network, run: Run, capacity_cuts: Any) -> None:
         pair for holders in depots.holders.values() for pair in zip(holders, holders[:1] * len(holders), strict=True)
     )
     groups = sorted(sorted(group) for group in nx.connected_components(sharing))
-    parts = [_savings(network, group, run.deadline) for group in groups]
-    bounds = [0.0] * len(groups)
+    parts = [
+        _savings(network, group, run.deadline.within(run.deadline.remaining / 2 / len(groups))) for group in groups
+    ]
+    bounds = [_round_trip(network, group) for group in groups]
 
     def report() -> None:
         if len(found := [part for part in parts if part is not None]) == len(parts):
@@ -62,7 +65,8 @@ def solve(network: Network, run: Run, capacity_cuts: Any) -> None:
     for number, group in enumerate(groups):
         if not run.done:
             deadline = run.deadline.within(run.deadline.remaining / (len(groups) - number))
-            parts[number], bounds[number] = _solved(network, group, parts[number], capacity_cuts, run, deadline)
+            parts[number], bound = _solved(network, group, parts[number], capacity_cuts, run, deadline)
+            bounds[number] = max(bounds[number], bound)
             report()
 
 
@@ -71,23 +75,30 @@ def _length(network: Network, part: Part) -> float:
     return sum(tour_length(network.from_depot(s, stops), range(1, len(stops) + 1)) for (s, _), stops in tours)
 
 
+def _round_trip(network: Network, group: Sequence[int]) -> float:
+    """To the consumer that is farthest from all of the group's suppliers."""
+    consumers = {i for s in group for i in _own(network.depots, s)}
+    return 2 * max(min(network.distances[network.consumers + s][i] for s in group) for i in consumers)
+
+
+@lru_cache(maxsize=128)
 def _own(depots: Depots, supplier: int) -> dict[int, Goods]:
     """The consumers that want something that the supplier stocks."""
-    wanted = ({p: n for p, n in goods.items() if p in depots.stock[supplier]} for goods in depots.demand)
+    wanted = ({p: goods[p] for p in depots.stock[supplier] if p in goods} for goods in depots.demand)
     return {consumer: goods for consumer, goods in enumerate(wanted) if goods}
 
 
 def _savings(network: Network, group: Sequence[int], deadline: Deadline) -> Part | None:
     """Demand goes to the nearest suppliers with stock, and the savings heuristic makes their tours."""
     depots, part = network.depots, Part({}, {})
-    left, open_demand = [dict(stock) for stock in depots.stock], [dict(goods) for goods in depots.demand]
+    left, received = {s: dict(depots.stock[s]) for s in group}, dict[tuple[int, int], float]()
     pairs = [(s, i) for s in group for i in _own(depots, s)]
     for s, i in sorted(pairs, key=lambda pair: network.distances[network.consumers + pair[0]][pair[1]]):
-        for p, wanted in open_demand[i].items():
-            given = wanted if len(group) == 1 and p in left[s] else min(wanted, left[s].get(p, 0))
+        for p, wanted in _own(depots, s)[i].items():
+            given = wanted if len(group) == 1 else min(wanted - received.get((i, p), 0), left[s][p])
             if given > 0:
                 part.amounts.setdefault((s, i), {})[p] = given
-                left[s][p], open_demand[i][p] = left[s][p] - given, wanted - given
+                left[s][p], received[i, p] = left[s][p] - given, received.get((i, p), 0) + given
     for s in group:
         consumers = [i for own, i in part.amounts if own == s]
         trips = [_Trip((n,), sum(part.amounts[s, i].values())) for n, i in enumerate(consumers, 1)]
@@ -96,7 +107,10 @@ def _savings(network: Network, group: Sequence[int], deadline: Deadline) -> Part
             load = one.load + other.load
             return _Trip(one.stops + other.stops, load) if depots.carries(s, load) else None
 
-        trips = merge_by_savings(network.from_depot(s, consumers), trips, join, deadline, lambda trip: True)
+        merged, trips = merge_by_savings(network.from_depot(s, consumers), trips, join, deadline), []
+        for trip in merged:  # these merges save nothing, or time was up
+            fitting = next((n for n, other in enumerate(trips) if join(other, trip)), None)
+            trips.append(trip if fitting is None else join(trips.pop(fitting), trip) or trip)
         if len(trips) > len(depots.routing) or not all(depots.carries(s, trip.load) for trip in trips):
             return None
         part.tours.update(
@@ -113,12 +127,12 @@ def _solved(
     graphs: list[tuple[int, list[int], EdgeMaster]] = []
     sent: dict[tuple[int, int], dict[int, dict[int, Var]]] = {}  # by graph and consumer
     edges = sum(len(_own(depots, s)) ** 2 // 2 * _most_tours(depots, s, len(group)) for s in group)
-    if edges > MAX_EDGES:
+    if edges > MAX_EDGES or deadline.expired:
         return start, 0
     for s in group:
         own = _own(depots, s)
         for _ in range(_most_tours(depots, s, len(group))):
-            graph = EdgeMaster(network.from_depot(s, list(own)), [1] * (len(own) + 1), deadline, model)
+            graph = EdgeMaster(network.from_depot(s, list(own)), [1] * (len(own) + 1), run.deadline, model)
             loads = [[0, *(sum(goods.values()) for goods in own.values())]]
             fleet = (FleetSize if len(group) == 1 else _Optional)(loads, [max(depots.capacity[s], 1e-9)])
             separate = capacity_cuts(graph, fleet)

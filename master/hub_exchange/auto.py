@@ -8,7 +8,7 @@ from decomp import Checker, Model, Run
 from decomp.engine.ledger import precision
 from decomp.problems.hub_exchange.instance import Instance
 from master.hub_exchange import alone
-from master.hub_exchange.hub_model import HubModel, fleet_size
+from master.hub_exchange.hub_model import HubModel, fleet_size, needs_move
 from master.hub_exchange.local_search import LocalSearch
 from master.hub_exchange.network import Network
 from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS
@@ -66,10 +66,11 @@ class _Hubs:
     def __init__(self, network: Network, run: Run) -> None:
         self._run = run
         ranked = sorted(range(network.suppliers), key=lambda hub: _remoteness(network, hub))
-        self._bounds = dict.fromkeys(ranked, network.least_length())
+        movers, tours = [s for s in ranked if needs_move(network.depots, s)], network.least_length()
+        self._bounds = {hub: tours + sum(network.depots.between[hub][s] for s in movers) for hub in ranked}
         self._searches = {hub: LocalSearch(network, hub, run) for hub in ranked}
         self._models: dict[int, Model] = {}
-        run.prove(network.least_length())
+        run.prove(min(self._bounds.values()))
 
     def contenders(self) -> list[int]:
         return sorted(filter(self._contends, self._bounds), key=self._bounds.__getitem__)

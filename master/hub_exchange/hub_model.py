@@ -3,6 +3,7 @@
 It knows no single tour and no timetable. Goods and tours are spread over the periods as fractions.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise, product
@@ -27,6 +28,22 @@ def fleet_size(depots: Depots) -> FleetSize:
     largest = max(range(len(depots.capacity)), key=depots.capacity.__getitem__)
     sizes = [[0.0, *depots.loads], [0.0] + [1.0] * len(depots.loads)]
     return FleetSize(sizes, [max(depots.capacity[largest], 1e-9), max(1, most_stops(depots, largest))])
+
+
+def needs_move(depots: Depots, supplier: int) -> bool:
+    """Whether consumers need more of a supplier's stock than it could deliver to them without any exchange."""
+    stock = depots.stock[supplier]
+    own = [
+        goods for goods in depots.demand if all(n <= stock.get(p, 0) + 100 * depots.slack[p] for p, n in goods.items())
+    ]
+    for p, held in stock.items():
+        amounts = [goods[p] for goods in own if p in goods]
+        most = min(held + 100 * depots.slack[p], sum(amounts))
+        if amounts and not any(amount % 1 for amount in amounts):
+            most -= most % math.gcd(*map(int, amounts))
+        if most < held - depots.spare[p]:
+            return True
+    return False
 
 
 class HubModel:
@@ -58,7 +75,14 @@ class HubModel:
             ]
             for lane in depots.lanes(hub)
         }
-        for rule in (self._counts_in_order, self._one_supplier, self._fleets, self._imports, self._stocks):
+        for rule in (
+            self._counts_in_order,
+            self._one_supplier,
+            self._fleets,
+            self._imports,
+            self._exports,
+            self._stocks,
+        ):
             for row in rule():
                 model.add(row, rule.__name__.strip("_").replace("_", " "))
 
@@ -139,6 +163,20 @@ class HubModel:
                 if short := [serves[s] for s, stock in enumerate(within_reach) if lacks(stock, goods.get(p, 0), p)]:
                     yield total(short) <= inbound
 
+    def _exports(self) -> Iterator[Row]:
+        """What consumers need of a supplier's stock, it delivers itself or sends to the hub."""
+        depots = self.depots
+        for lane, steps in self.moves.items():
+            if lane.inbound:
+                for p, held in depots.stock[lane.other].items():
+                    if (needed := held - depots.spare[p]) > 0:
+                        yield self._wanted(lane.other, p) >= needed * (1 - total(steps[:1]))
+                if needs_move(depots, lane.other):
+                    yield total(steps[:1] + self.moves[lane._replace(inbound=False)][:1]) >= 1
+
+    def _wanted(self, s: int, p: int) -> Expr:
+        return Expr({serves[s]: goods.get(p, 0) for serves, goods in zip(self.serves, self.depots.demand, strict=True)})
+
     def _stocks(self) -> Iterator[Row]:
         model, depots, suppliers = self.model, self.depots, range(len(self.tours))
         self._driven = {move: model.continuous(upper=1) for move in product(self.moves, depots.exchanging)}
@@ -154,7 +192,4 @@ class HubModel:
             for period in depots.routing:
                 yield total(self._taken[s, period, p] for p in depots.holders) <= fullest * self._out[s, period]
             for p in depots.holders:
-                wanted = Expr(
-                    {serves[s]: goods.get(p, 0) for serves, goods in zip(self.serves, depots.demand, strict=True)}
-                )
-                yield total(self._taken[s, period, p] for period in depots.routing) == wanted
+                yield total(self._taken[s, period, p] for period in depots.routing) == self._wanted(s, p)

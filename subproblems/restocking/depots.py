@@ -65,6 +65,13 @@ class Depots:
     def slack(self) -> Goods:
         return {p: SLACK * sum(self.stock[s][p] for s in holders) for p, holders in self.holders.items()}
 
+    @cached_property
+    def spare(self) -> Goods:
+        """No more than this of each product is left over in the end."""
+        wanted = self.wanted(range(len(self.demand)))
+        stock = {p: sum(self.stock[s][p] for s in holders) for p, holders in self.holders.items()}
+        return {p: stock[p] - wanted[p] + 100 * self.slack[p] for p in stock}
+
     def lanes(self, hub: int) -> list[Lane]:
         return [Lane(hub, s, inbound) for s in range(len(self.stock)) if s != hub for inbound in (True, False)]
 

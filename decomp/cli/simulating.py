@@ -77,11 +77,11 @@ def simulate(arguments: Namespace) -> int:
         estimates = Estimates(scenarios)
         for run in _runs(scenarios, settings.runs, options.seed, options.workers or usable_cores(), deadline):
             estimates.add(run)
+        cause = "interrupted" if deadline.stopped else "time_limit reached"
         if estimates.runs < 2:
-            tell("decomp: there was no time for two runs: raise time_limit")
+            tell(f"decomp: {cause} before there were two runs")
             return 1
         if estimates.runs < settings.runs:
-            cause = "interrupted" if deadline.stopped else "time_limit reached"
             tell(f"{cause} after {estimates.runs} of {settings.runs} runs")
         rows = estimates.rows(settings.confidence)
         title = f"{name}: {case.config['problem']}, means of {estimates.runs} runs"

@@ -30,7 +30,7 @@ def scenarios(
     volume_threshold: float,
     fleet_threshold: float,
 ) -> Iterator[Scenario]:
-    chosen = list(policies) if isinstance(policies, list | tuple) else [policies]
+    chosen: list[Any] = list(policies) if isinstance(policies, list | tuple) else [policies]
     if not chosen or any(type(policy) is not int or not 0 <= policy < len(NAMES) for policy in chosen):
         raise InputError(f"option: policies must be some of 0, 1, 2 and 3, not {policies!r}")
     if reliabilities is None:

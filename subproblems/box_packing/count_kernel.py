@@ -48,7 +48,7 @@ def maximal_loads(measures: Array, limits: Array, full: float, steps: int, most:
 @compiled_helper
 def _room_for(measures: Array, kind: int, used: Array, level: int, full: float, limit: int) -> int:
     for measure in range(measures.shape[1]):
-        if used[level, measure] + limit * measures[kind, measure] > full:
+        if measures[kind, measure] > 0 and used[level, measure] + limit * measures[kind, measure] > full:
             limit = int(max(0.0, full - used[level, measure]) / measures[kind, measure]) if limit > 1 else 0
             if not limit:
                 break

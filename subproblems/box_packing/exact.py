@@ -60,7 +60,7 @@ def exact_packing(task: Cargo | Stock, deadline: Deadline) -> Verdict:
         read = _grid_rows(model, hold, counts, loaded, axes, deadline)
     else:
         read = _pair_rows(model, hold, counts, loaded, deadline)
-    limits = {"max_deterministic_time": WORK * task.effort, "random_seed": task.seed}
+    limits: dict[str, Any] = {"max_deterministic_time": WORK * task.effort, "random_seed": task.seed}
     limits |= BY_LP | {"cp_model_presolve": task.effort >= 8} if gridded else {}
     if isinstance(task, Stock):
         return _fullest(task, model, loaded, read, deadline, limits)

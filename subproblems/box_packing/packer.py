@@ -142,7 +142,7 @@ class Packer:
         while self.open is not None and budget > 0 and self._run.deadline.remaining > self.reserve:
             touched = (np.einsum("lk,mk->lm", self.open.loads, self.measures) > 1 - 1e-7).sum(axis=1)
             ranked = (tuple(load) for load in self.open.loads[np.argsort(-touched, kind="stable")].tolist())
-            outline = islice(ranked, np.count_nonzero(touched))
+            outline = islice(ranked, int(np.count_nonzero(touched)))
             fresh = (load for load in outline if self._tried.get(load, 0) < effort and not self.packed.above(load))
             if not (batch := list(islice(fresh, 8))):
                 return
@@ -161,7 +161,7 @@ class Packer:
         known = np.array(self.refuted).reshape(-1, len(counts))
         if not (known <= counts).all(axis=1).any():
             self.proofs += 1
-            larger = (known >= counts).all(axis=1)
+            larger: Array = np.asarray((known >= counts).all(axis=1))
             self.refuted = [*(load for load, gone in zip(self.refuted, larger, strict=True) if not gone), counts]
             if self.open is not None and self.open.above(counts) is not None:
                 self.open.remove(counts)

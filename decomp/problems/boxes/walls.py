@@ -6,7 +6,7 @@ It belongs to the problem's definition, because the containers that it needs are
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
+from itertools import product, starmap
 from typing import NamedTuple
 
 from decomp.problems.boxes.hold import Counts, Hold, Packing, Size, Spot, minus
@@ -52,12 +52,11 @@ class WallBuilder:
             supply = minus(supply, load.counts)
 
     def packing(self, load: Load) -> Packing:
-        spots = []
-        for kind, (x, y, z), numbers in load.blocks:
-            length, width, height = self.hold.sizes[kind]
-            for i, j, k in product(*map(range, numbers)):
-                corner = x + i * length, y + j * width, z + k * height
-                spots.append(Spot(kind, *(corner[self._axes.index(axis)] for axis in range(3))))
+        spots: list[Spot] = []
+        for kind, corner, numbers in load.blocks:
+            rows = zip(corner, numbers, self.hold.sizes[kind], strict=True)
+            starts = [range(start, start + number * side, side) for start, number, side in rows]
+            spots += starmap(Spot, product((kind,), *(starts[self._axes.index(axis)] for axis in range(3))))
         return tuple(spots)
 
     def _built(self, supply: Counts) -> Load:

@@ -16,13 +16,15 @@ SHOWN = 5
 
 
 def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """Loads share most of their placed boxes, and so do their entries here."""
     expected = outcome(instance, plan)
     return {
         "expected_period": expected.period,
         "expected_fill": expected.fill,
         "policy": [_sentence(instance, *rule, most=None) for rule in _rules(instance, plan, expected.chances)],
         "left_out": list(instance.dock.oversize),
-        **plan.model_dump(),
+        "leave": [vars(entry) for entry in plan.leave],
+        "loads": [{"arrived": load.arrived, "boxes": list(map(vars, load.boxes))} for load in plan.loads],
     }
 
 

@@ -44,4 +44,8 @@ def read_tables(source: Source, sheets: Mapping[str, Sheet], decimal: str | None
             source.fail(f"the sheets '{first}' and '{second}' both mean {name}: keep or show only one")
     for title in others:
         source.note(f"the sheet {title} is not used")
-    return {name: Table(source, sheet.columns, decimal, found[name][0]) for name, sheet in sheets.items()}
+    tables = {name: Table(source, sheet.columns, decimal, found[name][0]) for name, sheet in sheets.items()}
+    for name, table in tables.items():
+        if not table.lines:
+            source.note(f"the sheet '{found[name][0].sheet}' has no rows below its header")
+    return tables

@@ -3,13 +3,18 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 
 from decomp import Deadline, Run
 from decomp.engine.ledger import precision
 from decomp.problems.late_delivery.instance import Instance
 from decomp.problems.late_delivery.plan import Plan
-from master.late_delivery.depot import Depot, Trip, Units
+from master.late_delivery.depot import Body, Depot, Trip, Units
+
+MOST_TYPES = 6
+"""Of truck, tried for one load."""
 
 
 def solve(instance: Instance, run: Run) -> None:
@@ -72,12 +77,20 @@ class _Greedy:
         self._units: Counter[int] = Counter()
         self._free = Counter({body: len(names) for body, names in depot.fleet.items()})
         self._largest = max((body.capacity for body in depot.fleet), default=0)
+        self._smallest = min(depot.size.values(), default=1)
+        self._wanted = np.array([order.most for order in depot.orders], dtype=float)
+        self._columns: dict[str, Any] = {
+            field: np.array([getattr(order, field) for order in depot.orders], dtype=float)
+            for field in ("price", "size", "weight")
+        }
+        for field, names in (("sku", depot.stock), ("customer", depot.credit), ("route", depot.on_route)):
+            number = {name: position for position, name in enumerate(names)}
+            self._columns[field] = np.array([number[getattr(order, field)] for order in depot.orders], dtype=int)
 
     def plan(self, deadline: Deadline) -> Plan:
         trips = []
-        while not deadline.expired and (routes := dict(self._urgencies())):
-            route = max(routes, key=routes.__getitem__)
-            empty = (Trip(route, body, [{} for _ in body.decks]) for body in +self._free)
+        while not deadline.expired and (route := self._most_urgent()) is not None:
+            empty = (Trip(route, body, [{} for _ in body.decks]) for body in self._candidates())
             loads = [self._loaded(trip) for trip in empty if not deadline.expired]
             if not (full := [load for load in loads if load[1] and load[2].legal]):
                 break
@@ -100,6 +113,7 @@ class _Greedy:
         self._units.update(units)
         for position, count in units.items():
             order = self._depot.orders[position]
+            self._wanted[position] -= count
             self._stock[order.sku] -= count
             self._credit[order.customer] -= count * order.price
 
@@ -109,16 +123,27 @@ class _Greedy:
         count = min(order.most - self._units.get(position, 0), self._stock[order.sku] - taken)
         return min(count, (self._credit[order.customer] - spent) // order.price) if order.price else count
 
-    def _urgencies(self) -> Iterator[tuple[str, float]]:
-        """Each route's open weight per unit of space."""
-        for route, positions in self._depot.on_route.items():
-            weight, volume = 0.0, 0
-            for position in positions:
-                order = self._depot.orders[position]
-                count = min(self._open(position), self._largest // order.size)
-                weight, volume = weight + count * order.weight, volume + count * order.size
-            if volume:
-                yield route, weight / volume
+    def _most_urgent(self) -> str | None:
+        """The route with the most open weight per unit of space. Floats will do for a ranking."""
+        depot, columns = self._depot, self._columns
+        stock = np.array(list(self._stock.values()), dtype=float)[columns["sku"]]
+        credit = np.array(list(self._credit.values()), dtype=float)[columns["customer"]]
+        paid = np.floor_divide(credit, columns["price"], out=stock.copy(), where=columns["price"] > 0)
+        counts = np.minimum.reduce([self._wanted, stock, paid, self._largest // columns["size"]])
+        weight, volume = (np.bincount(columns["route"], counts * columns[name]) for name in ("weight", "size"))
+        if not volume.any():
+            return None
+        return list(depot.on_route)[
+            np.divide(weight, volume, out=np.full(len(volume), -1.0), where=volume > 0).argmax()
+        ]
+
+    def _candidates(self) -> list[Body]:
+        """The free types of truck, or of very many an even spread."""
+        free = list(+self._free)
+        if len(free) <= MOST_TYPES:
+            return free
+        free.sort(key=lambda body: body.capacity)
+        return [free[step * (len(free) - 1) // (MOST_TYPES - 1)] for step in range(MOST_TYPES)]
 
     def _loaded(self, trip: Trip) -> tuple[float, dict[int, int], Trip]:
         """Fill a truck, each time with the order that adds most. Gains only fall, so a heap may hold stale ones."""
@@ -127,12 +152,10 @@ class _Greedy:
         room = [capacity - load for capacity, load in zip(body.decks, trip.loads, strict=True)]
         taken: Counter[str] = Counter()
         spent: Counter[str] = Counter()
-        heap = [
-            (-orders[position].weight * orders[position].most, position) for position in self._depot.on_route[route]
-        ]
+        heap = [(-orders[at].weight * orders[at].most, at) for at in self._depot.on_route[route]]
         heapq.heapify(heap)
         value, units = 0.0, {}
-        while heap:
+        while heap and max(room) >= self._smallest:
             promised, position = heapq.heappop(heap)
             order = orders[position]
             count = self._open(position, taken[order.sku], spent[order.customer])

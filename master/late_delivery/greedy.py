@@ -133,9 +133,8 @@ class _Greedy:
         weight, volume = (np.bincount(columns["route"], counts * columns[name]) for name in ("weight", "size"))
         if not volume.any():
             return None
-        return list(depot.on_route)[
-            np.divide(weight, volume, out=np.full(len(volume), -1.0), where=volume > 0).argmax()
-        ]
+        urgency = np.divide(weight, volume, out=np.full(len(volume), -1.0), where=volume > 0)
+        return list(depot.on_route)[int(urgency.argmax())]
 
     def _candidates(self) -> list[Body]:
         """The free types of truck, or of very many an even spread."""

@@ -1,5 +1,6 @@
 """Exact decomposition: a master problem, checkers for its incumbents, and cuts. `__all__` is the public API."""
 
+from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
@@ -14,6 +15,8 @@ from decomp.problem import Problem
 from decomp.verdict import Checker, Verdict, heuristic, monotone
 
 __all__ = [
+    "Case",
+    "CaseResult",
     "Checker",
     "Deadline",
     "Event",
@@ -33,6 +36,7 @@ __all__ = [
     "Var",
     "Verdict",
     "heuristic",
+    "load",
     "monotone",
     "no_good",
     "optimality_cut",

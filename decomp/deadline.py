@@ -14,6 +14,7 @@ class Deadline:
     """A moment `seconds` from now (never, for None). It also expires when it or its parent is stopped."""
 
     def __init__(self, seconds: float | None = None, parent: Deadline | None = None) -> None:
+        """Start the clock."""
         self._start = time.monotonic()
         self._end: float = math.inf if seconds is None else self._start + seconds
         self._parent = parent

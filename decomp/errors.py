@@ -12,6 +12,7 @@ class InvalidPlan(Exception):
     """Verification found broken rules, listed in `broken`."""
 
     def __init__(self, broken: Iterable[str]) -> None:
+        """Take a sentence for each broken rule."""
         self.broken = list(broken)
         super().__init__(self.broken)
 

@@ -3,11 +3,12 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import decomp
 from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config, build, leaves
@@ -17,6 +18,9 @@ from decomp.files.output import require_writable, write_whole
 from decomp.files.results import SavedResult, read_result, result_data
 from decomp.files.schema import parse
 from decomp.files.source import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
@@ -73,7 +77,9 @@ class Case:
     def verify(self, plan: Any) -> float:
         return self.problem.verify(self.instance, plan)
 
-    def solve(self, clock: decomp.Deadline, on_event: Callable[[decomp.Event], object] | None) -> decomp.Result:
+    def solve(
+        self, clock: decomp.Deadline, on_event: Callable[[decomp.Event], object] | None, trace: Path | None = None
+    ) -> decomp.Result:
         """Run the config's method. The time limit counts from the start of `clock`."""
         options, instance, audit = dict(vars(self.options)), self.instance, self._audit_plan()
         method = build(self.config["algorithm"])
@@ -89,6 +95,7 @@ class Case:
             audit=audit,
             deadline=clock,
             on_event=on_event,
+            trace=trace,
             **options,
         )
 
@@ -109,12 +116,12 @@ class Case:
         taken = [str(self.source.path), *inputs, *filter(None, others)]
         if path.resolve() in [Path(name).resolve() for name in taken]:
             raise InputError(f"{key}={path}: this command already reads or writes that file")
-        if picture and path.suffix[1:].lower() not in PICTURE_FORMATS:
-            raise InputError(f"{key}={path}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")
+        if picture:
+            _picture_format(path, f"{key}={path}")
         return path
 
     def draw(self, plan: Any, path: Path) -> None:
-        write_picture(path, lambda figure: self.problem.draw(self.instance, plan, figure))
+        write_picture(path, drawn(lambda figure: self.problem.draw(self.instance, plan, figure)))
 
     def _audit_plan(self) -> Any:
         if (path := self.config["audit"]) is None:
@@ -128,19 +135,40 @@ class Case:
         return plan
 
 
-def write_picture(path: Path, draw: Callable[[Any], object]) -> None:
+def drawn(draw: Callable[["Figure"], object]) -> "Figure":
     """`draw` gets an empty matplotlib figure."""
-    import matplotlib
     from matplotlib.figure import Figure
 
+    with _plain_text():
+        draw(figure := Figure())
+    return figure
+
+
+def rendered(figure: "Figure", kind: str) -> bytes:
     content = io.BytesIO()
-    # A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning.
+    with _plain_text():
+        figure.savefig(content, format=kind, dpi=110)
+    return content.getvalue()
+
+
+def write_picture(path: Path, figure: "Figure") -> None:
+    write_whole(path, rendered(figure, _picture_format(path, path)))
+
+
+def _picture_format(path: Path, origin: object) -> str:
+    if (kind := path.suffix[1:].lower()) not in PICTURE_FORMATS:
+        raise InputError(f"{origin}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")
+    return kind
+
+
+@contextmanager
+def _plain_text() -> Iterator[None]:
+    """A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning."""
+    import matplotlib
+
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph")
-        figure = Figure()
-        draw(figure)
-        figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
-    write_whole(path, content.getvalue())
+        yield
 
 
 def _problem_of(source: Source, given: str | None, catalogue: Catalogue) -> str:

@@ -8,8 +8,8 @@ from omegaconf import OmegaConf
 
 from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
-from decomp.cli.watching import printable, progress, tell, trace
-from decomp.engine.result import Event, figure
+from decomp.cli.watching import printable, progress, tell
+from decomp.engine.result import figure
 from decomp.engine.supervision import stopping_on_signals
 from decomp.errors import InputError, InvalidPlan
 from decomp.files.output import write_whole
@@ -27,13 +27,8 @@ def solve(arguments: Namespace) -> int:
     name = case.instance.name
     _tell_notes(case)
     with stopping_on_signals(arguments.clock):  # also while the files are written
-        with progress() as show, trace(case.output("trace")) as write:
-
-            def listen(event: Event) -> None:
-                show(event)
-                write(event)
-
-            result = case.solve(arguments.clock, listen)
+        with progress() as show:
+            result = case.solve(arguments.clock, show, case.output("trace"))
         lines = [f"{name}: {case.config['problem']}, method {case.config['method']}", str(result)]
         if result.plan is not None:
             lines += case.problem.summarise(case.instance, result.plan)

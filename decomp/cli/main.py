@@ -32,6 +32,7 @@ COMMANDS = {
     "sweep": Command("experiments.sweep.sweep", ("PATH...",), "[key=a,b ...] out=DIR", "solve every combination"),
     "report": Command("experiments.report.report", ("DIR",), "[group=REGEX] [shift=1]", "tables and plots of a sweep"),
     "simulate": Command("cli.simulating.simulate", ("FILE",), "[key=value ...]", "policies under late arrivals"),
+    "explain": Command("cli.explaining.explain", ("TRACE",), "[out=page.html]", "a trace as a page, step by step"),
     "list": Command("cli.listing.list_all", (), "", "show the problems, their methods and all options"),
 }
 

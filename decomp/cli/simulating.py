@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from omegaconf import OmegaConf
 from pydantic import ConfigDict, Field, field_validator
 
-from decomp.cli.case import Case, write_picture
+from decomp.cli.case import Case, drawn, write_picture
 from decomp.cli.configs import OUTPUT_KEYS, Catalogue, build
 from decomp.cli.estimates import Estimates, draw, table
 from decomp.cli.watching import printable, progress, tell
@@ -93,7 +93,7 @@ def simulate(arguments: Namespace) -> int:
             if out is not None:
                 write_whole(out, to_json(record | {"versions": versions(), "scenarios": rows}))
             if picture is not None:
-                write_picture(picture, lambda figure: draw(rows, title, figure))
+                write_picture(picture, drawn(lambda figure: draw(rows, title, figure)))
         finally:
             print(printable("\n".join([title, *table(rows)])))
     return 0

@@ -1,15 +1,10 @@
-"""Shows a solve's events: progress for people, and a trace for programs."""
+"""Shows a solve's events to people."""
 
-import json
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 from decomp.engine.result import Event, Result, figure
-from decomp.errors import InputError
 
 Listener = Callable[[Event], None]
 
@@ -61,36 +56,3 @@ def _listener(show: Callable[[Result], None]) -> Listener:
             tell(event.data["message"])
 
     return listen
-
-
-@contextmanager
-def trace(path: Path | None) -> Iterator[Listener]:
-    """Write a JSON line for each event but progress."""
-    if path is None:
-        yield lambda event: None
-        return
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("w", encoding="utf-8", buffering=1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-    def write(event: Event) -> None:
-        if event.kind != "progress":
-            print(json.dumps({"event": event.kind, "seconds": round(event.seconds, 4), **_traced(event)}), file=file)
-
-    with file:
-        yield write
-
-
-def _traced(event: Event) -> dict[str, Any]:
-    data = event.data
-    if event.kind == "incumbent":
-        values = {var.name: data["point"][var] for var in data["model"].variables if data["point"][var]}
-        return {"objective": data["objective"], "values": values}
-    if event.kind == "verdict":
-        verdict = data["verdict"]
-        figures = {"cost": verdict.cost, "bound": verdict.bound, "duration": round(data["duration"], 6)}
-        known = {key: value for key, value in figures.items() if math.isfinite(value)}
-        return {"checker": data["checker"], "task": repr(data["task"]), "verdict": verdict.kind, **known}
-    return data | {"row": repr(data["row"])} if event.kind == "cut" else data

@@ -70,7 +70,7 @@ class Judge:
         for separator in self._model.separators:
             for row in listed(separator(point)):
                 if point.violates(row, 100 * FEASIBILITY):
-                    self._count(row, separator)
+                    self._count(row, separator, fractional=True)
                     cuts.append(row)
         return cuts
 
@@ -136,14 +136,14 @@ class Judge:
             learned.append(self._seen[identity])
         return learned
 
-    def _count(self, row: Row, rule: object) -> None:
+    def _count(self, row: Row, rule: object, fractional: bool = False) -> None:
         name = row.name or name_of(rule)
         if self._audit is not None and self._audit.violates(row):
             raise ProofError(f"audit: a cut of rule {name} removes the known good solution: {row}")
         stats = self._ledger.stats
         stats.cuts += 1
         stats.cuts_by_rule[name] = stats.cuts_by_rule.get(name, 0) + 1
-        self._ledger.emit("cut", rule=name, row=row, proven=True)
+        self._ledger.emit("cut", rule=name, row=row, proven=True, fractional=fractional)
 
     def _keep_plan(self, point: Point, finding: Finding) -> None:
         model = self._model

@@ -33,6 +33,7 @@ class Relaxation:
     """
 
     def __init__(self, model: Model, solver: str = "auto") -> None:
+        """`solver` is as in `solve`."""
         self._model = model
         self._lp = backend(solver).linear_program()
         self._positions: dict[Row, int] = {}

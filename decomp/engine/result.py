@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+import html
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -83,9 +84,17 @@ class Result:
         return self.plan.point[item]
 
     def __str__(self) -> str:
+        return "\n".join(f"{label:<10} {text}" for label, text in self._lines().items())
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left">{1}</{0}>'.format
+        rows = (cell("th", html.escape(label)) + cell("td", html.escape(text)) for label, text in self._lines().items())
+        return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+    def _lines(self) -> dict[str, str]:
         gap = "-" if self.gap is None else f"{self.gap:.2%}"
         stats = self.stats
-        lines = {
+        return {
             "status": self.status + (" (interrupted)" if self.interrupted else ""),
             "objective": figure(self.objective),
             "bound": f"{figure(self.bound)} (gap {gap})",
@@ -96,7 +105,6 @@ class Result:
             "time": f"{self.seconds:.2f} s, solver {self.solver}",
             "search": f"{stats.nodes} nodes, {stats.incumbents} incumbents, {stats.checks} checks, {stats.cuts} cuts",
         }
-        return "\n".join(f"{label:<10} {text}" for label, text in lines.items())
 
 
 def figure(value: float | None) -> str:
@@ -107,6 +115,6 @@ def figure(value: float | None) -> str:
 class Event:
     """Something that happened `seconds` into a solve. docs/engine.md lists each kind's `data`."""
 
-    kind: Literal["incumbent", "verdict", "cut", "plan", "note", "progress"]
+    kind: Literal["incumbent", "verdict", "cut", "plan", "note", "progress", "result"]
     seconds: float
     data: dict[str, Any]

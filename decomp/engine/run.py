@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from decomp.backends import backend, choose
@@ -18,6 +19,7 @@ from decomp.engine.relaxation import LpSolution, cutting_planes
 from decomp.engine.result import Event, Result, Solution
 from decomp.engine.search import Search
 from decomp.engine.supervision import supervise
+from decomp.engine.trace import tracing
 from decomp.errors import ProofError
 from decomp.modelling.algebra import Linear
 from decomp.modelling.model import Model
@@ -30,6 +32,7 @@ class Run:
     """What a method works with: it offers plans, proves bounds and searches models. `solve` makes one.
 
     In a lexicographic solve, objective, bound, proofs and searches are those of the present `phase`.
+    `deadline`, `solver`, `seed`, `workers` and `gap` are the solve's own.
     """
 
     def __init__(
@@ -223,6 +226,7 @@ def solve(
     audit: Any = None,
     deadline: Deadline | None = None,
     on_event: Callable[[Event], object] | None = None,
+    trace: str | Path | None = None,
 ) -> Result:
     """Solve a model, or run a method: a function that takes a `Run`.
 
@@ -240,32 +244,37 @@ def solve(
     audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
     deadline: an outer limit, such as a checker's own. Times in the result count from its start.
     on_event: is called with each `Event`, one at a time.
+    trace: a file for a JSON line per event, which `decomp explain` turns into a page.
     """
     options = Options(solver, search, time_limit, gap, workers, pool, seed)
     end = Deadline(time_limit, deadline)
     sign = model.sign if isinstance(model, Model) else -1 if maximize else 1
     if isinstance(model, Model) and model.decode is None and first is None and then is None:
         then = {name: _value_in(expression) for name, expression in model.objectives.items()}
-    ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, on_event, prefer)
-    run = Run(options, end, ledger, verify, audit)
+    with tracing(trace, on_event) as listener:
+        ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, listener, prefer)
+        run = Run(options, end, ledger, verify, audit)
 
-    def work() -> None:
+        def work() -> None:
+            try:
+                _search_each_phase(model, run) if isinstance(model, Model) else model(run)
+            finally:
+                run._checking.close()
+
+        def tick() -> None:
+            if listener is not None:
+                ledger.emit("progress", result=ledger.result(run.solver))
+
         try:
-            _search_each_phase(model, run) if isinstance(model, Model) else model(run)
+            supervise(work, end, tick)
+            if audit is not None and verify is not None and not isinstance(audit, Mapping):
+                ledger.confront(audit, sign * verify(audit))  # catches an invalid row or bound, which no cut would show
         finally:
-            run._checking.close()
-
-    def tick() -> None:
-        if on_event is not None:
-            ledger.emit("progress", result=ledger.result(run.solver))
-
-    try:
-        supervise(work, end, tick)
-        if audit is not None and verify is not None and not isinstance(audit, Mapping):
-            ledger.confront(audit, sign * verify(audit))  # catches an invalid row or bound, which no cut would show
-    finally:
-        ledger.close()
-    return ledger.result(run.solver, interrupted=end.stopped)
+            ledger.close()
+        result = ledger.result(run.solver, interrupted=end.stopped)
+        if listener is not None:
+            listener(Event("result", result.seconds, {"result": result}))
+    return result
 
 
 def _value_in(expression: Linear) -> Callable[[Solution], float]:

@@ -156,7 +156,7 @@ class Search:
             raise ProofError(f"set_aside must remove the incumbent with the task {task!r}, but gave: {row}")
         self._doubts.append(Doubt(stage, task, point, row, max(self.bound, least_cost(self._model, row))))
         self._ledger.stats.set_aside += 1
-        self._ledger.emit("cut", rule="set_aside", row=row, proven=False)
+        self._ledger.emit("cut", rule="set_aside", row=row, proven=False, fractional=False)
         return [row]
 
     def _retry(self, tree_bound: float) -> bool:

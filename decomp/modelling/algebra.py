@@ -73,6 +73,7 @@ class Var(Linear):
         self.thresholds: list[Var] = []
 
     def expr(self) -> Expr:
+        """The variable as an expression."""
         return Expr({self: 1})
 
     @property
@@ -101,12 +102,14 @@ class Expr(Linear):
     __slots__ = ("_rest", "_size", "_terms", "constant")
 
     def __init__(self, terms: Mapping[Var, float] | None = None, constant: float = 0) -> None:
+        """Mostly, arithmetic on variables makes one."""
         self._terms = dict(terms) if terms else {}
         self._rest: Expr | None = None
         self._size = len(self._terms)
         self.constant = float(constant)
 
     def expr(self) -> Expr:
+        """The expression itself."""
         return self
 
     @property

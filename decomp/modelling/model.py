@@ -17,6 +17,7 @@ class Model:
     """A master problem. It minimises unless `maximize` is set. Building it stops when `deadline` expires."""
 
     def __init__(self, *, maximize: bool = False, deadline: Deadline | None = None) -> None:
+        """An empty model. `objectives` takes the expressions of further objectives, and `cuts` holds those learned."""
         self.maximize = maximize
         self.variables: list[Var] = []
         self.rows: list[Row] = []

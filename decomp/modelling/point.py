@@ -29,6 +29,7 @@ class Point:
         return cls(full)
 
     def __getitem__(self, item: Linear) -> float:
+        """A variable's or an expression's value."""
         if isinstance(item, Var):
             return self.values[item.index]
         expr = item.expr()

@@ -1,0 +1,173 @@
+"""The built-in problems from Python: load a file, then solve, verify and plot. Hydra is imported on the first load."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from decomp.deadline import Deadline
+from decomp.engine.result import Event, Result
+from decomp.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from decomp.cli.case import Case as Setup
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Option: TypeAlias = "bool | float | AnyPath | Sequence[Option] | Mapping[str, Option] | None"
+
+READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal")
+"""The options, besides a problem's paths, on which an instance depends."""
+
+
+def load(path: AnyPath, *, config_dir: AnyPath | None = None, **options: Option) -> Case:
+    """Read an instance of any problem, which the file's content tells. A fault in it raises `InputError`.
+
+    options: the command line's `key=value`, with a dict for dotted keys: `rules={"compact": True}, method="mip"`.
+    config_dir: a folder with config groups of your own.
+    """
+    return Case(Path(path), None if config_dir is None else os.fspath(config_dir), options)
+
+
+class Case:
+    """An instance with its rules and options, as `load` returns it."""
+
+    def __init__(self, path: Path, config_dir: str | None, options: Mapping[str, Option]) -> None:
+        from decomp.cli.configs import Catalogue
+
+        self._path, self._catalogue, self._options = path.absolute(), Catalogue(config_dir), options
+        self._setup = self._opened({})
+        _ = self.instance
+
+    @property
+    def problem(self) -> str:
+        """The problem's name, such as "pallet_routing"."""
+        return str(self._setup.config["problem"])
+
+    @property
+    def instance(self) -> Any:
+        """The problem's own instance object, for reading."""
+        return self._setup.instance
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader had to assume, such as an encoding."""
+        return list(self._setup.source.notes)
+
+    def solve(
+        self, *, trace: AnyPath | None = None, on_event: Callable[[Event], object] | None = None, **options: Option
+    ) -> CaseResult:
+        """Run the method. `options` such as `method`, `solver` and `time_limit` come after those of `load`.
+
+        Options that change the instance, such as `rules`, belong to `load`. `trace` and `on_event` are as in `solve`.
+        """
+        clock = Deadline()
+        setup = self._opened(options) if options else self._setup
+        if fixed := sorted(options.keys() & {*READING, *setup.problem.path_keys}):
+            raise InputError(f"{fixed[0]} changes the instance: give it to decomp.load")
+        vars(setup)["instance"] = self.instance
+        result = setup.solve(clock, on_event, None if trace is None else Path(trace))
+        return CaseResult(**vars(result), _setup=setup)
+
+    def verify(self, plan: Any) -> float:
+        """The objective of a plan: a result's, JSON data, or a result file's path. A wrong one raises `InvalidPlan`."""
+        return self._setup.verify(self._plan(plan))
+
+    def plot(self, plan: Any, path: AnyPath | None = None) -> Figure:
+        """Verify and draw a plan, given as for `verify`. With `path`, also save it as png, svg or pdf."""
+        from decomp.cli.case import drawn, write_picture
+
+        self._setup.verify(plan := self._plan(plan))
+        figure = drawn(lambda figure: self._setup.problem.draw(self.instance, plan, figure))
+        if path is not None:
+            write_picture(Path(path), figure)
+        return figure
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} case {self.instance.name!r}>"
+
+    def _opened(self, more: Mapping[str, Option]) -> Setup:
+        from decomp.cli.case import Case as Setup
+        from decomp.cli.configs import OUTPUT_KEYS
+
+        options = {**self._options, **more}
+        if written := sorted(options.keys() & OUTPUT_KEYS):
+            raise InputError(f"{written[0]} is no option here: use result.save, case.plot and case.solve(trace=)")
+        return Setup.open(self._path, list(_overrides(options)), self._catalogue)
+
+    def _plan(self, plan: Any) -> Any:
+        from decomp.files.results import read_result
+        from decomp.files.schema import parse
+        from decomp.files.source import Source
+
+        if isinstance(plan, Result):
+            plan = plan.plan
+        elif isinstance(plan, str | os.PathLike):
+            plan = self._setup.plan_of(read_result(Source(Path(plan))), plan)
+        if plan is None:
+            raise InputError("the result holds no plan")
+        return parse(self._setup.problem.plan, plan, "plan")
+
+
+@dataclass(frozen=True)
+class CaseResult(Result):
+    """A `Result` that knows its case. It prints the plan's summary, and a notebook shows its picture too."""
+
+    _setup: Setup = field(repr=False, compare=False, kw_only=True)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The content of the result file, with the figures that go with the plan."""
+        from decomp.files.results import to_json
+
+        data: dict[str, Any] = json.loads(to_json(self._setup.record(self)))
+        return data
+
+    def save(self, path: AnyPath) -> None:
+        """Write the result file, as `out=` does."""
+        from decomp.files.output import write_whole
+        from decomp.files.results import to_json
+
+        if Path(path).resolve() == self._setup.source.path.resolve():
+            raise InputError(f"{path}: this is the instance's own file")
+        write_whole(Path(path), to_json(self._setup.record(self)))
+
+    def __str__(self) -> str:
+        return "\n".join([super().__str__(), *self._summary()])
+
+    def _repr_html_(self) -> str:
+        from decomp.cli.case import drawn, rendered
+
+        page, setup = super()._repr_html_(), self._setup
+        if self.plan is None:
+            return page
+        picture = rendered(drawn(lambda figure: setup.problem.draw(setup.instance, self.plan, figure)), "png")
+        address = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+        page += f'<img alt="the plan" style="max-width:100%" src="{address}">'
+        summary = html.escape("\n".join(self._summary()))
+        return f'{page}<pre class="tex2jax_ignore mathjax_ignore">{summary}</pre>'
+
+    def _summary(self) -> list[str]:
+        return [] if self.plan is None else list(self._setup.problem.summarise(self._setup.instance, self.plan))
+
+
+def _overrides(options: Mapping[str, Option], prefix: str = "") -> Iterator[str]:
+    for key, value in options.items():
+        if isinstance(value, Mapping):
+            yield from _overrides(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}={_written(value)}"
+
+
+def _written(value: Option) -> str:
+    if isinstance(value, str | os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Sequence):
+        return f"[{','.join(map(_written, value))}]"
+    return "null" if value is None else str(value)

@@ -1,0 +1,58 @@
+"""Writes a solve's events as JSON lines, which `decomp explain` reads."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from decomp.engine.result import Event
+from decomp.errors import InputError
+
+Listener = Callable[[Event], object]
+
+
+@contextmanager
+def tracing(path: str | Path | None, listener: Listener | None) -> Iterator[Listener | None]:
+    """A listener that writes each event at once, and passes it on. Progress is written only when it has moved."""
+    if path is None:
+        yield listener
+        return
+    try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        file = Path(path).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    progress: dict[str, Any] = {"objective": None, "bound": None}
+
+    def write(event: Event) -> None:
+        nonlocal progress
+        fields = _fields(event)
+        if event.kind != "progress" or fields != progress:
+            print(json.dumps({"event": event.kind, "seconds": round(event.seconds, 4), **fields}), file=file)
+        if event.kind == "progress":
+            progress = fields
+        if listener is not None:
+            listener(event)
+
+    with file:
+        yield write
+
+
+def _fields(event: Event) -> dict[str, Any]:
+    data = event.data
+    if event.kind == "incumbent":
+        values = {var.name: data["point"][var] for var in data["model"].variables if data["point"][var]}
+        return {"objective": data["objective"], "values": values}
+    if event.kind == "verdict":
+        verdict = data["verdict"]
+        figures = {"cost": verdict.cost, "bound": verdict.bound, "duration": round(data["duration"], 6)}
+        known = {key: value for key, value in figures.items() if math.isfinite(value)}
+        core = {} if verdict.core is None else {"core": repr(verdict.core)}
+        return {"checker": data["checker"], "task": repr(data["task"]), "verdict": verdict.kind, **known, **core}
+    if event.kind in ("progress", "result"):
+        result = data["result"]
+        last = {"status": result.status, "solver": result.solver, "progress": result.stats.progress}
+        return {"objective": result.objective, "bound": result.bound, **(last if event.kind == "result" else {})}
+    return data | {"row": repr(data["row"])} if event.kind == "cut" else data

@@ -1,0 +1,103 @@
+import json
+import shutil
+
+import pytest
+
+import decomp
+
+HOSTILE = "</script><img src=x onerror=document.title='broken'>"
+
+
+@pytest.fixture
+def trace(tmp_path):
+    """Three items are wanted, and a checker refuses the first two together."""
+    model = decomp.Model(maximize=True)
+    take = [
+        model.binary(cost=value, name=name) for value, name in ((5, "take[nuts]"), (4, HOSTILE), (1, "take[äpfel]"))
+    ]
+
+    def allergy(taken, deadline):
+        return decomp.Verdict.infeasible() if taken == (1, 1) else decomp.Verdict.feasible()
+
+    model.on_incumbent(
+        split=lambda point: [(point[take[0]], point[take[1]])], check=allergy, cut=decomp.no_good(take[:2])
+    )
+    assert decomp.solve(model, solver="scip", search="iterative", trace=tmp_path / "run.jsonl").objective == 6
+    return tmp_path / "run.jsonl"
+
+
+def test_the_page_works_in_a_browser(trace, cli):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("needs Chromium")
+    from playwright.sync_api import sync_playwright
+
+    assert cli("explain", trace).code == 0
+    with sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=chromium).new_page()
+        requests, errors = [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(trace.with_suffix(".html").as_uri())
+        assert "optimal: objective 6, bound 6" in page.inner_text("#outcome")
+        assert all(page.locator(curve).bounding_box()["width"] > 0 for curve in ("#best", "#bound"))
+        steps = [page.locator("section:visible").inner_text()]
+        while page.is_enabled("#next"):
+            page.click("#next")
+            steps.append(page.locator("section:visible").inner_text())
+        refusal = next(step for step in steps if "infeasible says allergy" in step)
+        assert "take[nuts] = 1" in refusal
+        assert f"- take[nuts] - {HOSTILE} ≥ -1" in refusal
+        assert page.inner_text("#position") == f"step {len(steps)} of {len(steps)}" != "step 1 of 1"
+        page.keyboard.press("ArrowLeft")
+        assert page.locator("section:visible").inner_text() == steps[-2]
+        page.locator("[data-step='1']").dispatch_event("click")
+        assert page.is_disabled("#previous")
+        page.check("#all")
+        assert page.locator("section:visible").count() == len(steps)
+        assert (page.title(), errors, len(requests)) == ("run.jsonl", [], 1)
+
+
+def test_a_built_in_problems_trace_has_a_page(cli, solved, examples, tmp_path):
+    solved(examples / "pallet_routing" / "orders.csv", f"trace={tmp_path / 'trace'}")
+    assert cli("explain", tmp_path / "trace", f"out={tmp_path / 'a' / 'b=c.html'}").code == 0
+    page = (tmp_path / "a" / "b=c.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("Cuts at fractional points", "drive[", "≥", "<b>optimal</b>"))
+
+
+def test_the_trace_of_a_killed_solve_has_a_page(trace, cli):
+    trace.write_text(trace.read_text()[:-30])
+    assert cli("explain", trace).code == 0
+    assert "before its solve did" in trace.with_suffix(".html").read_text(encoding="utf-8")
+
+
+def test_a_long_trace_gives_a_page_of_bounded_size(cli, tmp_path):
+    events = ({"event": "incumbent", "seconds": n, "objective": n, "values": {"x": n}} for n in range(1500))
+    long_row = {"event": "cut", "seconds": 0, "rule": "long", "row": " + ".join(["y"] * 50_000) + " <= 7"}
+    (tmp_path / "t").write_text("".join(json.dumps(event) + "\n" for event in (long_row, *events)))
+    assert cli("explain", tmp_path / "t").code == 0
+    page = (tmp_path / "t.html").read_text(encoding="utf-8")
+    assert "leaves out the last 501 steps" in page
+    assert "y ≤ 7" in page
+    assert len(page) < 10**6
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "the trace is empty"),
+        ('{"problem": "dispatch"}', "line 1: not an event of a trace"),
+        ('{"event": "note", "seconds": 0}\nnonsense\n', "line 2: not an event of a trace"),
+        ('{"event": "plan", "seconds": NaN}\n', "line 1: seconds"),
+        ("[" * 100_000 + "\n", "line 1: not an event of a trace"),
+    ],
+    ids=range(5),
+)
+def test_what_is_no_trace_is_refused(content, message, cli, tmp_path):
+    (tmp_path / "t").write_text(content)
+    done = cli("explain", tmp_path / "t")
+    assert (done.code, message in done.err, (tmp_path / "t.html").exists()) == (2, True, False)
+
+
+def test_the_trace_itself_is_never_replaced(trace, cli):
+    assert "the trace itself" in cli("explain", trace, f"out={trace}").err
+    assert "unknown option 'put'" in cli("explain", trace, "put=x").err

@@ -88,7 +88,7 @@ def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Se
     if weight > truck.max_weight * (1 + TOLERANCE):
         yield f"payload: the weight is {weight:.10g} kg, over the limit of {truck.max_weight:g}"
     yield from broken_axle_rules(truck, pallet, load)
-    if not load:
+    if not load or not weight + truck.empty_weight:
         return
     gross, centre = weight + truck.empty_weight, truck.length / 2
     rearward = sum(item.weight * ((item.column + 0.5) * pallet.width - centre) for item in load) / gross

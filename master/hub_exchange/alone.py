@@ -20,7 +20,7 @@ from master.routing.branch_and_cut import MAX_EDGES, SCIP_SETTINGS
 from master.routing.edges import EdgeMaster, walks
 from master.routing.savings import merge_by_savings
 from subproblems.fleet_size import Counts, FleetSize, Sizes
-from subproblems.restocking.depots import SLACK, Depots, Goods
+from subproblems.restocking.depots import Depots, Goods
 
 
 class Part(NamedTuple):
@@ -143,7 +143,7 @@ def _solved(
     if len(group) > 1:
         sent = _share_out(model, depots, graphs)
 
-    def decode(point: Point, witnesses: object) -> Part:
+    def decode(point: Point, witnesses: object) -> Part | None:
         part, periods = Part({}, {}), {s: list(depots.routing) for s in group}
         for s, consumers, graph in graphs:
             for walk in walks(graph.clusters(point)):
@@ -152,7 +152,7 @@ def _solved(
                     amounts = sent[s, i].items() if sent else ()
                     given = {p: round(sum(point[var] for var in parts.values()), 12) for p, parts in amounts}
                     part.amounts[s, i] = {p: n for p, n in given.items() if n > 0} if sent else _own(depots, s)[i]
-        return part
+        return part if _exact(depots, part) else None
 
     def search(inner: Run) -> None:
         if start is not None:
@@ -164,6 +164,22 @@ def _solved(
     options = {"solver": run.solver, "workers": run.workers, "seed": run.seed, "time_limit": None, "deadline": deadline}
     result = decomp.solve(search, verify=lambda part: _length(network, part), **options)  # type: ignore[arg-type]
     return result.plan or start, math.inf if result.status == "infeasible" else result.bound or 0
+
+
+def _exact(depots: Depots, part: Part) -> bool:
+    """Whether amounts that are right within a solver's tolerance are right without it."""
+    taken: dict[tuple[int, int], Goods] = {}
+    received: dict[tuple[int, int], float] = {}
+    for slot, stops in part.tours.items():
+        goods = taken[slot] = {}
+        for i in stops:
+            for p, amount in part.amounts[slot[0], i].items():
+                goods[p], received[i, p] = goods.get(p, 0) + amount, received.get((i, p), 0) + amount
+    products = {p for s, _ in part.tours for p in depots.stock[s]}
+    wanted = ((i, p, n) for i, goods in enumerate(depots.demand) for p, n in goods.items() if p in products)
+    fits = all(depots.carries(s, sum(goods.values())) for (s, _), goods in taken.items())
+    met = all(abs(received.get((i, p), 0) - n) <= depots.slack[p] for i, p, n in wanted)
+    return fits and met and depots.supplies({}, taken)
 
 
 def _most_tours(depots: Depots, supplier: int, sharing: int) -> int:
@@ -190,7 +206,7 @@ def _share_out(
                 sent.setdefault((s, i), {}).setdefault(p, {})[number] = var = model.continuous()
                 model.add(var <= min(depots.demand[i][p], depots.stock[s][p]) * visit, "goods need a visit")
                 load.append(var)
-        model.add(total(load) <= depots.capacity[s] * (1 + SLACK) * graph.visits[0], "capacity")
+        model.add(total(load) <= depots.capacity[s] * graph.visits[0], "capacity")
     by_stock: dict[tuple[int, int], list[Var]] = {}
     by_demand: dict[tuple[int, int], list[Var]] = {}
     for (s, i), goods in sent.items():

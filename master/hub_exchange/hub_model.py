@@ -39,8 +39,8 @@ def needs_move(depots: Depots, supplier: int) -> bool:
     for p, held in stock.items():
         amounts = [goods[p] for goods in own if p in goods]
         most = min(held + 100 * depots.slack[p], sum(amounts))
-        if amounts and not any(amount % 1 for amount in amounts):
-            most -= most % math.gcd(*map(int, amounts))
+        if amounts and not any(amount % depots.unit for amount in amounts):
+            most -= most % (depots.unit * math.gcd(*(int(amount / depots.unit) for amount in amounts)))
         if most < held - depots.spare[p]:
             return True
     return False

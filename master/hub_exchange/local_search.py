@@ -9,7 +9,7 @@ import numpy as np
 from decomp import Run
 from decomp.deadline import Deadline
 from master.hub_exchange.network import Network, Tours
-from subproblems.restocking.depots import Moves
+from subproblems.restocking.depots import Goods, Moves
 from subproblems.restocking.eager import restock
 
 MOST_REMOVED = 12
@@ -46,7 +46,7 @@ class LocalSearch:
                 self._tours, self._loose, self._cost = tours, loose, cost
             if cost < self.record - 1e-9:
                 self.record = cost
-                if whole and cost < self._run.objective:
+                if whole and cost < self._run.objective and self._network.depots.supplies(moves, self._taken(tours)):
                     self._run.offer(self._network.plan(self._hub, tours, moves))
 
     def _ruin(self, tours: Tours, loose: list[int]) -> None:
@@ -122,9 +122,12 @@ class LocalSearch:
         spare = sum(stock.values()) - sum(loads.get((supplier, t), 0) for t in depots.routing)
         return depots.between[self._hub][supplier] if 0 <= spare < depots.loads[stop] else 0
 
+    def _taken(self, tours: Tours) -> dict[tuple[int, int], Goods]:
+        return {slot: self._network.depots.wanted(stops) for slot, stops in tours.items()}
+
     def _priced(self, tours: Tours, loose: list[int]) -> tuple[float, Moves, bool]:
         network, depots = self._network, self._network.depots
-        moves, short = restock(depots, self._hub, {slot: depots.wanted(stops) for slot, stops in tours.items()})
+        moves, short = restock(depots, self._hub, self._taken(tours))
         cost = sum(depots.between[lane.hub][lane.other] for lane, _ in moves)
         for (supplier, _), stops in tours.items():
             depot = network.consumers + supplier

@@ -1,5 +1,6 @@
 """An instance by numbers, and plans made from them."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -21,7 +22,11 @@ Tours = dict[tuple[int, int], list[int]]
 
 
 class Network:
-    """`distances` has the consumers first, and then supplier s at `consumers + s`. Unwanted products are left out."""
+    """`distances` has the consumers first, and then supplier s at `consumers + s`. Unwanted products are left out.
+
+    So that the solvers' tolerances fit, stock and capacity beyond all demand are left out too, and amounts are scaled
+    by a power of two, which is exact, until all demand is between 8 and 4,096.
+    """
 
     def __init__(self, instance: Instance) -> None:
         suppliers, consumers = list(instance.suppliers.values()), list(instance.consumers.values())
@@ -32,13 +37,17 @@ class Network:
         self.matrix = euclidean([site.place for site in (*consumers, *suppliers)], rounded=False)
         self.distances: list[list[float]] = self.matrix.tolist()
         routing = instance.periods_for("routing")
+        wanted, everything = instance.demand, sum(instance.demand.values())
+        digits = math.frexp(everything)[1]
+        unit = 2.0 ** (min(max(digits, 4), 12) - digits) if everything else 1.0
         self.depots = Depots(
-            [supplier.capacity for supplier in suppliers],
-            [{number[p]: n for p, n in supplier.stock.items() if n and p in number} for supplier in suppliers],
-            [{number[p]: n for p, n in consumer.demand.items() if n} for consumer in consumers],
+            [min(supplier.capacity, everything) * unit for supplier in suppliers],
+            [{number[p]: min(n, wanted[p]) * unit for p, n in s.stock.items() if n and p in number} for s in suppliers],
+            [{number[p]: n * unit for p, n in consumer.demand.items() if n} for consumer in consumers],
             [row[self.consumers :] for row in self.distances[self.consumers :]],
             routing,
             [period for period in instance.periods_for("exchange") if period < max(routing, default=0)],
+            unit,
         )
 
     def from_depot(self, supplier: int, consumers: Sequence[int]) -> Matrix:
@@ -81,11 +90,13 @@ class Network:
             inbound = exchange.to == plan.hub
             if exchange.period in self.depots.exchanging:
                 lane = Lane(hub, supplier[exchange.origin if inbound else exchange.to], inbound)
-                moves[lane, exchange.period] = {product[p]: n for p, n in exchange.goods.items() if p in product}
+                moves[lane, exchange.period] = {
+                    product[p]: n * self.depots.unit for p, n in exchange.goods.items() if p in product
+                }
         return hub, {(supplier[r.supplier], r.period): [consumer[stop] for stop in r.stops] for r in plan.routes}, moves
 
     def _named(self, goods: Goods) -> dict[str, float]:
-        return {self._products[product]: amount for product, amount in sorted(goods.items())}
+        return {self._products[product]: amount / self.depots.unit for product, amount in sorted(goods.items())}
 
 
 def _numbered(names: Iterable[str]) -> dict[str, int]:

@@ -13,16 +13,17 @@ from decomp.problems.layer_loading.instance import Instance
 from master.layer_loading import greedy
 from master.layer_loading.bounds import least_due
 from master.layer_loading.counting import Counting
-from master.layer_loading.fleet import MAX_VARIABLES, sizes
+from master.layer_loading.fleet import MAX_VARIABLES, Fleet, sizes
 from master.layer_loading.order import Order, Stage
 from master.layer_loading.repairing import repaired
-from master.layer_loading.stages import each_stage
+from master.layer_loading.stages import through_stages
 from master.layer_loading.tidying import tidy
 from subproblems.layer_stacking.hold import Pile
 from subproblems.layer_stacking.measures import Measure, pile_mix, strongest_measure
 
 NODES = 100
 """For the master's first search. Each round doubles them, and the annealing's moves."""
+ROUNDS = 20
 
 
 class Options(Schema):
@@ -39,12 +40,7 @@ def solve(
 ) -> None:
     order, patience = Order(instance), parse(Options, {"patience": patience}, "option").patience
     greedy.start(order, run)
-    chain = [checker(order.hold) for checker in checkers]
-    for stage, deadline in each_stage(order, run):
-        try:
-            _Stage(order, stage, run, deadline).solve(chain, cuts, patience)
-        except OutOfTime:
-            run.deadline.check()
+    through_stages(order, run, lambda order, stage, end: _Stage(order, stage, run, end).solve(checkers, cuts, patience))
     tidy(order, run)
 
 
@@ -55,23 +51,27 @@ class _Stage:
         self._measure = Measure({})
         self._mix: dict[Pile, float] = {}
 
-    def solve(self, chain: Sequence[Checker], cuts: Callable[..., Any], patience: float | None) -> None:
+    def solve(
+        self, checkers: Sequence[Callable[..., Checker]], cuts: Callable[..., Any], patience: float | None
+    ) -> None:
         order, run, deadline = self._order, self._run, self._deadline
         moves = 20_000 + 50 * sum(order.counts)
         if self._attempt(round(run.bound), moves):
             return
         with suppress(OutOfTime):
             self._consult_lp(deadline.within(deadline.remaining / 3))
-        masters: dict[int, Counting] = {}
-        for effort in (2**power for power in itertools.count()):
+        chain, masters = [checker(order.hold) for checker in checkers], dict[tuple[int, int], Counting]()
+        for effort in (2**power for power in range(ROUNDS)):
             self._descend(moves * effort)
-            for size in itertools.islice(sizes(order, run), effort.bit_length()):
+            for size in itertools.islice(sizes(order, self._stage, run), effort.bit_length()):
                 if 10 * size * len(order.counts) <= MAX_VARIABLES:
-                    if size not in masters:
-                        masters[size] = Counting(order, self._stage, run, size, self._measure, chain, cuts, patience)
+                    reach = effort if order.share(self._stage.day + 1) else 1
+                    if (size, reach) not in masters:
+                        fleet = Fleet(order, self._stage, run, size, reach)
+                        masters = {(size, reach): Counting(order, fleet, run, self._measure, chain, cuts, patience)}
                     seconds = min(deadline.remaining, 1 + deadline.elapsed / 2)
-                    masters[size].fleet.search(node_limit=NODES * effort, time_limit=seconds)
-            if run.done:
+                    masters[size, reach].fleet.search(node_limit=NODES * effort, time_limit=seconds)
+            if run.done or (self._stage.any_plan and run.plan is not None):
                 return
             deadline.check()
 
@@ -93,7 +93,7 @@ class _Stage:
             if run.plan is None:
                 self._attempt(bound + extra, moves)
         step = 1 if run.plan is None else max(1, round(run.objective - bound) // 2)
-        while run.plan is not None and step and run.objective > bound + 1:
+        while run.plan is not None and not self._stage.any_plan and step and run.objective > bound + 1:
             step = step if self._attempt(max(bound + 1, round(run.objective) - step), moves) else step // 2
 
     def _attempt(self, trucks: int, moves: int) -> bool:
@@ -101,8 +101,8 @@ class _Stage:
         order, run, day = self._order, self._run, self._stage.day
         due = [trucks] * order.days
         if order.rolling:
-            least, kept = least_due(order), due if run.plan is None else order.due(run.plan)
-            due = [*(min(trucks, n) for n in kept[:day]), trucks]
-            due += [max(trucks + least[d] - least[day] + 1, kept[d]) for d in range(day + 1, order.days)]
+            least, now = least_due(order), due if run.plan is None else order.due(run.plan)
+            due = [*(min(trucks, n) for n in self._stage.kept), trucks]
+            due += [max(trucks + least[d] - least[day] + 1, now[d]) for d in range(day + 1, order.days)]
         stowages = repaired(order, order.hold, due, moves, next(self._seeds), self._deadline, self._mix)
         return stowages is not None and run.offer(order.plan(stowages))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate
 
 from decomp import Run
 from master.layer_loading.order import Order
@@ -22,7 +23,7 @@ def fewest_trucks(order: Order, share: Share) -> int:
 def least_due(order: Order) -> Sequence[int]:
     """For each day, a lower bound on the trucks among which it must stay."""
     if order.rolling:
-        return [fewest_trucks(order, order.share(0, day)) for day in range(order.days)]
+        return list(accumulate((fewest_trucks(order, order.share(0, day)) for day in range(order.days)), max))
     return [fewest_trucks(order, order.share())] * order.days
 
 

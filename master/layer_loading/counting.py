@@ -7,7 +7,7 @@ from typing import Any
 from decomp import Checker, Expr, Point, Row, Run, Var, total
 from decomp.problems.layer_loading.plan import Plan
 from master.layer_loading.fleet import Fleet
-from master.layer_loading.order import Order, Stage
+from master.layer_loading.order import Order
 from subproblems.layer_stacking.hold import Hold, Share, Stowage, share_of
 from subproblems.layer_stacking.measures import Measure
 from subproblems.layer_stacking.model import PRECISE
@@ -81,16 +81,15 @@ class Counting:
     def __init__(
         self,
         order: Order,
-        stage: Stage,
+        fleet: Fleet,
         run: Run,
-        size: int,
         measure: Measure,
         chain: Sequence[Checker],
         cuts: Callable[..., Any],
         patience: float | None,
     ) -> None:
         self._order = order
-        self.fleet = fleet = Fleet(order, stage, run, size)
+        self.fleet = fleet
         self._trucks = trucks = [Truck(fleet, order, number) for number in range(len(fleet.used))]
         fleet.carry([truck.counts for truck in trucks])
         for number, truck in enumerate(trucks):

@@ -17,18 +17,18 @@ MAX_VARIABLES = 250_000
 class Fleet:
     """The plans that beat the run's best in one stage, with at most `size` trucks for the stage's days.
 
-    Under `rolling`, layers of later days may ride along. If they are few, they get a truck each to spare, which makes
-    the model exact. Otherwise they may stay behind, which relaxes it, and the greedy method loads them afterwards.
+    Under `rolling`, layers of later days may ride along. If they are few for the `effort`, they get a truck each to
+    spare, which makes the model exact. Otherwise they may stay behind, which relaxes it, and `greedy` loads them later.
     """
 
-    def __init__(self, order: Order, stage: Stage, run: Run, size: int) -> None:
+    def __init__(self, order: Order, stage: Stage, run: Run, size: int, effort: int = 1) -> None:
         self._order, self._stage, self._run, self._size = order, stage, run, size
         later = sum(count for _, count in order.share(stage.day + 1))
-        self._whole = later <= FEW_LAYERS
+        self._whole = later <= min(FEW_LAYERS * effort, MAX_VARIABLES / 100 / len(order.counts))
         self.model = Model(deadline=run.deadline)
         self.used = [self.model.binary(cost=1, name=f"used[{k}]") for k in range(size + later * self._whole)]
-        kept = order.due(run.plan) if order.rolling and run.plan is not None else [size] * order.days
-        self._due = [min(size, n) for n in kept[: stage.day]] + [size] + [len(self.used)] * (order.days - stage.day - 1)
+        kept = [min(size, trucks) for trucks in stage.kept] or [size] * stage.day
+        self._due = [*kept, size] + [len(self.used)] * (order.days - stage.day - 1)
         self._exact = run.plan is not None or size >= sum(order.counts)  # no plan that matters takes more trucks
 
     def available(self, truck: int) -> Share:
@@ -44,7 +44,7 @@ class Fleet:
     def interchangeable(self, truck: int) -> bool:
         """Whether any plan stays as good if this truck changes places with the next."""
         order = self._order
-        return order.days == 1 or (order.rolling and self._stage is order.stages[-1] and truck + 1 not in self._due)
+        return order.days == 1 or (order.rolling and self._stage.name == "objective" and truck + 1 not in self._due)
 
     def plan(self, stowages: Sequence[Stowage]) -> Plan | None:
         rest = self._order.without(share_of(kind for truck in stowages for pile in truck.values() for kind in pile))
@@ -68,7 +68,7 @@ class Fleet:
             yield (used >= 1).named("fewest trucks")
 
     def _stage_objective(self, counts: Sequence[Mapping[int, Var | Expr]]) -> Iterator[Row]:
-        if self._stage is self._order.stages[-1]:
+        if self._stage.name == "objective":
             return
         needed = self.used[: self._size]
         if self._whole:
@@ -96,10 +96,10 @@ class Fleet:
         yield (weight <= flag).named("days")
 
 
-def sizes(order: Order, run: Run) -> Iterator[int]:
+def sizes(order: Order, stage: Stage, run: Run) -> Iterator[int]:
     """The fleets to search: one truck fewer than the best plan has, or while there is none, ever larger ones."""
     size = 0
     while not run.done and run.plan is None and size < sum(order.counts):
         yield (size := min(max(int(run.bound) + 1, 2 * size), sum(order.counts)))
-    if not run.done and run.plan is not None:
+    if not run.done and run.plan is not None and not stage.any_plan:
         yield round(run.objective) - 1

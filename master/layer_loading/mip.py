@@ -5,7 +5,7 @@ from decomp.problems.layer_loading.instance import Instance
 from master.layer_loading import greedy
 from master.layer_loading.fleet import MAX_VARIABLES, Fleet, sizes
 from master.layer_loading.order import Order, Stage
-from master.layer_loading.stages import each_stage
+from master.layer_loading.stages import through_stages
 from master.layer_loading.tidying import tidy
 from subproblems.layer_stacking.hold import Pile
 from subproblems.layer_stacking.model import PRECISE, Spot, Stacks
@@ -14,14 +14,16 @@ from subproblems.layer_stacking.model import PRECISE, Spot, Stacks
 def solve(instance: Instance, run: Run) -> None:
     order = Order(instance)
     greedy.start(order, run)
-    for stage, deadline in each_stage(order, run):
-        for size in sizes(order, run):
-            if deadline.expired:
-                break
+
+    def pursue(order: Order, stage: Stage, deadline: Deadline) -> None:
+        for size in sizes(order, stage, run):
+            deadline.check()
             if size * len(order.counts) * 1.5 * order.hold.bay.places > MAX_VARIABLES:
                 run.note(f"the complete model would have over {MAX_VARIABLES:,} variables, so it is not built")
-                break
+                return
             _model(order, stage, run, size).search(time_limit=deadline.remaining, iterative=True)
+
+    through_stages(order, run, pursue)
     tidy(order, run)
 
 

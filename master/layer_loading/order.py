@@ -7,23 +7,28 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from decomp.problems.layer_loading.instance import Instance
-from decomp.problems.layer_loading.plan import Load, Plan, Stack, day_objectives, trucks_by_day
+from decomp.problems.layer_loading.plan import Load, Plan, Stack, day_objectives, days_of, trucks_by_day
 from subproblems.layer_stacking.hold import Hold, Kind, Share, Stowage
 from subproblems.truck_balance.bay import Bay
 
 
 class Stage(NamedTuple):
-    """One objective: the fewest trucks that hold all days up to `day`. Only `rolling` has more than one."""
+    """One objective: the fewest trucks that hold all days up to `day`. Only `rolling` has more than one.
+
+    `kept` has the trucks that the earlier days must keep to. With `any_plan`, the stage ends at its first plan.
+    """
 
     name: str
     day: int
+    kept: tuple[int, ...] = ()
+    any_plan: bool = False
 
 
 class Order:
     """Days count from 0 here. Without a rule on them, all layers are of day 0."""
 
-    def __init__(self, instance: Instance) -> None:
-        rules = instance.rules
+    def __init__(self, instance: Instance, *, dated: bool = True) -> None:
+        rules = instance.rules if dated else instance.rules.model_copy(update={"days": "any"})
         self.instance, self.ordered, self.rolling = instance, rules.days == "ordered", rules.days == "rolling"
         self._calendar = sorted({product.day for product in instance.products.values()})
         self.days = 1 if rules.days == "any" else len(self._calendar)
@@ -53,7 +58,7 @@ class Order:
             int(rules.heights == "one_short"),
             instance.max_step if rules.heights == "adjacent" else math.inf,
         )
-        self.stages = [Stage(name, day) for day, name in enumerate(day_objectives(instance))]
+        self.stages = [Stage(name, day) for day, name in enumerate(day_objectives(instance)) if dated]
         self.stages.append(Stage("objective", self.days - 1))
 
     def share(self, first: int = 0, last: float = math.inf) -> Share:
@@ -80,9 +85,7 @@ class Order:
 
     def plan(self, stowages: Sequence[Stowage]) -> Plan:
         """Empty trucks are left out. Layers of one kind go to its products in turn, the earliest day first."""
-        instance, trucks = self.instance, [stowage for stowage in stowages if stowage]
-        if self.rolling:
-            trucks.sort(key=lambda stowage: min(self.hold.kinds[k].day for pile in stowage.values() for k in pile))
+        instance = self.instance
         waiting: list[list[str]] = [[] for _ in self.counts]
         for name in sorted(instance.products, key=lambda name: instance.products[name].day)[::-1]:
             waiting[self._kind_of[name]] += [name] * instance.needed[name]
@@ -93,7 +96,10 @@ class Order:
             stacks = (Stack(row=r, column=c, layers=n) for ((r, c), _), n in zip(piles, layers, strict=True))
             return Load(pallets=tuple(stacks))
 
-        return Plan(trucks=tuple(map(load, trucks)))
+        loads = [load(stowage) for stowage in stowages if stowage]
+        if instance.rules.days == "rolling":
+            loads.sort(key=lambda load: days_of(instance, load)[0])
+        return Plan(trucks=tuple(loads))
 
     def stowages(self, plan: Plan) -> list[Stowage]:
         return [

@@ -1,8 +1,11 @@
 """Goes through a solve's objectives, and shares out the time."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
+from contextlib import suppress
 
 from decomp import Deadline, Run
+from decomp.deadline import OutOfTime
 from master.layer_loading.bounds import prove_simple_bounds
 from master.layer_loading.order import Order, Stage
 
@@ -10,13 +13,22 @@ RESERVE = 0.05
 """The share of the time that is kept for tidying the last plan."""
 
 
-def each_stage(order: Order, run: Run) -> Iterator[tuple[Stage, Deadline]]:
-    """Each stage that is not proven yet, within its phase, and with an equal part of the time that is left."""
-    end = run.deadline.within((1 - RESERVE) * run.deadline.remaining)
-    for number, stage in enumerate(order.stages if order.counts else ()):
-        with run.phase(stage.name):
-            if not run.done:
-                yield stage, end.within(end.remaining / (len(order.stages) - number))
-        if run.plan is None:
-            return
-        prove_simple_bounds(order, run)  # a new plan may have voided those of later stages
+def through_stages(order: Order, run: Run, pursue: Callable[[Order, Stage, Deadline], None]) -> None:
+    """Pursue each stage that is not proven, within its phase. A second pass gives them the time that others left.
+
+    Sorting its trucks makes any plan one of `rolling`. So a first plan, or the proof of none, may ignore the days.
+    """
+    end, stages = run.deadline.within((1 - RESERVE) * run.deadline.remaining), order.stages if order.counts else []
+
+    def enter(order: Order, stage: Stage, seconds: float) -> None:
+        with run.phase(stage.name), suppress(OutOfTime):
+            if not run.done and not end.expired:
+                pursue(order, stage, end.within(seconds))
+
+    if len(stages) > 1 and run.plan is None:
+        enter(Order(order.instance, dated=False), Stage("objective", 0, any_plan=True), end.remaining)
+    for again in (False, True)[: len(stages)]:
+        for number, stage in enumerate(stages if run.plan is not None or len(stages) == 1 else ()):
+            kept = tuple(order.due(run.plan)[: stage.day]) if order.rolling and stage.day else ()
+            enter(order, stage._replace(kept=kept), end.remaining / min(len(stages) - number, 2 if again else math.inf))
+            prove_simple_bounds(order, run)  # a new plan may have voided those of later stages

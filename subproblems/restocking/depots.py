@@ -50,6 +50,7 @@ class Depots:
     between: Sequence[Sequence[float]]  # the suppliers' distances
     routing: Sequence[int]
     exchanging: Sequence[int]  # without those after the last routing period, which are of no use
+    unit: float = 1  # what a whole unit of the instance counts here
 
     @cached_property
     def loads(self) -> list[float]:
@@ -63,7 +64,7 @@ class Depots:
 
     @cached_property
     def slack(self) -> Goods:
-        return {p: SLACK * sum(self.stock[s][p] for s in holders) for p, holders in self.holders.items()}
+        return {p: SLACK * amount for p, amount in self.wanted(range(len(self.demand))).items()}
 
     @cached_property
     def spare(self) -> Goods:

@@ -19,17 +19,23 @@ class Flow:
         taken: Mapping[tuple[int, int, int], Var | Expr],
         whole: bool = False,
     ) -> None:
-        variable = model.integer if whole else model.continuous
+        variable, self._unit = (model.integer, depots.unit) if whole else (model.continuous, 1)
         self.goods = {
-            move: {p: variable(upper=depots.capacity[move[0].other], name=f"send{move}[{p}]") for p in depots.holders}
+            move: {
+                p: variable(upper=depots.capacity[move[0].other] / self._unit, name=f"send{move}[{p}]")
+                for p in depots.holders
+            }
             for move in driven
         }
         changes: dict[tuple[int, int], dict[int, list[Expr]]] = {}
         for (lane, period), goods in self.goods.items():
-            model.add(total(goods.values()) <= depots.capacity[lane.other] * driven[lane, period], "capacity of a move")
+            model.add(
+                self._unit * total(goods.values()) <= depots.capacity[lane.other] * driven[lane, period],
+                "capacity of a move",
+            )
             for product, var in goods.items():
                 for end, sign in zip(lane.ends, (-1, 1), strict=True):
-                    changes.setdefault((end, product), {}).setdefault(period, []).append(sign * var)
+                    changes.setdefault((end, product), {}).setdefault(period, []).append(sign * self._unit * var)
         for (supplier, period, product), amount in taken.items():
             changes.setdefault((supplier, product), {}).setdefault(period, []).append(-amount)
         for (supplier, product), by_period in changes.items():
@@ -41,7 +47,7 @@ class Flow:
 
     def moves(self, point: Point) -> Moves:
         amounts = {
-            move: {product: round(point[var], 12) for product, var in goods.items() if point[var] > 1e-12}
+            move: {product: round(point[var], 12) * self._unit for product, var in goods.items() if point[var] > 1e-12}
             for move, goods in self.goods.items()
         }
         return {move: goods for move, goods in amounts.items() if goods}
@@ -56,11 +62,14 @@ class RestockingMip:
     name = "restocking_mip"
 
     def __call__(self, task: Restocking, deadline: Deadline) -> Verdict:
-        verdict, depots = self._solve(task, False, deadline), self.depots
+        depots = self.depots
+        if not all(depots.carries(s, sum(depots.loads[stop] for stop in stops)) for s, stops in task.tours):
+            return Verdict.infeasible()
+        verdict = self._solve(task, False, deadline)
         if verdict.kind == "feasible" and any(
-            n % 1 for goods in verdict.witness.moves.values() for n in goods.values()
+            n % depots.unit for goods in verdict.witness.moves.values() for n in goods.values()
         ):
-            integral = not any(n % 1 for goods in (*depots.stock, *depots.demand) for n in goods.values())
+            integral = not any(n % depots.unit for goods in (*depots.stock, *depots.demand) for n in goods.values())
             if integral and (whole := self._solve(task, True, deadline)).kind == "feasible":
                 return whole
         return verdict

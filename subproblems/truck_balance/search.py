@@ -56,7 +56,7 @@ def _placements(bay: Bay, blocks: Sequence[Sequence[float]], total: float) -> It
     ends = list(accumulate(map(len, blocks)))
     least, most = bay.window(total)
     if all(weight % 1 == 0 for block in blocks for weight in block):
-        step = math.gcd(*(int(weight) for block in blocks for weight in block))
+        step = math.gcd(*(int(weight) for block in blocks for weight in block)) or 1
         least, most = math.ceil(least / step) * step, math.floor(most / step) * step
     weights = list(accumulate(map(sum, blocks)))
     for shape in shapes(ends[-1]):

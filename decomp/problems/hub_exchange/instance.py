@@ -17,7 +17,9 @@ MAX_CONSUMERS = 1000
 MAX_PRODUCTS = 200
 MAX_PERIODS = 60
 TOLERANCE = 1e-9
-"""The share of a capacity, or of a product's stock, by which floating-point sums may pass it."""
+"""The share of a capacity, or of all demand for a product, by which floating-point sums may be off."""
+LEAST_SHARE = 1e-7
+"""Of all demand. A smaller amount would drown in the solvers' tolerances."""
 
 
 def _distinct_names(goods: Any) -> Any:
@@ -90,6 +92,11 @@ class Instance:
         """Of each product, at all suppliers together."""
         return _summed([supplier.stock for supplier in self.suppliers.values()])
 
+    @cached_property
+    def demand(self) -> Counter[str]:
+        """For each product, from all consumers together."""
+        return _summed([consumer.demand for consumer in self.consumers.values()])
+
     def periods_for(self, kind: str) -> list[int]:
         return [period for period, own in enumerate(self.periods, 1) if own == kind]
 
@@ -119,9 +126,12 @@ def _impossible_demand(instance: Instance) -> Iterator[tuple[str, str]]:
         for product in filter(supplier.stock.get, supplier.stock):
             holders.setdefault(product, []).append(supplier)
     largest = max(supplier.capacity for supplier in suppliers)
+    everything = sum(instance.demand.values())
     for number, consumer in enumerate(consumers):
         place, own = f"consumers[{number}].demand", Counter[str]()
         for product in filter(consumer.demand.get, consumer.demand):
+            if consumer.demand[product] < LEAST_SHARE * everything:
+                yield f"its '{product}' is less than the limit of {LEAST_SHARE:g} of all demand, {everything:g}", place
             if product not in holders:
                 hint = f": {suggestion(product, holders):.200}" if holders and product not in instance.stock else ""
                 yield f"'{consumer.id}' wants '{product}', which no supplier has in stock{hint}", place
@@ -132,7 +142,7 @@ def _impossible_demand(instance: Instance) -> Iterator[tuple[str, str]]:
         for name, load in () if instance.rules.collaborate else own.items():
             if load > (capacity := instance.suppliers[name].capacity) * (1 + TOLERANCE):
                 yield f"'{consumer.id}' wants {load:g} from '{name}', whose truck carries {capacity:g}", place
-    for product, wanted in _summed([consumer.demand for consumer in consumers]).items():
+    for product, wanted in instance.demand.items():
         if wanted > instance.stock[product] * (1 + TOLERANCE):
             yield (
                 f"they want {wanted:g} of '{product}', and the suppliers stock {instance.stock[product]:g}",

@@ -93,7 +93,7 @@ def _deliveries(instance: Instance, plan: Plan) -> Iterator[str]:
     for name, consumer in instance.consumers.items():
         for product in dict.fromkeys([*consumer.demand, *received[name]]):
             wanted, got = consumer.demand.get(product, 0), received[name][product]
-            if abs(got - wanted) > TOLERANCE * instance.stock[product]:
+            if abs(got - wanted) > TOLERANCE * (instance.demand[product] or 1):
                 yield f"demand: '{name}' wants {wanted:g} of '{product}', and gets {got:.10g}"
 
 
@@ -112,5 +112,5 @@ def _stocks(instance: Instance, plan: Plan) -> Iterator[str]:
     for period in sorted(changes):
         for (name, product), change in changes[period].items():
             stock[name, product] = level = stock.get((name, product), 0) + change
-            if change < 0 and level < -TOLERANCE * instance.stock[product]:
+            if change < 0 and level < -TOLERANCE * (instance.demand[product] or 1):
                 yield f"stock: '{name}' has {level:.10g} of '{product}' at the end of period {period}"

@@ -32,7 +32,7 @@ class _Section:
 
 
 def recognises(source: Source) -> bool:
-    return not source.is_workbook and _START.search(source.text) is not None
+    return not source.is_workbook and _START.search(source.head) is not None
 
 
 def read(source: Source, decimal: str | None) -> tuple[dict[str, Any], Callable[[str, int], str]]:

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from master.hub_exchange.local_search import LocalSearch
-from tests.small_hubs import E, apart, network, random_network, together
+from tests.small_hubs import E, R, apart, network, random_network, together
 
 
 def assert_is(result, optimum):
@@ -78,3 +78,24 @@ def test_past_the_masters_limit_there_is_a_plan_and_a_bound(examples, solved, mo
     monkeypatch.setattr("master.hub_exchange.auto.STEPS", 2)
     result = solved(file)
     assert 0 < result["bound"] < optimum <= result["objective"] + 1e-6
+
+
+def scaled(data, factor):
+    for site in (*data["suppliers"], *data["consumers"]):
+        site |= {key: {p: n * factor for p, n in site[key].items()} for key in ("stock", "demand") if key in site}
+        site |= {"capacity": site["capacity"] * factor} if "capacity" in site else {}
+    return data
+
+
+@pytest.mark.parametrize(("seed", "factor"), [(37, 1e8), (17, 1e7), (11, 1e8), (3, 1e-7)])
+def test_the_unit_of_amounts_changes_nothing(seed, factor, solved):
+    for method in ("auto", "mip"):
+        assert_is(solved(scaled(random_network(seed), factor), f"method={method}"), together(random_network(seed)))
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "relax_and_fix"])
+def test_neither_a_huge_stock_nor_a_hairs_overload_slips_through(method, solved):
+    vast = network([E, R], [(50, 0, 1e9, {"a": 1e9}), (0, 0, 9, {})], [(-1, 0, {"a": 0.05})])
+    assert solved(vast, f"method={method}")["objective"] == pytest.approx(52)
+    thirds = network([R, R], [(0, 0, 10, {"a": 11})], [(10, 0, {"a": 3.333334})] * 3)
+    assert solved(thirds, f"method={method}")["objective"] == pytest.approx(40)

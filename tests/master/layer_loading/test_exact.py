@@ -112,3 +112,25 @@ def test_uniform_reaches_the_lowest_tallest_pallet(method, tmp_path):
 def test_few_pallets_are_preferred(method, tmp_path):
     data = order([(250, 10, 6, 1, None), (500, 10, 3, 2, None)], columns=8)
     assert solve(case_of(data, tmp_path, f"method={method}", "rules.days=ordered")).plan.pallet_count == 3
+
+
+@pytest.mark.parametrize("method", ["auto", "mip", "greedy"])
+def test_weightless_loads_are_placed(method, tmp_path):
+    data = order([(300, 0, 4, 1, None)], empty=0, base=0)
+    assert solve(case_of(data, tmp_path, f"method={method}")).objective == 1
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_rolling_finds_a_plan_or_refutes_all_where_no_day_stands_alone(method, tmp_path):
+    """Pallets take one layer of 600 mm and one of 400, and those are due on different days."""
+    rules = (
+        "rules.days=rolling",
+        "rules.heights=minimum",
+        "rules.min_height=950",
+        f"method={method}",
+        "time_limit=null",
+    )
+    data = order([(600, 10, 2, 1, None), (400, 10, 2, 2, None)], empty=5000)
+    assert solve(case_of(data, tmp_path, *rules)).status == "optimal"
+    data = order([(700, 10, 1, 1, None), (500, 10, 26, 2, None)], columns=8, empty=5000)
+    assert solve(case_of(data, tmp_path, *rules, "solver=scip")).status == "infeasible"

@@ -138,3 +138,9 @@ def test_the_picture_has_a_map_for_each_busy_period(collaborate, cli, tmp_path):
     assert "$c_0^{$" in picture
     assert ("Period 1, exchange" in picture) == (collaborate == "true")
     assert "Period 2, routing" in picture
+
+
+def test_a_huge_stock_forgives_nothing(cli, tmp_path):
+    (tmp_path / "in.json").write_text(json.dumps(network([R], [(0, 0, 5, {"a": 1e9})], [(1, 0, {"a": 1})])))
+    (tmp_path / "plan.json").write_text('{"plan": {"routes": []}}')
+    assert "demand:" in cli("verify", tmp_path / "in.json", tmp_path / "plan.json", "rules.collaborate=false").out

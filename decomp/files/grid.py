@@ -8,12 +8,14 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from decomp.files.source import Source
 
 MAX_CELLS = 2_000_000
+MAX_ROWS = 50_000
 MAX_UNPACKED = 128 * 2**20
 
 Cell = str | float
@@ -35,20 +37,21 @@ class Grid:
         return f"{row}, column '{column}'" if column else row
 
 
-def grids(source: Source) -> Iterator[Grid]:
-    """Each visible sheet of a workbook, or a text file under each separator that it may have."""
+def grids(source: Source, *, head: bool = False) -> Iterator[Grid]:
+    """Each visible sheet of a workbook, or a text file (or only its `head`) under each separator that it may have."""
     if source.is_workbook:
         if source not in _READ:
             _READ[source] = _sheets(source)
         yield from _READ[source]
         return
-    text = source.text
+    text = source.head if head else source.text
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separators, text = declared[1], text[declared.end() - 1 :]
     else:
         separators = "".join(separator for separator in "\t;|," if separator in text) or ","
     failure = ""
     for separator in separators:
+        _require_few(source, 0, text.count(separator))
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         try:
             rows = _kept(source, ((reader.line_num, row) for row in reader))
@@ -56,7 +59,7 @@ def grids(source: Source) -> Iterator[Grid]:
             failure = f"line {reader.line_num}: {error}"
         else:
             yield Grid(rows, separator=separator)
-    if failure:
+    if failure and not head:
         source.fail(failure)
 
 
@@ -65,14 +68,18 @@ def label(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
+@lru_cache(maxsize=1)  # each problem that is asked whether it recognises a workbook looks at its sheets
 def _sheets(source: Source) -> list[Grid]:
     import openpyxl
 
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
             unpacked = sum(entry.file_size for entry in archive.infolist())
-        if unpacked > MAX_UNPACKED:
-            raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED // 2**20} MB")
+            if unpacked > MAX_UNPACKED:
+                raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED // 2**20} MB")
+            for part in map(archive.read, archive.namelist()):  # counting tags is a hundred times faster than parsing
+                rows = part.count(b"</v></c></row>") + part.count(b"</is></c></row>")
+                _require_few(source, rows, part.count(b"</v>") + part.count(b"</t>"))
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
             books = [
                 openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=computed)
@@ -103,14 +110,20 @@ def _kept(source: Source, rows: Iterable[tuple[int, list[Any]]]) -> list[tuple[i
     count = 0
     for line, row in rows:
         count += len(row) or 1
-        if count > MAX_CELLS:
-            source.fail(f"more cells than the limit of {MAX_CELLS:,}")
+        _require_few(source, len(kept), count)
         cells = [_cell(value) for value in row]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             kept.append((line, cells))
     return kept
+
+
+def _require_few(source: Source, rows: int, cells: int) -> None:
+    if rows > MAX_ROWS:
+        source.fail(f"more rows than the limit of {MAX_ROWS:,}")
+    if cells > MAX_CELLS:
+        source.fail(f"more cells than the limit of {MAX_CELLS:,}")
 
 
 def _cell(value: Any) -> Cell:

@@ -41,6 +41,7 @@ class SavedResult(Record):
 
 
 def read_result(source: Source) -> SavedResult:
+    source.counted = False
     version = source.json.get("format")
     if isinstance(version, int) and version > FORMAT:
         source.fail(f"this result has format {version}, and this version reads up to {FORMAT}: upgrade freight-decomp")

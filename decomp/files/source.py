@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from collections import Counter
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,11 @@ from typing import Any, NoReturn
 from decomp.errors import InputError
 
 MAX_BYTES = 32 * 2**20
+MAX_LINES, MAX_LINE = 250_000, 2_000_000
+MAX_JSON_LISTS, MAX_JSON_VALUES = 400_000, 2_000_000
+"""Lists and objects, and their items. They are counted by their brackets and commas, before any is built."""
 
+_JSON_START = re.compile(r"\s*[{\[]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,9 +26,13 @@ _MARKS = (
 
 
 class Source:
-    """A file to read. What a reader had to assume is collected in `notes`, for the user."""
+    """A file to read. What a reader had to assume is collected in `notes`, for the user.
+
+    A result is not `counted`: only its size is limited, since a plan may have many more parts than its instance.
+    """
 
     def __init__(self, path: str | Path, encoding: str | None = None, notes: list[str] | None = None) -> None:
+        self.counted = True
         self.path = Path(path)
         self.notes = [] if notes is None else notes
         self._encoding = encoding
@@ -54,7 +63,7 @@ class Source:
 
     @property
     def is_json(self) -> bool:
-        return not self.is_workbook and self.text.lstrip()[:1] in ("{", "[")
+        return not self.is_workbook and _JSON_START.match(self.text) is not None
 
     @cached_property
     def text(self) -> str:
@@ -70,9 +79,19 @@ class Source:
         if "\0" in text:
             self.fail("this is not a text file or a workbook")
         text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        if not text.strip():
+        if not text or text.isspace():
             self.fail("the file is empty")
+        if not _JSON_START.match(text):
+            if text.count("\n") > MAX_LINES:
+                self.fail(f"more lines than the limit of {MAX_LINES:,}")
+            if len(text) > MAX_LINE and (longest := max(lines := text.split("\n"), key=len))[MAX_LINE:]:
+                self.fail(f"longer than the limit of {MAX_LINE:,} characters", f"line {lines.index(longest) + 1}")
         return text
+
+    @property
+    def head(self) -> str:
+        """The text's start, which is enough to tell its format."""
+        return self.text[: 2**16]
 
     @cached_property
     def json(self) -> dict[str, Any]:
@@ -80,6 +99,10 @@ class Source:
         if self.is_workbook:
             self.fail("expected JSON, but this is a workbook or an archive")
         text = self.text
+        if self.counted and text.count("[") + text.count("{") > MAX_JSON_LISTS:
+            self.fail(f"more lists and objects, nested or not, than the limit of {MAX_JSON_LISTS:,}")
+        if self.counted and text.count(",") > MAX_JSON_VALUES:
+            self.fail(f"more values than the limit of {MAX_JSON_VALUES:,}")
         try:
             data = json.loads(text, object_pairs_hook=self._object)
         except json.JSONDecodeError as error:

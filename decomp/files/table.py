@@ -56,7 +56,7 @@ def _header(grid: Grid, columns: Sequence[Column]) -> tuple[int, int]:
 
 def resembles(source: Source, columns: Sequence[Column]) -> bool:
     """Whether the file has a header with at least two of these columns."""
-    return any(_header(grid, columns)[0] >= 2 for grid in grids(source))
+    return any(_header(grid, columns)[0] >= 2 for grid in grids(source, head=True))
 
 
 class Table:

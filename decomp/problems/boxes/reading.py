@@ -34,7 +34,7 @@ def recognises(source: Source) -> bool:
     """Three numbers on a line, and four on the next."""
     if source.is_workbook:
         return False
-    rows = [cells for _, cells in islice(_rows(source.text[:20_000]), 2)]
+    rows = [cells for _, cells in islice(_rows(source.head), 2)]
     return [len(cells) for cells in rows] == [3, 4] and all(_NUMBER.fullmatch(cell) for row in rows for cell in row)
 
 

@@ -7,13 +7,13 @@ from functools import partial
 from typing import NamedTuple, NoReturn
 
 from decomp.errors import suggestion
-from decomp.files.grid import MAX_CELLS
 from decomp.files.source import Source
 from decomp.problems.late_delivery.entries import Entries, Place
 
 ARRAYS = ("Capacity", "Inventory", "Price", "Size", "MaxDebt", "DealersInfo", "Demand2d")
 COUNTS = ("nVehicles", "TotalLevels", "nSKUs", "nCustomers", "nRoutes", "nDealers", "DemandRows")
 """These are optional. Those that are given must agree with the arrays."""
+MAX_VALUES = 300_000
 
 _KEYS = {key.lower(): key for key in (*ARRAYS, *COUNTS)}
 _KEY = re.compile(rf"^[ \t]*['\"]?({'|'.join(_KEYS)})['\"]?[ \t]*:", re.IGNORECASE | re.MULTILINE)
@@ -27,7 +27,7 @@ class Value(NamedTuple):
 
 
 def recognises(source: Source) -> bool:
-    return not source.is_workbook and len({key.lower() for key in _KEY.findall(source.text)}) >= 2
+    return not source.is_workbook and len({key.lower() for key in _KEY.findall(source.head)}) >= 2
 
 
 def read(source: Source, entries: Entries) -> None:
@@ -135,8 +135,8 @@ class _File:
         count = 0
         for line, text in enumerate(self.source.text.split("\n"), 1):
             for match in _TOKEN.finditer(text.partition("!")[0].replace("\u2212", "-")):
-                if (count := count + 1) > MAX_CELLS // 4:
-                    self.source.fail(f"more numbers than the limit of {MAX_CELLS // 4:,}")
+                if (count := count + 1) > MAX_VALUES:
+                    self.source.fail(f"more numbers than the limit of {MAX_VALUES:,}")
                 yield line, match[0], match[1]
 
     def _numbers(self, key: str, tokens: Iterator[tuple[int, str, str | None]]) -> Iterator[Value]:

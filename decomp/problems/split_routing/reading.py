@@ -52,12 +52,12 @@ class InstanceFile(Schema):
 
 
 def recognises(source: Source) -> bool:
-    return not source.is_workbook and (_is_vrplib(source) or _DIMACS_START.match(source.text) is not None)
+    return not source.is_workbook and (_is_vrplib(source) or _DIMACS_START.match(source.head) is not None)
 
 
 def is_unsplit(source: Source) -> bool:
     """A VRPLIB file means the classical problem, unless its type says otherwise."""
-    return not source.is_json and _is_vrplib(source) and not re.search(r"(?im)^\s*TYPE\s*:\s*SDVRP", source.text)
+    return not source.is_json and _is_vrplib(source) and not re.search(r"(?im)^[ \t]*TYPE\s*:\s*SDVRP", source.head)
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
@@ -74,13 +74,15 @@ def read(source: Source, config: Mapping[str, Any]) -> Instance:
 
 
 def _is_vrplib(source: Source) -> bool:
-    return not source.is_workbook and re.search(r"(?im)^\s*(DIMENSION\s*:|DEMAND_SECTION)", source.text) is not None
+    return not source.is_workbook and re.search(r"(?im)^[ \t]*(DIMENSION\s*:|DEMAND_SECTION)", source.head) is not None
 
 
 def _vrplib(source: Source) -> dict[str, Any]:
-    layout = re.search(r"(?im)^\s*EDGE_WEIGHT_FORMAT\s*:\s*(\S+)", source.text)
+    layout = re.search(r"(?im)^[ \t]*EDGE_WEIGHT_FORMAT\s*:\s*(\S+)", source.head)
     if layout and layout[1].upper() not in ("LOWER_ROW", "FULL_MATRIX", "FUNCTION"):
         source.fail(f"{layout[1]} is not supported, only LOWER_ROW and FULL_MATRIX", "EDGE_WEIGHT_FORMAT")
+    if not layout and re.search(r"(?im)^[ \t]*EDGE_WEIGHT_SECTION", source.text):
+        source.fail("EDGE_WEIGHT_FORMAT is missing", "EDGE_WEIGHT_SECTION")
     fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1)
     for field in sorted(fields.keys() - _UNDERSTOOD, key=lambda field: (field not in _RULES, field)):
         source.fail(f"the file sets {_RULES.get(field, 'a rule')}, which split_routing does not support", field.upper())

@@ -12,6 +12,8 @@ from decomp.engine.result import Event, Result, Standing, Stats, Status
 from decomp.errors import ProofError
 from decomp.modelling.model import Model
 
+MAX_NOTES = 100
+
 
 def rounding(cost: float) -> float:
     """Costs this close are equal but for floating-point sums."""
@@ -60,6 +62,7 @@ class Ledger:
         self.stats = Stats()
         self._gap = gap
         self._prefer = prefer
+        self._notes: list[str] = []
         self._clock = clock
         self._on_event = on_event
         self._lock = threading.RLock()
@@ -97,6 +100,8 @@ class Ledger:
 
     def emit(self, kind: Any, **data: Any) -> None:
         with self._lock:
+            if kind == "note" and len(self._notes) < MAX_NOTES and data["message"] not in self._notes:
+                self._notes.append(data["message"])
             if self._on_event is not None:
                 self._on_event(Event(kind, self._clock.elapsed, data))
 
@@ -156,7 +161,8 @@ class Ledger:
             stats.checkers = {name: copy.copy(entry) for name, entry in list(stats.checkers.items())}
             others = {phase.name: _standing(phase) for phase in self.phases}
             main, seconds = others.pop(MAIN), self._clock.elapsed
-            return Result(status, main.value, main.bound, seconds, solver, self.plan, stats, interrupted, others)
+            notes = tuple(self._notes)
+            return Result(status, main.value, main.bound, seconds, solver, self.plan, stats, interrupted, others, notes)
 
     def close(self) -> None:
         """Send no more events: work that was left behind at the time limit must not reach the caller."""

@@ -56,7 +56,10 @@ class Standing:
 
 @dataclass(frozen=True)
 class Result:
-    """The best verified plan, and what is proven about it. What is not known is None."""
+    """The best verified plan, and what is proven about it. What is not known is None.
+
+    `objectives` has those of `first` and `then`, and `notes` what the method had to say, such as why there is no plan.
+    """
 
     status: Status
     objective: float | None
@@ -66,7 +69,8 @@ class Result:
     plan: Any = field(repr=False)
     stats: Stats = field(repr=False)
     interrupted: bool = False
-    objectives: dict[str, Standing] = field(default_factory=dict)  # those of `first` and `then`
+    objectives: dict[str, Standing] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:

@@ -93,7 +93,7 @@ class Run:
         self._ledger.prove(self._ledger.sign * bound)
 
     def note(self, message: str) -> None:
-        """Tell the user something, through the progress output and the trace."""
+        """Tell the user something, through the progress output, the trace and the result."""
         self._ledger.emit("note", message=message)
 
     def check(
@@ -186,7 +186,10 @@ class Run:
         if not earlier or phase.sign < 0 or ledger.plan is None:
             raise ValueError("at_most needs a plan, and a later phase that minimises")
         cap = (cost_of(model, phase) <= at_most).named(f"cap_{phase.name}")
-        return variant(model, earlier[0], [*holding_rows(model, earlier[1:], phase.limits[1:]), cap])
+        capped = variant(model, earlier[0], [*holding_rows(model, earlier[1:], phase.limits[1:]), cap])
+        # SCIP would divide the costs by their gcd, and with them the margin that lets an equally good plan pass.
+        capped.parameters = model.parameters | {"scip": model.parameters["scip"] | {"misc/scaleobj": False}}
+        return capped
 
     def _judge(self, model: Model, posed: Model, account: Ledger, deadline: Deadline, restricted: bool) -> Judge:
         def offer(plan: Any) -> bool:
@@ -269,6 +272,8 @@ def solve(
             supervise(work, end, tick)
             if audit is not None and verify is not None and not isinstance(audit, Mapping):
                 ledger.confront(audit, sign * verify(audit))  # catches an invalid row or bound, which no cut would show
+            if 0 < abs(ledger.main.cost) < 0.01:
+                run.note("proofs hold to 1e-6, which is coarse for so small an objective: use a smaller unit of cost")
         finally:
             ledger.close()
         result = ledger.result(run.solver, interrupted=end.stopped)

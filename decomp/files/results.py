@@ -67,6 +67,7 @@ def result_data(
         },
         "seconds": round(result.seconds, 3),
         "interrupted": result.interrupted,
+        "notes": list(result.notes),
         "stats": dataclasses.asdict(result.stats),
         "config": dict(config),
         "versions": versions(),

@@ -8,6 +8,10 @@ from master.late_delivery.depot import Depot
 
 COARSE = 2**17
 """Up to this magnitude, a solver's usual tolerance is less than one unit of a row."""
+FAINT = 1e-7
+"""A solver may take a lighter weight for 0. So that its bound still holds, such orders count as delivered."""
+CREDIT_STEPS = 10**9
+"""With more steps of money in a row, presolving cuts off plans. Prices and credit are then rounded down."""
 
 
 def scaled(row: Row, magnitude: int) -> Row:
@@ -24,10 +28,11 @@ class Allocation:
     def __init__(self, model: Model, depot: Depot, *, whole: bool = True) -> None:
         self._model, self._depot = model, depot
         make = model.integer if whole else model.continuous
-        self.units = [
-            make(upper=order.most, cost=order.weight, name=f"deliver[{order.route},{order.dealer},{order.sku}]")
-            for order in depot.orders
-        ]
+        self.units = [make(upper=o.most, name=f"deliver[{o.route},{o.dealer},{o.sku}]") for o in depot.orders]
+        model.objective = total(
+            order.weight * (var if order.weight >= FAINT else order.most)
+            for order, var in zip(depot.orders, self.units, strict=True)
+        )
         self._stay_within_stock()
         self._stay_within_credit()
         self._keep_whole_units()
@@ -39,7 +44,9 @@ class Allocation:
         """SCIP's tolerance is a share of a row's size. It must not pass for a cent of credit or a step of space."""
         depot = self._depot
         volume = sum(body.capacity * len(names) for body, names in depot.fleet.items())
-        if (magnitude := max([volume, *(min(depot.credit[order.customer], 10**9) for order in depot.orders)])) > COARSE:
+        if (
+            magnitude := max([volume, *(min(depot.credit[order.customer], CREDIT_STEPS) for order in depot.orders)])
+        ) > COARSE:
             self._model.tune(scip={"numerics/feastol": max(1e-9, 0.2 / magnitude)})
 
     def _stay_within_stock(self) -> None:
@@ -56,4 +63,6 @@ class Allocation:
             bills[order.customer].append((order.price, var))
         for customer, bill in bills.items():
             if sum(price * var.upper for price, var in bill) > (credit := self._depot.credit[customer]):
-                self._model.add(scaled(weighted(bill) <= credit, credit), "credit")
+                step = 1 + credit // CREDIT_STEPS
+                row = weighted((price // step, var) for price, var in bill) <= credit // step
+                self._model.add(scaled(row, credit // step), "credit")

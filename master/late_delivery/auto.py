@@ -19,6 +19,7 @@ TOLL = 0.3
 # The start plan is good, so only the heuristics that search near it pay. The solver's own cuts prove the bound.
 _NEAR_THE_START = {"heuristics": "fast", "heuristics/rins/freq": 10, "heuristics/rens/freq": 0}
 _FEW_NODES = {"heuristics": "off", "conflict/enable": False, "presolving/maxrestarts": 0, "limits/gap": 1e-4}
+_FEW_NODES["misc/allowstrongdualreds"] = False  # they lose plans where prices span many digits
 
 
 def solve(instance: Instance, run: Run, *, deck_cuts: DeckCuts) -> None:

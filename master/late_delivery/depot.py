@@ -142,6 +142,20 @@ class Depot:
                 trips.append(Trip(load.route, body, decks))
         return trips
 
+    def trim_to_credit(self, units: dict[int, int]) -> list[str]:
+        """Take the lightest units away from customers who are past their credit, and return the routes concerned."""
+        over, routes = Counter({customer: -credit for customer, credit in self.credit.items()}), []
+        for position, count in units.items():
+            over[self.orders[position].customer] += count * self.orders[position].price
+        for position in sorted(units, reverse=True):
+            order = self.orders[position]
+            if order.price and over[order.customer] > 0:
+                dropped = min(units[position], -(-over[order.customer] // order.price))
+                units[position] -= dropped
+                over[order.customer] -= dropped * order.price
+                routes.append(order.route)
+        return routes
+
     def affordable(self, units: Units) -> bool:
         """Whether stock and credit hold exactly, which a solver ensures only to its tolerance."""
         taken: Counter[str] = Counter()

@@ -232,3 +232,10 @@ def test_a_preference_decides_ties_and_nothing_else():
 
     result = decomp.solve(method, solver="scip", verify=lambda plan: plan[0], prefer=lambda plan: plan[1])
     assert (result.status, result.plan) == ("optimal", (5, "b"))
+
+
+def test_an_objective_near_the_precision_of_proofs_gets_a_note(solver):
+    for cost, notes in ((3e-6, 1), (3, 0)):
+        model = decomp.Model()
+        model.add(model.binary(cost=cost) >= 1)
+        assert len(decomp.solve(model, solver=solver).notes) == notes

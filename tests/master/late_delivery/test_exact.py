@@ -144,3 +144,26 @@ def test_published_optima(name, data, solved):
     result = solved(data / "late_delivery" / name, "solver=scip")
     assert (result["status"], result["objective"]) == ("optimal", float(row["best"]))
     assert result["trucks"]["used"] == result["trucks"]["bound"] == int(row["trucks"])
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_a_truck_is_saved_also_where_presolving_leaves_only_huge_weights(method, solver):
+    demands = [(0, 0, 0, 2, 20), (1, 0, 0, 2, 20), (2, 0, 0, 4, 20), (3, 0, 1, 1, 0)]
+    instance = depot([[2], [2], [4]], [(4, 1, 1), (1, 1, 1)], demands, [1000])
+    assert outcome(solve(instance, method, solver=solver)) == ("optimal", 2**22, 1)
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_prices_that_span_ten_digits_give_no_wrong_bound(method, solver):
+    skus = [(5, 7, 0.25), (4, 33_333_333.33, 1.25), (4, 0.01, 1)]
+    demands = [(0, 1, 1, 3, 0), (0, 0, 0, 2, 0), (0, 1, 2, 3, 3), (1, 1, 1, 3, 1)]
+    instance = depot([[2, 2], [4, 3], [4]], skus, demands, [100, 10**8], min_fill=0)
+    result = solve(instance, method, solver=solver)
+    assert result.objective <= optimum(instance)[0] <= result.bound
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+def test_weights_that_a_solver_takes_for_zero_count_in_the_bound(method, solver):
+    demands = [(0, 0, 0, 1, 0), (0, 0, 1, 20_000, -30), (1, 0, 2, 1, 1)]
+    instance = depot([[40_000]], [(1, 0, 20_000), (20_000, 0, 1), (1, 0, 1)], demands, [1000], min_fill=0.5)
+    assert solve(instance, method, solver=solver).bound >= 1 + 20_000 / 2**30 - 1e-9

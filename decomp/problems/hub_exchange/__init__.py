@@ -1,7 +1,7 @@
 """Suppliers exchange goods through one of them, so that each consumer gets all of its demand in one visit."""
 
 from decomp.problem import Problem
-from decomp.problems.hub_exchange import drawing, generator, instance, plan, verification
+from decomp.problems.hub_exchange import drawing, generator, instance, plan, report, verification
 
 
 def definition() -> Problem:
@@ -9,8 +9,8 @@ def definition() -> Problem:
         read=instance.read,
         plan=plan.Plan,
         verify=verification.verify,
-        describe=plan.describe,
-        summarise=plan.summarise,
+        describe=report.describe,
+        summarise=report.summarise,
         draw=drawing.draw,
         generate=generator.generate,
         path_keys=("places",),

@@ -1,7 +1,7 @@
 """Stack layers of products on pallets, and pallets in the fewest trucks, so that every load is stable."""
 
 from decomp.problem import Problem
-from decomp.problems.layer_loading import drawing, generator, ortec, plan, reading, verification
+from decomp.problems.layer_loading import drawing, generator, ortec, plan, reading, report, verification
 
 
 def definition() -> Problem:
@@ -9,8 +9,8 @@ def definition() -> Problem:
         read=reading.read,
         plan=plan.Plan,
         verify=verification.verify,
-        describe=plan.describe,
-        summarise=plan.summarise,
+        describe=report.describe,
+        summarise=report.summarise,
         draw=drawing.draw,
         generate=generator.generate,
         recognises=ortec.recognises,

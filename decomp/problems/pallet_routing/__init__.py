@@ -1,7 +1,7 @@
 """Deliver pallets over the least distance, on trucks that must be balanced and unloaded from the door."""
 
 from decomp.problem import Problem
-from decomp.problems.pallet_routing import drawing, generator, order_sheet, plan, reading, verification
+from decomp.problems.pallet_routing import drawing, generator, order_sheet, plan, reading, report, verification
 
 
 def definition() -> Problem:
@@ -9,8 +9,8 @@ def definition() -> Problem:
         read=reading.read,
         plan=plan.Plan,
         verify=verification.verify,
-        describe=plan.describe,
-        summarise=plan.summarise,
+        describe=report.describe,
+        summarise=report.summarise,
         draw=drawing.draw,
         generate=generator.generate,
         recognises=order_sheet.recognises,

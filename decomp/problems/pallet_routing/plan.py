@@ -1,15 +1,12 @@
 """A plan of pallet routing, and the figures that go with it."""
 
-from collections import Counter
-from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from decomp.files.schema import Record
 from decomp.problems.distances import tour_length
 from decomp.problems.pallet_routing.instance import Instance
-from decomp.problems.route_map import split_routes
 from decomp.problems.truck import Placed, axle_loads
 
 Index = Annotated[int, Field(ge=-(10**9), le=10**9)]
@@ -44,22 +41,3 @@ def route_figures(instance: Instance, route: Route) -> dict[str, float]:
         "front_axle_load": round(front, 6),
         "rear_axle_load": round(rear, 6),
     }
-
-
-def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
-    return {
-        "routes": [route_figures(instance, route) | route.model_dump() for route in plan.routes],
-        "split_share": split_routes([route.stops for route in plan.routes]) / max(1, len(plan.routes)),
-    }
-
-
-def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
-    split = split_routes([route.stops for route in plan.routes])
-    yield f"trucks     {len(plan.routes)}, {split} of them with a split delivery"
-    for number, route in enumerate(plan.routes, 1):
-        figures, counts = route_figures(instance, route), Counter(item.customer for item in route.pallets)
-        yield f"\ntruck {number}: " + " > ".join(f"{stop} ({counts[stop]})" for stop in route.stops)
-        yield (
-            f"  distance {round(figures['distance'], 1):.10g}, {len(route.pallets)} pallets, {figures['weight']:.0f} kg"
-            f" (front axle {figures['front_axle_load']:.0f}, rear axle {figures['rear_axle_load']:.0f})"
-        )

@@ -1,7 +1,7 @@
 """Deliver divisible demand over the least distance: pallet routing without the loading."""
 
 from decomp.problem import Problem
-from decomp.problems.split_routing import drawing, plan, reading, verification
+from decomp.problems.split_routing import drawing, plan, reading, report, verification
 
 
 def definition() -> Problem:
@@ -9,8 +9,8 @@ def definition() -> Problem:
         read=reading.read,
         plan=plan.Plan,
         verify=verification.verify,
-        describe=plan.describe,
-        summarise=plan.summarise,
+        describe=report.describe,
+        summarise=report.summarise,
         draw=drawing.draw,
         recognises=reading.recognises,
         defaults=lambda source: ["rules.split_delivery=false"] if reading.is_unsplit(source) else [],

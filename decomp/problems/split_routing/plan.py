@@ -1,12 +1,6 @@
 """A plan of split routing, and the figures that go with it."""
 
-from collections.abc import Iterator
-from typing import Any
-
 from decomp.files.schema import Record
-from decomp.problems.distances import tour_length
-from decomp.problems.route_map import split_routes
-from decomp.problems.split_routing.instance import Instance
 
 
 class Route(Record):
@@ -16,18 +10,3 @@ class Route(Record):
 
 class Plan(Record):
     routes: tuple[Route, ...]
-
-
-def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
-    return {
-        "routes": [r.model_dump() | {"distance": tour_length(instance.distances, r.stops)} for r in plan.routes],
-        "split_share": split_routes([route.stops for route in plan.routes]) / max(1, len(plan.routes)),
-    }
-
-
-def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
-    split = split_routes([route.stops for route in plan.routes])
-    yield f"trucks     {len(plan.routes)}, {split} of them with a split delivery\n"
-    for number, route in enumerate(plan.routes, 1):
-        stops = (f"{stop} ({amount:.10g})" for stop, amount in zip(route.stops, route.amounts, strict=True))
-        yield f"truck {number}: {' > '.join(stops)}"

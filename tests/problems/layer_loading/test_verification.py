@@ -1,7 +1,8 @@
 import pytest
 
 from decomp import InvalidPlan
-from decomp.problems.layer_loading.plan import Plan, describe
+from decomp.problems.layer_loading.plan import Plan
+from decomp.problems.layer_loading.report import describe
 from tests.small_loads import case_of, order
 
 DATA = order([(300, 100, 4, 1, 2), (200, 50, 2, 2, None)], columns=4, axles=(400, 400), empty=1000)

@@ -1,5 +1,6 @@
 """The paper's adaptive large neighbourhood search, on the `alns` library."""
 
+import functools
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,7 @@ from decomp.files.schema import Amount, Schema, parse
 from decomp.problems.dispatch.instance import Instance
 from master.dispatch import greedy
 from master.dispatch.line import Line, settled_at_once
-from master.dispatch.operators import Operators, State
+from master.dispatch.operators import Operator, Operators, State
 
 
 class Parameters(Schema):
@@ -78,9 +79,19 @@ def solve(instance: Instance, run: decomp.Run, *, parameters: Mapping[str, Any])
 
     rules, iterations = [MaxIterations(chosen.iterations), NoImprovement(chosen.idle_iterations)], itertools.count(1)
 
-    def offer(state: State, *_: object) -> None:
+    def offer(state: State) -> None:
         if not state.missing and state.cost < run.objective:
             run.offer(builder.plan(state.shipments))
+
+    def offering(repairer: Operator) -> Operator:
+        """A state with a fine may cost less than a whole plan, so no plan waits to become the best state."""
+
+        @functools.wraps(repairer)
+        def repair(state: State, rng: Generator) -> State:
+            offer(repaired := repairer(state, rng))
+            return repaired
+
+        return repair
 
     def stop(rng: Generator, best: State, current: State) -> bool:
         """The library's only call between iterations. So the periodic steps happen here, and change states in place."""
@@ -94,15 +105,14 @@ def solve(instance: Instance, run: decomp.Run, *, parameters: Mapping[str, Any])
             vars(current).update(vars(operators.locally_searched(current)))
         if current.cost < best.cost:
             vars(best).update(vars(current))
-        offer(best)
+        offer(current)
         return False
 
     search: Any = ALNS(np.random.default_rng(run.seed))
     for destroyer in operators.destroyers:
         search.add_destroy_operator(destroyer)
     for repairer in operators.repairers:
-        search.add_repair_operator(repairer)
-    search.on_best(offer)
+        search.add_repair_operator(offering(repairer))
     heat = max(chosen.first_worsening * first.cost / math.log(2), 1e-9)
     wheel = Wheel((len(operators.destroyers), len(operators.repairers)), chosen)
     with np.errstate(over="ignore"):

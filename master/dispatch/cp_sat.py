@@ -54,15 +54,25 @@ def solve(instance: Instance, run: decomp.Run) -> None:
         return
     greedy.start(greedy.Builder(line, run.deadline), run)
     offered = offers(line, lambda _, offer: sum(offer.pools.values()) * hold_size(line, offer), LARGEST_MODEL)
+    if run.done:
+        return
     if offered is None:
         run.note("the CP-SAT model would be too large, so the plan is the greedy one: try method=auto")
         return
-    whole = WholeModel(line, offered, run.deadline)
+    whole, deadline = WholeModel(line, offered, run.deadline), run.deadline.within(None)
+
+    def take(bound: float, solution: Any = None) -> None:
+        if solution is not None:
+            run.offer(whole.plan(solution))
+        run.prove(whole.cost(bound))
+        if run.done:
+            deadline.stop()
+
     status, solver = solve_cp_sat(
         whole.model,
-        run.deadline,
-        on_solution=lambda solution: run.offer(whole.plan(solution)),
-        on_bound=lambda bound: run.prove(whole.cost(bound)),
+        deadline,
+        on_solution=lambda solution: take(-math.inf, solution),
+        on_bound=take,
         num_workers=run.workers,
         random_seed=run.seed,
         **_FULL_LP,
@@ -149,7 +159,7 @@ class WholeModel:
         self._constant -= day_penalty
 
     def cost(self, value: float) -> float:
-        return float(math.floor(value) / self._scale + self._constant) if math.isfinite(value) else -math.inf
+        return float(round(value) / self._scale + self._constant) if math.isfinite(value) else -math.inf
 
     def plan(self, solution: Any) -> Plan:
         trips = []

@@ -16,6 +16,7 @@ from master.dispatch.line import Line, Trip, settled_at_once
 from master.dispatch.schedule import Hold, Schedule
 from master.options import require_switch
 from subproblems.bin_packing import coarse
+from subproblems.floor_packing import floor_bounds
 
 LARGEST_MODEL = 120_000
 
@@ -99,12 +100,16 @@ class CompleteModel:
 
     def roundings(self, point: Point) -> Iterator[Row]:
         """Rows against the loads that keep the weight limit or fit the floor only on the rows' grids."""
-        for body, gauge in self.schedule.broken_limits(point):
-            rows = (hold.within(gauge) for hold in self.schedule.holds if hold.body == body)
-            yield from (row for row in rows if row is not None)
+        broken = list(self.schedule.broken_limits(point))
         for hold in self.schedule.holds:
             if self.geometry.spots(hold, point) is None:
                 yield self.geometry.another_layout(hold, point)
+                load = hold.load(point)  # if no layout can fit, trying them one by one would take too long
+                if floor_bounds(self.line.floor(hold.body, load), decomp.Deadline()).kind == "infeasible":
+                    broken.append((hold.body, Gauge(dict.fromkeys(load, 1), len(load) - 1)))
+        for body, gauge in broken:
+            rows = (hold.within(gauge) for hold in self.schedule.holds if hold.body == body)
+            yield from (row for row in rows if row is not None)
 
     def decode(self, point: Point, _: object) -> Plan:
         return self.line.plan(

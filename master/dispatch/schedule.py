@@ -132,11 +132,21 @@ class Schedule:
             if point[hold.count] == 1:
                 load = hold.load(point)
                 if sum(line.weights[order] for order in load) > hold.body.max_weight:
-                    yield hold.body, Gauge(dict.fromkeys(load, 1), len(load) - 1)
+                    yield hold.body, self._too_heavy(load, hold.body)
                 for order in load:
                     for other in sorted(line.clashes[order].intersection(load)):
                         if order < other:
                             yield hold.body, Gauge({order: 1, other: 1}, 1)
+
+    def _too_heavy(self, load: Sequence[int], body: Body) -> Gauge:
+        """The fewest of a load's orders that are too heavy. Any heavier order could stand in for one of them."""
+        weights, cover = self.line.weights, []
+        for order in sorted(load, key=weights.__getitem__, reverse=True):
+            cover.append(order)
+            if sum(weights[member] for member in cover) > body.max_weight:
+                break
+        heavier = [order for order in self.line.orders if weights[order] >= weights[cover[0]]]
+        return Gauge(dict.fromkeys(cover + heavier, 1), len(cover) - 1)
 
     def keep_apart(self, hold: Hold) -> None:
         for order, var in hold.takes.items():

@@ -181,3 +181,9 @@ def test_published_floors(data):
     for row in csv.DictReader((data / "floor_packing" / "published.csv").read_text().splitlines()):
         given = json.loads((data / "floor_packing" / row["file"]).read_text())
         assert solve(given, "auto").status == row["status"], row["file"]
+
+
+def test_loads_that_pass_only_by_rounding_are_cut_off_together():
+    heavy = solve(line([(1, 1, {"weight": 2401})] * 20, [(3, 13, {"max_weight": 24000})] * 3), "auto")
+    long = solve(line([(2450, 2267, {"rotatable": False})] * 6, [(2450, 13600)] * 2), "mip")
+    assert [(result.status, result.stats.cuts < 100) for result in (heavy, long)] == [("optimal", True)] * 2

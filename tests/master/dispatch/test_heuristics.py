@@ -173,3 +173,10 @@ def test_the_study_of_penalties_runs_as_a_sweep(cli, examples, tmp_path):
     rows = subprocess.run(script, capture_output=True, text=True, check=True).stdout.splitlines()[2:]
     costs = [float(row.split("|")[4]) for row in rows]
     assert done.code == 0 and len(costs) == 6 and costs == sorted(costs) and costs[0] < costs[-1]
+
+
+def test_alns_keeps_a_whole_plan_that_costs_more_than_a_fine():
+    data = line(
+        [(1, 1, {"weight": 2, "due": 4, "earliness_cost": 5})] * 10 + [(1, 10, {"release": 3, "due": 4})], [(1, 10)]
+    )
+    assert solve(data, "alns", options={"parameters": ALNS}).objective == 120

@@ -12,6 +12,7 @@ from decomp.modelling.algebra import Expr, Row, Var, total
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.problem import Problem
+from decomp.simulation import Scenario
 from decomp.verdict import Checker, Verdict, heuristic, monotone
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "Row",
     "Run",
+    "Scenario",
     "Solution",
     "Var",
     "Verdict",

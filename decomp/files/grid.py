@@ -106,7 +106,7 @@ def _values(values: Any, formulas: Any) -> Iterator[list[Any]]:
 
 
 def _kept(source: Source, rows: Iterable[tuple[int, list[Any]]]) -> list[tuple[int, list[Cell]]]:
-    kept = []
+    kept: list[tuple[int, list[Cell]]] = []
     count = 0
     for line, row in rows:
         count += len(row) or 1

@@ -91,7 +91,8 @@ class Decks:
 
     def _plan(self, point: Point) -> Plan | None:
         units = self._master.allocation.read(point)
-        trips, found = [], self._trips(point, units)
+        trips: list[Trip] = []
+        found = self._trips(point, units)
         for route, packed in (found | dict.fromkeys(self._depot.trim_to_credit(units))).items():
             trips += self._repaired(route, self._master.bodies(route, point), units) if packed is None else packed
         return self._depot.plan(units, trips) if self._depot.affordable(units) else None

@@ -19,7 +19,8 @@ class Flow:
         taken: Mapping[tuple[int, int, int], Var | Expr],
         whole: bool = False,
     ) -> None:
-        variable, self._unit = (model.integer, depots.unit) if whole else (model.continuous, 1)
+        variable = model.integer if whole else model.continuous
+        self._unit = depots.unit if whole else 1.0
         self.goods = {
             move: {
                 p: variable(upper=depots.capacity[move[0].other] / self._unit, name=f"send{move}[{p}]")

@@ -205,6 +205,7 @@ def test_the_wheel_works_from_any_folder(small, examples, tmp_path):
         "import conf, master, decomp.cli.main as m; print(conf.__file__, master.__file__, m.__file__); m.console()"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    command = [sys.executable, "-c", program, "solve", small]
-    done = subprocess.run(command, cwd=tmp_path / "empty", env=environment, capture_output=True, text=True)
-    assert (done.stdout.count(str(tmp_path / "site")), "optimal" in done.stdout) == (3, True), done.stderr
+    for words, said in ((["solve", small, "trace=run.jsonl"], "optimal"), (["explain", "run.jsonl"], "run.html")):
+        command = [sys.executable, "-c", program, *words]
+        done = subprocess.run(command, cwd=tmp_path / "empty", env=environment, capture_output=True, text=True)
+        assert (done.stdout.count(str(tmp_path / "site")), said in done.stdout) == (3, True), done.stderr

@@ -56,12 +56,14 @@ class _Offers:
     def __init__(self, states: States, run: decomp.Run) -> None:
         self.seconds = 0.0
         self._states, self._run = states, run
-        self._cost, self._rest = math.inf, Deadline(0)
+        self._cost, self._since = math.inf, Deadline()
         self._pending: tuple[Policy, list[Packing]] | None = None
 
     @property
     def due(self) -> bool:
-        return self._rest.expired
+        """Sooner if the gap has halved, which may be all that the user asked for."""
+        halved = self._cost < (self._run.objective + self._run.bound) / 2
+        return self._since.elapsed >= (3 if halved else 15) * self.seconds
 
     def note(self, policy: Policy) -> None:
         if policy.cost < self._cost - 1e-8:
@@ -72,7 +74,7 @@ class _Offers:
             clock = Deadline()
             self._run.offer(self._states.plan(*self._pending))
             self._pending, self.seconds = None, clock.elapsed
-            self._rest = Deadline(15 * self.seconds)
+            self._since = Deadline()
 
 
 class _Refiner:

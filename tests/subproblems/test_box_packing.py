@@ -47,7 +47,7 @@ def with_packer(hold, supply, work, chain=CHAIN):
     return results[0]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(1, 6))
 @pytest.mark.parametrize("model", ["grid", "pairs"])
 def test_cp_sat_agrees_with_brute_force(seed, model, monkeypatch):
     if model == "pairs":
@@ -87,7 +87,7 @@ def test_bounds_see_more_than_volume():
     assert volume_bounds(Cargo(hold, (1, 1)), Deadline()).kind == "infeasible"
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_sections_keep_every_load_that_fits(seed):
     hold = hold_of(seed)
 

@@ -88,7 +88,7 @@ def test_undecided_loads_prove_nothing(solved, tmp_path, fleet, monkeypatch):
 
 
 def test_the_default_fleet_is_the_same_for_every_method(solved, examples):
-    variants = ["method=auto"], ["method=ddh"], ["checkers=heuristics", "seed=5"], ["method=mip", "time_limit=1"]
+    variants = ["method=auto"], ["method=ddh"], ["checkers=heuristics", "seed=5"], ["method=mip", "gap=0.5"]
     results = [solved(examples / "timed_loading" / "small.txt", *variant) for variant in variants]
     assert len({result["plan"]["fleet"] for result in results}) == 1
     assert all(result["bound"] <= results[0]["objective"] <= result["objective"] for result in results)
@@ -108,8 +108,8 @@ def test_published_optima(solved, data, number, fleet, optimum):
     assert_solved(solved(path, f"rules.fleet={fleet}", "rules.oversize=skip"), optimum)
 
 
-@pytest.mark.parametrize("problem", ["timed_loading", "load_or_wait"])
-def test_many_sizes_get_a_plan_and_a_bound(cli, solved, tmp_path, problem):
+@pytest.mark.parametrize(("problem", "gap"), [("timed_loading", 0.2), ("load_or_wait", 0.8)])
+def test_many_sizes_get_a_plan_and_a_bound(cli, solved, tmp_path, problem, gap):
     assert cli("generate", problem, "boxes=200", "sizes=30", f"out={tmp_path}").code == 0
-    result = solved(tmp_path / "b200-k30-t10-s0.txt", f"problem={problem}", "time_limit=3")
-    assert 0 < result["bound"] <= result["objective"]
+    result = solved(tmp_path / "b200-k30-t10-s0.txt", f"problem={problem}", f"gap={gap}")
+    assert 0 < result["gap"] <= gap

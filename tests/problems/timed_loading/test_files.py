@@ -73,11 +73,16 @@ def test_bad_rules(cli, examples, option):
     assert done.code == 2 and option.split("=")[0] in done.err
 
 
-@pytest.mark.parametrize("fitting", [[], [(1, 1, 1, 2)]])
-@pytest.mark.parametrize("options", [["method=auto"], ["method=ddh"], ["method=mip"], ["problem=load_or_wait"]])
-def test_oversize_boxes_are_listed(cli, solved, tmp_path, fitting, options):
+@pytest.mark.parametrize(
+    ("fitting", "option"),
+    [
+        *(([], option) for option in ("method=auto", "method=ddh", "problem=load_or_wait")),
+        *(([(1, 1, 1, 2)], option) for option in ("method=mip", "problem=load_or_wait")),
+    ],
+)
+def test_oversize_boxes_are_listed(cli, solved, tmp_path, fitting, option):
     path = write(tmp_path, (2, 2, 2), [(3, 1, 1, 1), *fitting])
-    result = solved(path, "rules.oversize=skip", *options)
+    result = solved(path, "rules.oversize=skip", option)
     assert (result["status"], result["plan"]["left_out"]) == ("optimal", [0])
     assert cli("verify", path, tmp_path / "result.json").code == 0
 

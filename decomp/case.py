@@ -18,7 +18,7 @@ from decomp.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from decomp.cli.case import Case as Setup
+    from decomp.cli.setup import Setup
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Option: TypeAlias = "bool | float | AnyPath | Sequence[Option] | Mapping[str, Option] | None"
@@ -82,7 +82,7 @@ class Case:
 
     def plot(self, plan: Any, path: AnyPath | None = None) -> Figure:
         """Verify and draw a plan, given as for `verify`. With `path`, also save it as png, svg or pdf."""
-        from decomp.cli.case import drawn, write_picture
+        from decomp.cli.setup import drawn, write_picture
 
         self._setup.verify(plan := self._plan(plan))
         figure = drawn(lambda figure: self._setup.problem.draw(self.instance, plan, figure))
@@ -94,8 +94,8 @@ class Case:
         return f"<{self.problem} case {self.instance.name!r}>"
 
     def _opened(self, more: Mapping[str, Option]) -> Setup:
-        from decomp.cli.case import Case as Setup
         from decomp.cli.configs import OUTPUT_KEYS
+        from decomp.cli.setup import Setup
 
         options = {**self._options, **more}
         if written := sorted(options.keys() & OUTPUT_KEYS):
@@ -142,7 +142,7 @@ class CaseResult(Result):
         return "\n".join([super().__str__(), *self._summary()])
 
     def _repr_html_(self) -> str:
-        from decomp.cli.case import drawn, rendered
+        from decomp.cli.setup import drawn, rendered
 
         page, setup = super()._repr_html_(), self._setup
         if self.plan is None:

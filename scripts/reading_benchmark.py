@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
 from decomp.cli.main import main
+from decomp.cli.setup import Setup
 from decomp.deadline import Deadline
 from decomp.files.source import MAX_BYTES, Source
 
@@ -21,7 +21,7 @@ SIZES = {
     "pallet_routing": ("savings", "sets=B classes=P2 demands=uniform count=1 customers={} pallets={}", (15, 60)),
     "cross_dock": ("auto", "deadlines=wide count=1 nodes={}", (30,)),
     "layer_loading": ("greedy", "goods=heavy count=1 products={} truckloads={}", (100, 10)),
-    "late_delivery": ("greedy", "count=1 skus={} routes=10 trucks={} customers=10", (100, 10)),
+    "late_delivery": ("greedy", "count=1 skus={} routes={} trucks={} customers={}", (100, 6, 10, 10)),
     "dispatch": ("greedy", "count=1 travel_days=1 orders={}", (40,)),
     "timed_loading": ("ddh", "count=1 sizes=5 boxes={}", (100,)),
     "hub_exchange": ("auto", "count=1 nodes={}", (30,)),
@@ -84,13 +84,17 @@ def growth(folder: Path) -> None:
 
 
 def _measured(file: Path, method: str) -> dict[str, float]:
-    case = Case.open(file, [f"method={method}", "time_limit=4", "workers=1", "solver=scip"], Catalogue())
+    case = Setup.open(file, [f"method={method}", "time_limit=4", "workers=1", "solver=scip"], Catalogue())
     plan = case.solve(Deadline(), None).plan
     figures = {
         "kB": round(file.stat().st_size / 1000, 1),
         "read ms": _ms(lambda: case.problem.read(Source(file), case.config)),
     }
-    return figures | ({} if plan is None else {"verify ms": _ms(lambda: case.verify(plan))})
+    return figures | (
+        {}
+        if plan is None
+        else {"plan kB": round(len(plan.model_dump_json()) / 1000, 1), "verify ms": _ms(lambda: case.verify(plan))}
+    )
 
 
 def _ms(work: Callable[[], object]) -> float:

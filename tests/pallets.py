@@ -7,8 +7,8 @@ import math
 import random
 from collections import Counter
 
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from decomp.problems.truck import (
     Balance,
     Pallet,
@@ -72,7 +72,7 @@ def random_instance(seed, customers=3, pallets=6):
 
 def opened(folder, instance, *overrides):
     (folder / "case.json").write_text(json.dumps(instance))
-    return Case.open(folder / "case.json", overrides, Catalogue())
+    return Setup.open(folder / "case.json", overrides, Catalogue())
 
 
 def cluster_of(routes, directed):

@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import cache
 
 from decomp import InvalidPlan
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from decomp.problems.layer_loading.plan import Load, Plan, Stack
 from decomp.problems.layer_loading.verification import verify
 from decomp.problems.truck import column_count
@@ -71,7 +71,7 @@ def random_case(seed):
 
 def case_of(data, folder, *overrides):
     (folder / "order.json").write_text(json.dumps(data))
-    return Case.open(folder / "order.json", ["workers=1", *overrides], CATALOGUE)
+    return Setup.open(folder / "order.json", ["workers=1", *overrides], CATALOGUE)
 
 
 def loads_of(instance, counts):

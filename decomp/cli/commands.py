@@ -6,8 +6,8 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from decomp.cli.watching import printable, progress, tell
 from decomp.engine.result import figure
 from decomp.engine.supervision import stopping_on_signals
@@ -19,24 +19,24 @@ from decomp.files.source import Source
 
 
 def solve(arguments: Namespace) -> int:
-    case = Case.open(arguments.paths[0], arguments.overrides, Catalogue(arguments.config_dir))
+    setup = Setup.open(arguments.paths[0], arguments.overrides, Catalogue(arguments.config_dir))
     if arguments.cfg:
-        print(OmegaConf.to_yaml(case.config), end="")
+        print(OmegaConf.to_yaml(setup.config), end="")
         return 0
-    out, picture = case.output("out"), case.output("plot", picture=True)
-    name = case.instance.name
-    _tell_notes(case)
+    out, picture = setup.output("out"), setup.output("plot", picture=True)
+    name = setup.instance.name
+    _tell_notes(setup)
     with stopping_on_signals(arguments.clock):  # also while the files are written
         with progress() as show:
-            result = case.solve(arguments.clock, show, case.output("trace"))
-        lines = [f"{name}: {case.config['problem']}, method {case.config['method']}", str(result)]
+            result = setup.solve(arguments.clock, show, setup.output("trace"))
+        lines = [f"{name}: {setup.config['problem']}, method {setup.config['method']}", str(result)]
         if result.plan is not None:
-            lines += case.problem.summarise(case.instance, result.plan)
+            lines += setup.problem.summarise(setup.instance, result.plan)
         try:
             if out is not None:
-                write_whole(out, to_json(case.record(result)))
+                write_whole(out, to_json(setup.record(result)))
             if picture is not None and result.plan is not None:
-                case.draw(result.plan, picture)
+                setup.draw(result.plan, picture)
             elif picture is not None:
                 tell(f"{picture} is not written: there is no plan to draw")
         finally:
@@ -45,13 +45,13 @@ def solve(arguments: Namespace) -> int:
 
 
 def verify(arguments: Namespace) -> int:
-    case, saved = _recorded(arguments)
-    plan = case.plan_of(saved, arguments.paths[1])
+    setup, saved = _recorded(arguments)
+    plan = setup.plan_of(saved, arguments.paths[1])
     try:
         if plan is None:
             raise InvalidPlan([f"the result holds no plan (its status is {saved.status or 'not given'})"])
-        objective = case.verify(plan)
-        if claims := _false_claims(case, saved, objective) + _false_standings(case, saved, plan, arguments.paths[1]):
+        objective = setup.verify(plan)
+        if claims := _false_claims(setup, saved, objective) + _false_standings(setup, saved, plan, arguments.paths[1]):
             raise InvalidPlan(claims)
     except InvalidPlan as error:
         print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
@@ -61,18 +61,18 @@ def verify(arguments: Namespace) -> int:
 
 
 def plot(arguments: Namespace) -> int:
-    case, saved = _recorded(arguments)
-    picture = case.output("out", picture=True, inputs=arguments.paths)
+    setup, saved = _recorded(arguments)
+    picture = setup.output("out", picture=True, inputs=arguments.paths)
     if picture is None:
         raise InputError("plot needs out=FILE, ending in .png, .svg or .pdf")
     try:
-        if (plan := case.plan_of(saved, arguments.paths[1])) is None:
+        if (plan := setup.plan_of(saved, arguments.paths[1])) is None:
             raise InvalidPlan(["it holds no plan"])
-        case.verify(plan)
+        setup.verify(plan)
     except InvalidPlan as error:
         tell(f"{arguments.paths[1]} is not drawn: {error}")
         return 1
-    case.draw(plan, picture)
+    setup.draw(plan, picture)
     return 0
 
 
@@ -96,20 +96,20 @@ def generate(arguments: Namespace) -> int:
     return 0
 
 
-def _recorded(arguments: Namespace) -> tuple[Case, SavedResult]:
+def _recorded(arguments: Namespace) -> tuple[Setup, SavedResult]:
     saved = read_result(Source(arguments.paths[1]))
-    case = Case.as_recorded(arguments.paths[0], saved, arguments.overrides, Catalogue(arguments.config_dir))
-    _ = case.instance
-    _tell_notes(case)
-    return case, saved
+    setup = Setup.as_recorded(arguments.paths[0], saved, arguments.overrides, Catalogue(arguments.config_dir))
+    _ = setup.instance
+    _tell_notes(setup)
+    return setup, saved
 
 
-def _tell_notes(case: Case) -> None:
-    for note in case.source.notes:
+def _tell_notes(setup: Setup) -> None:
+    for note in setup.source.notes:
         tell(note)
 
 
-def _false_claims(case: Case, saved: SavedResult, objective: float) -> list[str]:
+def _false_claims(setup: Setup, saved: SavedResult, objective: float) -> list[str]:
     tolerance = 1e-4 + 1e-9 * abs(objective)  # results from elsewhere may be rounded to four decimals
     claims = []
     if saved.objective is not None and abs(saved.objective - objective) > tolerance:
@@ -117,18 +117,18 @@ def _false_claims(case: Case, saved: SavedResult, objective: float) -> list[str]
     if saved.status in ("infeasible", "unknown"):
         claims.append(f"status: the result says {saved.status}, but it holds a right plan")
     if saved.bound is not None:
-        lead = (saved.bound - objective) * (1 if case.problem.maximize else -1)
+        lead = (saved.bound - objective) * (1 if setup.problem.maximize else -1)
         if lead < -tolerance:
             claims.append(f"bound: {figure(saved.bound)} is beyond the plan's objective {figure(objective)}")
-        if saved.status == "optimal" and lead > case.options.gap * abs(objective) + 0.01 + tolerance:
+        if saved.status == "optimal" and lead > setup.options.gap * abs(objective) + 0.01 + tolerance:
             claims.append(f"status: the result says optimal, but its bound is only {figure(saved.bound)}")
     return claims
 
 
-def _false_standings(case: Case, saved: SavedResult, plan: Any, origin: str) -> list[str]:
+def _false_standings(setup: Setup, saved: SavedResult, plan: Any, origin: str) -> list[str]:
     """The same for the further objectives of a lexicographic solve."""
     claims = []
-    for name, measure in {**case.problem.first(case.instance), **case.problem.then(case.instance)}.items():
+    for name, measure in {**setup.problem.first(setup.instance), **setup.problem.then(setup.instance)}.items():
         said, value = parse(SavedStanding, (saved.model_extra or {}).get(name) or {}, origin, name), measure(plan)
         if said.used is not None and abs(said.used - value) > 1e-4:
             claims.append(f"{name}: the result says {figure(said.used)}, but the plan has {figure(value)}")

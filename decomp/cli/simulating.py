@@ -11,9 +11,9 @@ from typing import Annotated, Any
 from omegaconf import OmegaConf
 from pydantic import ConfigDict, Field, field_validator
 
-from decomp.cli.case import Case, drawn, write_picture
 from decomp.cli.configs import OUTPUT_KEYS, Catalogue, build
 from decomp.cli.estimates import Estimates, draw, table
+from decomp.cli.setup import Setup, drawn, write_picture
 from decomp.cli.watching import printable, progress, tell
 from decomp.deadline import Deadline
 from decomp.engine.options import usable_cores
@@ -52,19 +52,19 @@ class Settings(Record):
 
 
 def simulate(arguments: Namespace) -> int:
-    case = _opened(arguments)
+    setup = _opened(arguments)
     if arguments.cfg:
-        print(OmegaConf.to_yaml(case.config), end="")
+        print(OmegaConf.to_yaml(setup.config), end="")
         return 0
-    settings, options = parse(Settings, case.config["simulation"], "option"), case.options
-    out, picture, name = case.output("out"), case.output("plot", picture=True), case.instance.name
-    for note in case.source.notes:
+    settings, options = parse(Settings, setup.config["simulation"], "option"), setup.options
+    out, picture, name = setup.output("out"), setup.output("plot", picture=True), setup.instance.name
+    for note in setup.source.notes:
         tell(note)
     limit = options.time_limit
     deadline = arguments.clock.within(None if limit is None else max(0, limit - arguments.clock.elapsed))
 
     def solve(rules: Mapping[str, object], end: Deadline) -> tuple[Any, Result]:
-        other = replace(case, config=case.config | {"rules": {**case.config["rules"], **rules}})
+        other = replace(setup, config=setup.config | {"rules": {**setup.config["rules"], **rules}})
         with progress() as show:
             result = other.solve(end, show)
         if result.interrupted:
@@ -73,7 +73,7 @@ def simulate(arguments: Namespace) -> int:
 
     with stopping_on_signals(deadline):
         reliabilities = settings.reliability and sorted(set(settings.reliability))
-        scenarios = list(build(case.config["simulator"])(case.instance, reliabilities, solve, deadline))
+        scenarios = list(build(setup.config["simulator"])(setup.instance, reliabilities, solve, deadline))
         estimates = Estimates(scenarios)
         for run in _runs(scenarios, settings.runs, options.seed, options.workers or usable_cores(), deadline):
             estimates.add(run)
@@ -84,11 +84,11 @@ def simulate(arguments: Namespace) -> int:
         if estimates.runs < settings.runs:
             tell(f"{cause} after {estimates.runs} of {settings.runs} runs")
         rows = estimates.rows(settings.confidence)
-        title = f"{name}: {case.config['problem']}, means of {estimates.runs} runs"
+        title = f"{name}: {setup.config['problem']}, means of {estimates.runs} runs"
         title += f" with {100 * settings.confidence:g}% confidence intervals"
-        record = {"format": FORMAT, "problem": case.config["problem"], "instance": name, "runs": estimates.runs}
+        record = {"format": FORMAT, "problem": setup.config["problem"], "instance": name, "runs": estimates.runs}
         record |= {"confidence": settings.confidence, "seconds": round(arguments.clock.elapsed, 3)}
-        record |= {"interrupted": deadline.stopped, "config": case.config | dict.fromkeys(OUTPUT_KEYS)}
+        record |= {"interrupted": deadline.stopped, "config": setup.config | dict.fromkeys(OUTPUT_KEYS)}
         try:
             if out is not None:
                 write_whole(out, to_json(record | {"versions": versions(), "scenarios": rows}))
@@ -99,11 +99,11 @@ def simulate(arguments: Namespace) -> int:
     return 0
 
 
-def _opened(arguments: Namespace) -> Case:
+def _opened(arguments: Namespace) -> Setup:
     """An option of the simulation needs no `simulation.` before it, and a list of values no brackets."""
     catalogue, path = Catalogue(arguments.config_dir), arguments.paths[0]
     reading = [text for text in arguments.overrides if text.partition("=")[0] in ("problem", "encoding")]
-    plain = Case.open(path, reading, catalogue).config
+    plain = Setup.open(path, reading, catalogue).config
     if "simulator" not in plain:
         able = [name for name in catalogue.options("problem") if "simulator" in catalogue.compose(name, [])]
         raise InputError(f"{path}: is a {plain['problem']} instance. Only these can be simulated: {', '.join(able)}")
@@ -114,7 +114,7 @@ def _opened(arguments: Namespace) -> Case:
             raise InputError(f"{key}= is an option of `decomp solve`, not of a simulation")
         listed = f"[{value}]" if "," in value and not value.startswith("[") else value
         overrides.append(f"simulation.{key}={listed}" if key in plain["simulation"] else text)
-    return Case.open(path, overrides, catalogue)
+    return Setup.open(path, overrides, catalogue)
 
 
 def _runs(scenarios: Sequence[Scenario], runs: int, seed: int, workers: int, deadline: Deadline) -> Iterator[Run]:

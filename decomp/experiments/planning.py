@@ -4,8 +4,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from decomp.cli.case import Case
 from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config
+from decomp.cli.setup import Setup
 from decomp.cli.watching import tell
 from decomp.errors import InputError
 from decomp.experiments.instances import find
@@ -57,22 +57,22 @@ class Planner(Catalogue):
     def _job(self, file: str, variant: Variant, cores: int) -> Job:
         content = self._hash(file)
         try:
-            case = Case.open(file, [f"{key}={value}" for key, value in variant.items()], self)
+            setup = Setup.open(file, [f"{key}={value}" for key, value in variant.items()], self)
         except _BadOption:
             raise
         except InputError as error:
             config: Config = {"unreadable": str(error)}
             return Job(digest([content or file, variant]), file, content, variant, config, {})
-        named = [key for key in ("audit", *case.problem.path_keys) if case.config.get(key)]
-        config = case.config | {key: os.path.realpath(case.config[key]) for key in named}
-        config["workers"] = case.options.workers or cores
+        named = [key for key in ("audit", *setup.problem.path_keys) if setup.config.get(key)]
+        config = setup.config | {key: os.path.realpath(setup.config[key]) for key in named}
+        config["workers"] = setup.options.workers or cores
         inputs = {key: self._hash(config[key]) or config[key] for key in named}
         if missing := [key for key in named if not os.path.exists(config[key])]:
-            raise InputError(f"{missing[0]}={case.config[missing[0]]}: no such file")
+            raise InputError(f"{missing[0]}={setup.config[missing[0]]}: no such file")
         setup = digest({key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT})
         if setup not in self._tried:
             self._tried.add(setup)
-            _try_reading(case)
+            _try_reading(setup)
         return Job(digest([content, setup]), file, content, variant, config, inputs)
 
     def _hash(self, path: str) -> str | None:
@@ -84,10 +84,10 @@ class Planner(Catalogue):
 _NO_EFFECT = (*OUTPUT_KEYS, "generator")
 
 
-def _try_reading(case: Case) -> None:
+def _try_reading(setup: Setup) -> None:
     """A problem checks its own options as it reads an instance. Any other error is left for the run to record."""
     try:
-        _ = case.instance
+        _ = setup.instance
     except Exception as error:
         if isinstance(error, InputError) and str(error).startswith("option: "):
             raise

@@ -11,8 +11,8 @@ import traceback
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
 
-from decomp.cli.case import Case
 from decomp.cli.configs import Config, build
+from decomp.cli.setup import Setup
 from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result
 from decomp.errors import InputError
@@ -52,15 +52,15 @@ def _solve(job: Job, folder: Folder, clock: Deadline) -> None:
     changed = [job.config[key] for key, known in job.inputs.items() if file_hash(job.config[key]) not in (None, known)]
     if changed or hashlib.sha256(source.content).hexdigest() != job.sha256:
         raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
-    case = Case(source, build(job.config["definition"]), job.config)
+    setup = Setup(source, build(job.config["definition"]), job.config)
     watched = _Watched(job.config)
-    case.instance = case.problem.read(source, watched)
+    setup.instance = setup.problem.read(source, watched)
     rules = digest({key: job.inputs.get(key, job.config[key]) for key in {"problem", *watched.used}})
     saved: tuple[float, float | None] = (0.0, None)
 
     def store(result: Result, **changes: Any) -> None:
-        facts = {"rules": rules, "maximize": case.problem.maximize, "details": "\n".join(source.notes) or None}
-        folder.store(job, case.record(result) | changes, peak_memory_mb=_peak_memory(), **facts)
+        facts = {"rules": rules, "maximize": setup.problem.maximize, "details": "\n".join(source.notes) or None}
+        folder.store(job, setup.record(result) | changes, peak_memory_mb=_peak_memory(), **facts)
 
     def save_now_and_then(event: Event) -> None:
         nonlocal saved
@@ -70,7 +70,7 @@ def _solve(job: Job, folder: Folder, clock: Deadline) -> None:
                 saved = event.seconds, result.objective
                 store(result, interrupted=True)
 
-    store(case.solve(clock, save_now_and_then))
+    store(setup.solve(clock, save_now_and_then))
 
 
 class _Watched(Mapping[str, Any]):

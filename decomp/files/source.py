@@ -131,7 +131,15 @@ class Source:
             return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         try:
             self.content.decode("utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            letters = self.content.decode("utf-8", errors="ignore")
+            accented, stray = (
+                len(letters) - len(letters.encode("ascii", "ignore")),
+                len(self.content) - len(letters.encode()),
+            )
+            if accented > 2 * stray:  # any other encoding would garble those
+                line = self.content.count(b"\n", 0, error.start) + 1
+                self.fail("UTF-8 text with a byte that is not: retype it, or set encoding=", f"line {line}")
             from charset_normalizer import from_bytes
 
             lines = b"\n".join(line for line in self.content.splitlines() if not line.isascii())[:100_000]

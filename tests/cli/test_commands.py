@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import select
 import shutil
 import signal
 import subprocess
@@ -187,9 +188,12 @@ def test_a_signal_writes_the_best_plan(cli, hard, tmp_path, number):
 
 def test_progress_on_a_terminal_rewrites_one_line(hard):
     screen, terminal = pty.openpty()
-    command = [*DECOMP, "solve", hard, "time_limit=2"]
-    subprocess.run(command, stderr=terminal, stdout=subprocess.DEVNULL, env=os.environ | {"TERM": "xterm"}, check=True)
-    shown = os.read(screen, 100_000).decode()
+    command, shown = [*DECOMP, "solve", hard, "time_limit=30"], ""
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stderr=terminal, stdout=subprocess.DEVNULL, env=environment) as child:
+        while shown.count("gap") < 5 and select.select([screen], [], [], 20)[0]:
+            shown += os.read(screen, 100_000).decode()
+        child.terminate()
     os.close(screen)
     os.close(terminal)
     assert shown.count("gap") > shown.count("\n") + 1

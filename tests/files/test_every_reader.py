@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from decomp import InputError
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from decomp.files.source import Source
 
 CATALOGUE = Catalogue()
@@ -49,7 +49,7 @@ def each(files):
 @pytest.fixture
 def read(sample, tmp_path):
     """Reads content as the sample's problem. All problems are asked whether they recognise it, too."""
-    case, path = Case.open(sample, [f"problem={sample.parent.name}"], CATALOGUE), tmp_path / sample.name
+    case, path = Setup.open(sample, [f"problem={sample.parent.name}"], CATALOGUE), tmp_path / sample.name
 
     def run(content):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -183,3 +183,9 @@ def test_a_file_past_a_limit_is_refused_by_that_limit(parts, message, cli, tmp_p
     (tmp_path / "file").write_text(start + part * count)
     done = cli("solve", tmp_path / "file")
     assert (done.code, message in done.err) == (2, True)
+
+
+def test_one_stray_byte_does_not_garble_the_other_names(cli, tmp_path):
+    sheet = "customer,x,y,weight\ndepot,0,0,\nMüller Söhne Käse,1,1,500\n".encode() + b"Caf\xe9,2,2,500\n"
+    (tmp_path / "orders.csv").write_bytes(sheet)
+    assert "line 4: UTF-8 text with a byte that is not" in cli("solve", tmp_path / "orders.csv").err

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from decomp import InputError
-from decomp.cli.case import Case
+from decomp.cli.setup import Setup
 from tests.small_loads import CATALOGUE, case_of, order
 
 
@@ -16,7 +16,7 @@ def text(examples):
 
 def read(content, tmp_path, *overrides):
     (tmp_path / "drinks.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return Case.open(tmp_path / "drinks.csv", overrides, CATALOGUE).instance
+    return Setup.open(tmp_path / "drinks.csv", overrides, CATALOGUE).instance
 
 
 def test_an_ortec_file_is_read(text, tmp_path):
@@ -75,7 +75,7 @@ def test_a_fault_is_named_with_its_line(old, new, message, text, tmp_path):
 def test_damaged_files_are_read_or_refused(text, tmp_path):
     draw, refused = random.Random(0), 0
     (tmp_path / "drinks.csv").write_text(text)
-    case = Case.open(tmp_path / "drinks.csv", [], CATALOGUE)
+    case = Setup.open(tmp_path / "drinks.csv", [], CATALOGUE)
     for _ in range(300):
         at = draw.randrange(len(text))
         junk = draw.choice(["", "#", "-", ",", "\n", " 0 ", "1e400", '"', ";", "9" * 30])

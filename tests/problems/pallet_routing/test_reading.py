@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from decomp import InputError
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from tests.pallets import opened
 
 CLEAN = "customer,x,y,weight,pallets\ndepot,0,0,,\nCafé,3,4,1310.5,2\nB,6,8,900,1\nCafé,3,4,200,1\n"
@@ -22,7 +22,7 @@ def read(tmp_path):
             content.save(path := tmp_path / "orders.xlsx")
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return Case.open(path, overrides, Catalogue()).instance
+        return Setup.open(path, overrides, Catalogue()).instance
 
     return run
 
@@ -123,7 +123,7 @@ def test_a_matrix_is_matched_by_name(read, tmp_path):
 
 def test_the_sheet_and_its_json_twin_agree(data):
     sheet, twin = (
-        Case.open(data / "orders" / name, [], Catalogue()).instance for name in ("berlin.csv", "berlin.json")
+        Setup.open(data / "orders" / name, [], Catalogue()).instance for name in ("berlin.csv", "berlin.json")
     )
     assert (sheet.customers, sheet.truck, sheet.pallet) == (twin.customers, twin.truck, twin.pallet)
     assert np.array_equal(sheet.distances, twin.distances)

@@ -1,8 +1,8 @@
 import pytest
 
 from decomp import InputError, InvalidPlan
-from decomp.cli.case import Case
 from decomp.cli.configs import Catalogue
+from decomp.cli.setup import Setup
 from decomp.problems.split_routing.plan import Plan
 
 VRPLIB = """NAME : three
@@ -36,7 +36,7 @@ def explicit(layout, entries):
 def opened(tmp_path):
     def run(text, *overrides):
         (tmp_path / "three.txt").write_text(text)
-        return Case.open(tmp_path / "three.txt", overrides, Catalogue())
+        return Setup.open(tmp_path / "three.txt", overrides, Catalogue())
 
     return run
 

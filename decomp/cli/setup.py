@@ -26,13 +26,13 @@ PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass
-class Case:
+class Setup:
     source: Source
     problem: decomp.Problem
     config: Config
 
     @classmethod
-    def open(cls, path: str | Path, overrides: Sequence[str], catalogue: Catalogue) -> "Case":
+    def open(cls, path: str | Path, overrides: Sequence[str], catalogue: Catalogue) -> "Setup":
         """Recognise the file's problem and compose its config. The instance is read on first use."""
         given = {key: value for key, _, value in (override.partition("=") for override in overrides) if value != "null"}
         source = Source(path, given.get("encoding"))
@@ -43,25 +43,25 @@ class Case:
     @classmethod
     def as_recorded(
         cls, path: str | Path, saved: SavedResult, overrides: Sequence[str], catalogue: Catalogue
-    ) -> "Case":
-        """The case under the settings that a result records, then the overrides. No `_target_` of a result is run."""
+    ) -> "Setup":
+        """The setup under the settings that a result records, then the overrides. No `_target_` of a result is run."""
         recorded = dict(leaves(saved.config or {}))
         reading = {"problem": saved.problem, "encoding": recorded.get("encoding")}
         implied = [f"{key}={value}" for key, value in reading.items() if value]
-        case = cls.open(path, [*implied, *overrides], catalogue)
-        plain = dict(leaves(cls.open(path, implied, catalogue).config if overrides else case.config))
+        setup = cls.open(path, [*implied, *overrides], catalogue)
+        plain = dict(leaves(cls.open(path, implied, catalogue).config if overrides else setup.config))
         named = [override.partition("=")[0] for override in overrides]
-        for key, value in list(leaves(case.config)):
+        for key, value in list(leaves(setup.config)):
             steps = key.split(".")
             fixed = key in named or steps[0] in (*named, *OUTPUT_KEYS, "definition", "algorithm")
             if key in recorded and not fixed and value == plain.get(key):
-                node = case.config
+                node = setup.config
                 for step in steps[:-1]:
                     node = node[step]
                 node[steps[-1]] = recorded[key]
         if unknown := [key for key in recorded if key.startswith("rules.") and key not in plain]:
-            raise InputError(f"the result records {unknown[0]}, a rule that {case.config['problem']} does not have")
-        return case
+            raise InputError(f"the result records {unknown[0]}, a rule that {setup.config['problem']} does not have")
+        return setup
 
     @cached_property
     def instance(self) -> Any:

@@ -44,7 +44,7 @@ class Setup:
     def as_recorded(
         cls, path: str | Path, saved: SavedResult, overrides: Sequence[str], catalogue: Catalogue
     ) -> "Setup":
-        """The setup under the settings that a result records, then the overrides. No `_target_` of a result is run."""
+        """The file under the settings that a result records, then the overrides. No `_target_` of a result is run."""
         recorded = dict(leaves(saved.config or {}))
         reading = {"problem": saved.problem, "encoding": recorded.get("encoding")}
         implied = [f"{key}={value}" for key, value in reading.items() if value]

@@ -133,10 +133,8 @@ class Source:
             self.content.decode("utf-8")
         except UnicodeDecodeError as error:
             letters = self.content.decode("utf-8", errors="ignore")
-            accented, stray = (
-                len(letters) - len(letters.encode("ascii", "ignore")),
-                len(self.content) - len(letters.encode()),
-            )
+            accented = len(letters) - len(letters.encode("ascii", "ignore"))
+            stray = len(self.content) - len(letters.encode())
             if accented > 2 * stray:  # any other encoding would garble those
                 line = self.content.count(b"\n", 0, error.start) + 1
                 self.fail("UTF-8 text with a byte that is not: retype it, or set encoding=", f"line {line}")

@@ -69,11 +69,11 @@ class Planner(Catalogue):
         inputs = {key: self._hash(config[key]) or config[key] for key in named}
         if missing := [key for key in named if not os.path.exists(config[key])]:
             raise InputError(f"{missing[0]}={setup.config[missing[0]]}: no such file")
-        setup = digest({key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT})
-        if setup not in self._tried:
-            self._tried.add(setup)
+        settings = digest({key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT})
+        if settings not in self._tried:
+            self._tried.add(settings)
             _try_reading(setup)
-        return Job(digest([content, setup]), file, content, variant, config, inputs)
+        return Job(digest([content, settings]), file, content, variant, config, inputs)
 
     def _hash(self, path: str) -> str | None:
         if path not in self._hashes:

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from importlib import resources
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+import yaml
 from pydantic import Field, model_validator
 
 from decomp.files.schema import Amount, Id, Number, Positive, Schema, parse, require_unique
@@ -16,17 +18,7 @@ from decomp.problems.pallet_routing.order_sheet import DEPOT, read_sheet, too_he
 from decomp.problems.places import Place
 from decomp.problems.truck import Pallet, Truck, require_floor
 
-STANDARD = {
-    "truck": {
-        "length": 12800,
-        "width": 2450,
-        "max_weight": 20411,
-        "empty_weight": 3500,
-        "front_axle": {"position": 1000, "max_load": 10432},
-        "rear_axle": {"position": 12000, "max_load": 9979},
-    },
-    "pallet": {"length": 1200, "width": 800},
-}
+STANDARD = yaml.safe_load((resources.files("conf") / "truck" / "standard.yaml").read_text(encoding="utf-8"))
 
 
 class Vehicle(Schema):

@@ -4,10 +4,11 @@ from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
-from decomp.engine.result import Event, Result, Solution
+from decomp.engine.result import Event, Result, Solution, Standing, Stats
 from decomp.engine.rules import no_good, optimality_cut
 from decomp.engine.run import Run, solve
 from decomp.errors import InputError, InvalidPlan, ProofError
+from decomp.files.source import Source
 from decomp.modelling.algebra import Expr, Row, Var, total
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
@@ -35,6 +36,9 @@ __all__ = [
     "Run",
     "Scenario",
     "Solution",
+    "Source",
+    "Standing",
+    "Stats",
     "Var",
     "Verdict",
     "heuristic",

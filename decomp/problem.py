@@ -18,7 +18,6 @@ class Problem:
     """A problem's definition. Its config names a function that returns one, under `definition._target_`.
 
     read: `read(source, config)` gives the instance, with a `name`, and with the config's `rules` in it.
-        The source has `path`, `text` and `json`, and `fail(cause, place)` and `note(message)` for the user.
     plan: the pydantic model of a plan, as results hold it.
     verify: `verify(instance, plan)` gives the objective, or raises `InvalidPlan` with every broken rule.
     describe: `describe(instance, plan)` gives the plan as JSON data, with any figures derived from it.

@@ -15,6 +15,8 @@ LARGEST = 1e9
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
+Index = Annotated[int, Field(ge=-int(LARGEST), le=int(LARGEST))]
+"""A position or a count in a plan. Verification says whether it is in range."""
 Whole = Annotated[
     int,
     Field(strict=True),

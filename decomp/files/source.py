@@ -26,7 +26,7 @@ _MARKS = (
 
 
 class Source:
-    """A file to read. What a reader had to assume is collected in `notes`, for the user.
+    """A file to read, with its `path` and its bytes as `content`. What a reader had to assume is kept in `notes`.
 
     A result is not `counted`: only its size is limited, since a plan may have many more parts than its instance.
     """
@@ -51,18 +51,22 @@ class Source:
         return Source(path, self._encoding, self.notes)
 
     def fail(self, cause: str, place: str = "") -> NoReturn:
+        """Raise an `InputError` that names the file, the place and the cause."""
         raise InputError(f"{self.path}: {place}: {cause}" if place else f"{self.path}: {cause}") from None
 
     def note(self, message: str) -> None:
+        """Tell the user what was assumed."""
         if (line := f"{self.path}: {message}") not in self.notes:
             self.notes.append(line)
 
     @property
     def is_workbook(self) -> bool:
+        """Whether the file is an xlsx archive."""
         return self.content.startswith(b"PK\x03\x04")
 
     @property
     def is_json(self) -> bool:
+        """Whether the text begins as JSON does."""
         return not self.is_workbook and _JSON_START.match(self.text) is not None
 
     @cached_property

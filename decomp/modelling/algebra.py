@@ -59,7 +59,7 @@ class Linear:
 
 
 class Var(Linear):
-    """A variable. Make one with `Model.binary`, `Model.integer` or `Model.continuous`."""
+    """A variable, with its `name`, `lower` and `upper`. A `Model` makes it."""
 
     __slots__ = ("index", "integral", "lower", "name", "priority", "thresholds", "upper")
 
@@ -96,7 +96,7 @@ class Var(Linear):
 
 
 class Expr(Linear):
-    """A linear expression: a coefficient per variable, and a constant."""
+    """A linear expression: a coefficient per variable, and a `constant`."""
 
     # A sum only links to its longer operand and is merged on first use, so that `sum` takes linear time.
     __slots__ = ("_rest", "_size", "_terms", "constant")
@@ -140,7 +140,7 @@ class Expr(Linear):
 
 
 class Row:
-    """A linear constraint, as given by `<=`, `>=` or `==` between expressions."""
+    """A linear constraint, as given by `<=`, `>=` or `==` between expressions: `terms`, `sense` and `rhs`."""
 
     __slots__ = ("name", "rhs", "sense", "terms")
 

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from decomp import InputError, Model, Point, Run, Var, total
+from decomp import Model, Point, Run, Var, total
 from decomp.problems.late_delivery.instance import Instance
 from decomp.problems.late_delivery.plan import Plan
 from master.late_delivery import greedy
@@ -21,11 +21,10 @@ FIRST_PHASE = 0.75
 def solve(instance: Instance, run: Run) -> None:
     depot, first = Depot(instance), run.deadline.within(FIRST_PHASE * run.deadline.remaining)
     decks = sum(len(body.decks) * len(names) for body, names in depot.fleet.items())
-    if (size := decks * len({(order.route, order.sku) for order in depot.orders})) > MOST_VARIABLES:
-        raise InputError(
-            f"method=mip takes {MOST_VARIABLES:,} load variables, and this needs {size:,}: use method=auto"
-        )
     greedy.start(depot, run, 0.3)
+    if decks * len({(order.route, order.sku) for order in depot.orders}) > MOST_VARIABLES:
+        run.note(f"the complete model would have over {MOST_VARIABLES:,} variables, so it is not built")
+        return
     model = CompleteModel(Model(maximize=True, deadline=run.deadline), depot).model
     run.search(model, time_limit=first.remaining)
     with run.phase("trucks"):

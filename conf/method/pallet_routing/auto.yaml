@@ -2,7 +2,7 @@
 # a master on edge counts, with loading left to checkers
 defaults:
   - _self_
-  - /checkers: pallet_routing/auto/deal_then_search
+  - /checkers: pallet_routing/auto/chain
   - /cuts: pallet_routing/auto/loading_bound
 
 method: auto

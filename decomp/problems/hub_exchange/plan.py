@@ -2,14 +2,11 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from decomp.files.schema import Record
+from decomp.files.schema import Index, Record
 from decomp.problems.hub_exchange.instance import Instance
-
-Index = Annotated[int, Field(ge=-(10**9), le=10**9)]
 
 
 class Exchange(Record):

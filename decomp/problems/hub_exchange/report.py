@@ -24,8 +24,10 @@ def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
     return {
         "hub": plan.hub,
         "hub_peak_stock": hub_peak_stock(instance, plan),
-        "exchange_distance": sum(exchange_length(instance, exchange) for exchange in plan.exchanges),
-        "routing_distance": sum(route_length(instance, route) for route in plan.routes),
+        "costs": {
+            "exchanges": sum(exchange_length(instance, exchange) for exchange in plan.exchanges),
+            "tours": sum(route_length(instance, route) for route in plan.routes),
+        },
         "exchanges": [exchange.model_dump(by_alias=True) for exchange in plan.exchanges],
         "routes": [
             route.model_dump(exclude_none=True)
@@ -39,7 +41,7 @@ def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
     figures = describe(instance, plan)
     if plan.hub is not None:
         yield f"hub        {plan.hub}, with a peak stock of {figures['hub_peak_stock']:g}"
-    yield f"distance   {figures['exchange_distance']:.1f} in exchanges, {figures['routing_distance']:.1f} in tours\n"
+    yield f"distance   {figures['costs']['exchanges']:.1f} in exchanges, {figures['costs']['tours']:.1f} in tours\n"
     for period in range(1, len(instance.periods) + 1):
         for exchange in (exchange for exchange in plan.exchanges if exchange.period == period):
             goods = ", ".join(f"{amount:g} {product}" for product, amount in exchange.goods.items())

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
-
-from decomp.files.schema import Record
+from decomp.files.schema import Index, Record
 from decomp.problems.layer_loading.instance import Instance
 from decomp.problems.truck import MIDDLE, Placed, axle_loads, column_count, taken_spots
-
-Index = Annotated[int, Field(ge=-(10**9), le=10**9)]
 
 
 class Stack(Record):

@@ -1,15 +1,9 @@
 """A plan of pallet routing, and the figures that go with it."""
 
-from typing import Annotated
-
-from pydantic import Field
-
-from decomp.files.schema import Record
+from decomp.files.schema import Index, Record
 from decomp.problems.distances import tour_length
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.truck import Placed, axle_loads
-
-Index = Annotated[int, Field(ge=-(10**9), le=10**9)]
 
 
 class Position(Record):

@@ -2,7 +2,7 @@
 
 from decomp.problem import Problem
 from decomp.problems.boxes import generator, reading
-from decomp.problems.timed_loading import instance, plan, report, verification
+from decomp.problems.timed_loading import drawing, instance, plan, report, verification
 
 
 def definition() -> Problem:
@@ -12,7 +12,7 @@ def definition() -> Problem:
         verify=verification.verify,
         describe=report.describe,
         summarise=report.summarise,
-        draw=report.draw,
+        draw=drawing.draw,
         generate=generator.generate,
         recognises=reading.recognises,
     )

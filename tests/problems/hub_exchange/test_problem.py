@@ -107,7 +107,7 @@ def test_bad_input_is_named(path, value, message, cli, tmp_path):
 
 def test_the_result_has_the_hubs_peak_stock(solved):
     plan = solved(DATA)["plan"]
-    assert (plan["hub"], plan["hub_peak_stock"], plan["exchange_distance"]) == ("s0", 6, 5)
+    assert (plan["hub"], plan["hub_peak_stock"], plan["costs"]["exchanges"]) == ("s0", 6, 5)
     assert plan["exchanges"] == [MOVE]
 
 

@@ -1,6 +1,6 @@
 # @package _global_
 # deal the pallets by a heuristic, then search exactly
-checkers: deal_then_search
+checkers: chain
 algorithm:
   checkers:
     - {_target_: subproblems.fleet_loading.checkers.Deal, _partial_: true}

@@ -167,10 +167,3 @@ def test_weights_that_a_solver_takes_for_zero_count_in_the_bound(method, solver)
     demands = [(0, 0, 0, 1, 0), (0, 0, 1, 20_000, -30), (1, 0, 2, 1, 1)]
     instance = depot([[40_000]], [(1, 0, 20_000), (20_000, 0, 1), (1, 0, 1)], demands, [1000], min_fill=0.5)
     assert solve(instance, method, solver=solver).bound >= 1 + 20_000 / 2**30 - 1e-9
-
-
-def test_a_complete_model_that_is_too_large_leaves_the_greedy_plan(monkeypatch):
-    monkeypatch.setattr("master.late_delivery.mip.MOST_VARIABLES", 0)
-    result = solve(known(0, False)[0], "mip")
-    assert result.plan is not None
-    assert any("is not built" in note for note in result.notes)

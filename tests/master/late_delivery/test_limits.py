@@ -1,8 +1,5 @@
 import random
 
-import pytest
-
-from decomp import InputError
 from tests.small_depots import depot, solve
 
 
@@ -23,9 +20,10 @@ def test_greedy_sends_a_fleet_of_a_hundred_types():
     assert solve(large(), "greedy").objectives["trucks"].value == 100
 
 
-def test_mip_refuses_a_model_that_would_not_fit_in_memory():
-    with pytest.raises(InputError, match="use method=auto"):
-        solve(large(), "mip")
+def test_mip_does_not_build_a_model_that_would_not_fit_in_memory():
+    result = solve(large(), "mip")
+    assert result.status == "feasible"
+    assert any("is not built" in note for note in result.notes)
 
 
 def test_the_same_seed_gives_the_same_plan(solved, examples):

@@ -6,7 +6,8 @@ from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
 from decomp.engine.result import Event, Result, Solution, Standing, Stats
 from decomp.engine.rules import no_good, optimality_cut
-from decomp.engine.run import Run, solve
+from decomp.engine.run import Run
+from decomp.engine.solving import solve
 from decomp.errors import InputError, InvalidPlan, ProofError
 from decomp.files.source import Source
 from decomp.modelling.algebra import Expr, Row, Var, total

@@ -19,6 +19,7 @@ class Deadline:
         self._end: float = math.inf if seconds is None else self._start + seconds
         self._parent = parent
         self._stopped = False
+        self._signal: str | None = None  # the name of the signal that stopped it
         if parent is not None:
             self._end = min(self._end, parent._end)
 
@@ -36,6 +37,10 @@ class Deadline:
     def stopped(self) -> bool:
         """Whether `stop` ended it, as Ctrl-C does."""
         return self._stopped or (self._parent is not None and self._parent.stopped)
+
+    @property
+    def _cause(self) -> str | None:
+        return self._signal or (None if self._parent is None else self._parent._cause)
 
     @property
     def expired(self) -> bool:

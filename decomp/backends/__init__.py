@@ -1,26 +1,30 @@
 """The MIP solvers, behind one contract."""
 
-from functools import cache
 from importlib import import_module
 
 from decomp.backends.contract import Backend
+from decomp.deadline import Deadline
 from decomp.errors import InputError, suggestion
 
 SOLVERS = ("auto", "scip", "gurobi")
 
+_chosen: dict[str, str] = {"scip": "scip", "gurobi": "gurobi"}
 
-@cache
-def choose(solver: str) -> str:
-    """The solver's name, with `auto` resolved: Gurobi under a full licence, else SCIP."""
+
+def choose(solver: str, deadline: Deadline | None = None) -> str:
+    """The solver's name, with `auto` resolved once: Gurobi under a full licence, else SCIP.
+
+    A licence that is busy is waited for, and then an error: falling back on SCIP would mix solvers in an experiment.
+    """
     if solver not in SOLVERS:
         raise InputError(f"unknown solver '{solver}': {suggestion(solver, SOLVERS)}")
-    if solver != "auto":
-        return solver
-    try:
-        from decomp.backends.gurobi import fully_licensed
-    except ImportError:
-        return "scip"
-    return "gurobi" if fully_licensed() else "scip"
+    if solver not in _chosen:
+        try:
+            from decomp.backends.gurobi import fully_licensed
+        except ImportError:
+            return "scip"
+        _chosen[solver] = "gurobi" if fully_licensed(deadline) else "scip"
+    return _chosen[solver]
 
 
 def backend(solver: str) -> Backend:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from decomp.deadline import Deadline
+from decomp.deadline import Deadline, OutOfTime
 from decomp.modelling.algebra import Row, Var
 from decomp.modelling.model import Model
 
@@ -49,6 +49,11 @@ class Outcome:
     bound: float
     values: Sequence[float] | None
     nodes: int
+    limit: str | None = None  # the solver's own limit that ended it, such as "Gurobi's node limit"
+
+
+class SolverLimit(OutOfTime):
+    """An LP ended at a limit of the solver's own, which the message names. The run ends as it does on time."""
 
 
 class Unbounded(Exception):
@@ -81,6 +86,7 @@ class Backend(Protocol):
     """A module of this package."""
 
     PARALLEL: bool
+    ZERO: float  # the solver drops coefficients up to this size
 
     def solve(self, job: Job) -> Outcome: ...
 

@@ -1,31 +1,38 @@
 """Gurobi, through gurobipy."""
 
 import math
-import threading
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import gurobipy as gp
 from gurobipy import GRB
 
-from decomp.backends.contract import Job, LpOutcome, Outcome, Unbounded
+from decomp.backends.contract import Job, LpOutcome, Outcome, SolverLimit, Unbounded
+from decomp.backends.gurobi_environments import Environment, NoLicence, new_model
 from decomp.deadline import Deadline, OutOfTime
-from decomp.errors import InputError
+from decomp.errors import InputError, ProofError
 from decomp.modelling.algebra import Row, Var
 
 PARALLEL = True
+ZERO = 1e-13
 FREE_LIMIT = 2000
 
-_threads = threading.local()
+SHIFT = 1237 / 2**20
+"""What is added to each continuous variable of a model with lazy rows.
 
+From the rows that it was given, Gurobi may infer that such a variable is whole at every vertex. It then rounds the
+variable's bounds and the objective's, though lazy rows make new vertices. No parameter turns this off, but a shifted
+variable is not whole at those vertices. The number is short in binary, so that adding it rarely rounds.
+"""
 
-def _new_model() -> Any:
-    if not hasattr(_threads, "environment"):  # an environment must not be shared between threads
-        try:
-            _threads.environment = gp.Env(params={"OutputFlag": 0})
-        except gp.GurobiError as error:
-            raise InputError(f"Gurobi does not start: {error}. Use solver=scip") from error
-    return gp.Model(env=_threads.environment)
+_LIMITS = {
+    GRB.ITERATION_LIMIT: "iteration limit",
+    GRB.NODE_LIMIT: "node limit",
+    GRB.SOLUTION_LIMIT: "solution limit",
+    GRB.USER_OBJ_LIMIT: "objective limit",
+    GRB.WORK_LIMIT: "work limit",
+    GRB.MEM_LIMIT: "memory limit",
+}
 
 
 def _optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
@@ -33,6 +40,8 @@ def _optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
     try:
         model.optimize(callback)
     except gp.GurobiError as error:
+        if error.errno == GRB.Error.OUT_OF_MEMORY:
+            raise MemoryError(f"Gurobi: {error}") from error
         if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise
         raise InputError(
@@ -41,40 +50,75 @@ def _optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
         ) from error
 
 
-def fully_licensed() -> bool:
-    """Whether Gurobi starts, and takes a model past the free licence's limit."""
+def fully_licensed(deadline: Deadline | None = None) -> bool:
+    """Whether Gurobi starts, and takes a model past the free licence's limit. A licence that stays busy is an error."""
     try:
-        with _new_model() as model:
+        with new_model(deadline or Deadline()) as (model, _), model:
             model.addVars(FREE_LIMIT + 1)
-            _optimize(model, Deadline())
-    except (InputError, gp.GurobiError):
+            try:
+                _optimize(model, Deadline())
+            except (InputError, gp.GurobiError):
+                return False
+    except NoLicence:
         return False
     return True
 
 
-def _parts(row: Row, variables: Sequence[Any]) -> tuple[Any, str, float]:
-    return gp.LinExpr(list(row.terms.values()), [variables[var.index] for var in row.terms]), row.sense[0], row.rhs
+def _parts(row: Row, variables: Sequence[Any], shift: float = 0) -> tuple[Any, str, float]:
+    left = gp.LinExpr(list(row.terms.values()), [variables[var.index] for var in row.terms])
+    return left, row.sense[0], (row.rhs + shift * _continuous_sum(row.terms)) if shift else row.rhs
+
+
+def _continuous_sum(terms: Mapping[Var, float]) -> float:
+    return sum([value for var, value in terms.items() if not var.integral])
 
 
 def _finite(bound: float) -> float:
     return bound if abs(bound) < GRB.INFINITY else math.copysign(math.inf, bound)
 
 
-class _Callback:
-    def __init__(self, job: Job, variables: Sequence[Any]) -> None:
+class _Tree:
+    """A job as a Gurobi model. It is its own callback, and holds an exception until Gurobi has stopped."""
+
+    def __init__(self, model: Any, environment: Environment, job: Job) -> None:
+        self.model = model
+        self.lock = environment.lock
         self.job = job
-        self.variables = variables
         self.error: BaseException | None = None
+        source, costs = job.model, job.model.objective.terms
+        self.shift = SHIFT if job.lazy and not all(var.integral for var in source.variables) else 0
+        self.shifts = [0 if var.integral else self.shift for var in source.variables]
+        self.variables = [
+            model.addVar(var.lower + up, var.upper + up, source.sign * costs.get(var, 0), "I" if var.integral else "C")
+            for var, up in zip(source.variables, self.shifts, strict=True)
+        ]
+        model.ObjCon = source.sign * (source.objective.constant - self.shift * _continuous_sum(costs))
+        for position, row in enumerate([*source.rows, *job.extra_rows]):
+            if position % 256 == 0:
+                job.deadline.check()
+            model.addLConstr(*_parts(row, self.variables, self.shift))
+        if not any(var.integral for var in source.variables):
+            model.addVar(vtype="B")  # an LP would get no incumbent callback
+        model.update()
+        model.setAttr("BranchPriority", self.variables, [var.priority for var in source.variables])
+
+    def shifted(self, values: Sequence[float], direction: int) -> list[float]:
+        if not self.shift:
+            return list(values)
+        return [value + direction * shift for value, shift in zip(values, self.shifts, strict=True)]
 
     def __call__(self, model: Any, where: int) -> None:
         if self.error is not None:
             return
+        self.lock.release()  # Gurobi waits for this call, so a checker may solve a model in its environment
         try:
             if self._act(model, where) or self.job.deadline.expired:
                 model.terminate()
         except BaseException as error:  # Gurobi would swallow it, and might still report OPTIMAL
             self.error = error
             model.terminate()
+        finally:
+            self.lock.acquire()
 
     def _act(self, model: Any, where: int) -> bool:
         referee, codes = self.job.referee, GRB.Callback
@@ -82,42 +126,25 @@ class _Callback:
             return referee.progress(_finite(model.cbGet(codes.MIP_OBJBND)), int(model.cbGet(codes.MIP_NODCNT)))
         if where == codes.MIPSOL:
             # Gurobi may present a point again that a cut has removed: the referee then repeats the cut.
-            for row in referee.incumbent(model.cbGetSolution(self.variables), binding=True) or ():
-                model.cbLazy(*_parts(row, self.variables))
+            self._cut(referee.incumbent(self.shifted(model.cbGetSolution(self.variables), -1), binding=True) or ())
         elif where == codes.MIPNODE:
             if (values := referee.suggestion()) is not None:
-                model.cbSetSolution(self.variables, list(values))
+                model.cbSetSolution(self.variables, self.shifted(values, 1))
             if self.job.model.separators and model.cbGet(codes.MIPNODE_STATUS) == GRB.OPTIMAL:
-                for row in referee.fractional(model.cbGetNodeRel(self.variables)):
-                    model.cbLazy(*_parts(row, self.variables))
+                self._cut(referee.fractional(self.shifted(model.cbGetNodeRel(self.variables), -1)))
         return False
 
-
-def _load(model: Any, job: Job) -> list[Any]:
-    source = job.model
-    costs = source.objective.terms
-    variables = [
-        model.addVar(var.lower, var.upper, source.sign * costs.get(var, 0), "I" if var.integral else "C")
-        for var in source.variables
-    ]
-    model.ObjCon = source.sign * source.objective.constant
-    for position, row in enumerate([*source.rows, *job.extra_rows]):
-        if position % 256 == 0:
-            job.deadline.check()
-        model.addLConstr(*_parts(row, variables))
-    model.update()
-    model.setAttr("BranchPriority", variables, [var.priority for var in source.variables])
-    if (start := job.referee.suggestion()) is not None:
-        model.setAttr("Start", variables, list(start))
-    return variables
+    def _cut(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            self.model.cbLazy(*_parts(row, self.variables, self.shift))
 
 
 def solve(job: Job) -> Outcome:
-    with _new_model() as model:
-        variables = _load(model, job)
-        if not any(var.integral for var in job.model.variables):
-            model.addVar(vtype="B")  # an LP would get no incumbent callback
-        cutoff = job.referee.cutoff()
+    start, cutoff = job.referee.suggestion(), job.referee.cutoff()
+    with new_model(job.deadline) as (model, environment), model:
+        tree = _Tree(model, environment, job)
+        if start is not None:
+            model.setAttr("Start", tree.variables, tree.shifted(start, 1))
         settings = {"MIPGap": 0, "IntFeasTol": 1e-7, "LazyConstraints": int(job.lazy)}
         for name, value in {**job.model.parameters["gurobi"], **settings}.items():
             model.setParam(name, value)
@@ -125,50 +152,63 @@ def solve(job: Job) -> Outcome:
         model.Params.Seed = job.seed
         if math.isfinite(cutoff):
             model.Params.Cutoff = cutoff + 1e-6 * max(1.0, abs(cutoff))  # the margin lets the start solution in
-        callback = _Callback(job, variables)
-        _optimize(model, job.deadline, callback)
-        if callback.error is not None:
-            raise callback.error
+        _optimize(model, job.deadline, tree)
+        if tree.error is not None:
+            raise tree.error
         if model.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
             raise Unbounded
         if model.Status in (GRB.INFEASIBLE, GRB.CUTOFF):
+            if math.isinf(cutoff) and math.isfinite(own := _finite(model.Params.Cutoff)):  # the user's own
+                return Outcome(False, own, None, int(model.NodeCount), "Gurobi's cutoff")
             return Outcome(True, math.inf, None, int(model.NodeCount))
-        if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED):
-            raise RuntimeError(f"Gurobi stopped with status {model.Status}")
-        values = model.getAttr("X", variables) if model.SolCount else None
+        if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED, *_LIMITS):
+            raise _failure(model)
+        values = tree.shifted(model.getAttr("X", tree.variables), -1) if model.SolCount else None
         bound = _finite(getattr(model, "ObjBound", -math.inf))
-        return Outcome(model.Status == GRB.OPTIMAL, bound, values, int(model.NodeCount))
+        limit = f"Gurobi's {_LIMITS[model.Status]}" if model.Status in _LIMITS else None
+        return Outcome(model.Status == GRB.OPTIMAL, bound, values, int(model.NodeCount), limit)
+
+
+def _failure(model: Any) -> ProofError:
+    return ProofError(f"Gurobi stopped with status {model.Status}: are the rows badly scaled?")
 
 
 class _LinearProgram:
     def __init__(self) -> None:
-        self.model = _new_model()
-        self.model.Params.Threads = 1
-        self.model.Params.DualReductions = 0  # tells infeasible from unbounded
+        with new_model(Deadline()) as (self.model, environment):
+            self.model.Params.Threads = 1
+            self.model.Params.DualReductions = 0  # tells infeasible from unbounded
+        self.lock = environment.lock
         self.variables: list[Any] = []
         self.rows: list[Any] = []
 
     def add_column(self, var: Var, cost: float, entries: Mapping[int, float]) -> None:
         column = gp.Column(list(entries.values()), [self.rows[position] for position in entries])
-        self.variables.append(self.model.addVar(var.lower, var.upper, cost, column=column))
+        with self.lock:
+            self.variables.append(self.model.addVar(var.lower, var.upper, cost, column=column))
 
     def add_rows(self, rows: Sequence[Row]) -> None:
-        self.rows += [self.model.addLConstr(*_parts(row, self.variables)) for row in rows]
+        with self.lock:
+            self.rows += [self.model.addLConstr(*_parts(row, self.variables)) for row in rows]
 
     def remove_rows(self, positions: Sequence[int]) -> None:
-        for position in sorted(positions, reverse=True):
-            self.model.remove(self.rows.pop(position))
+        with self.lock:
+            for position in sorted(positions, reverse=True):
+                self.model.remove(self.rows.pop(position))
 
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         model = self.model
-        _optimize(model, deadline)
-        if model.Status == GRB.INFEASIBLE:
-            return None
-        if model.Status != GRB.OPTIMAL:
-            failures = {GRB.UNBOUNDED: Unbounded(), GRB.TIME_LIMIT: OutOfTime(), GRB.INTERRUPTED: OutOfTime()}
-            raise failures.get(model.Status, RuntimeError(f"Gurobi stopped with status {model.Status}"))
-        get = model.getAttr
-        return LpOutcome(get("X", self.variables), get("Pi", self.rows), get("RC", self.variables))
+        with self.lock:
+            _optimize(model, deadline)
+            if model.Status == GRB.INFEASIBLE:
+                return None
+            if model.Status in _LIMITS:
+                raise SolverLimit(f"Gurobi's {_LIMITS[model.Status]}")
+            if model.Status != GRB.OPTIMAL:
+                failures = {GRB.UNBOUNDED: Unbounded(), GRB.TIME_LIMIT: OutOfTime(), GRB.INTERRUPTED: OutOfTime()}
+                raise failures.get(model.Status, _failure(model))
+            get = model.getAttr
+            return LpOutcome(get("X", self.variables), get("Pi", self.rows), get("RC", self.variables))
 
 
 def linear_program() -> _LinearProgram:

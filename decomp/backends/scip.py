@@ -13,6 +13,7 @@ from decomp.deadline import Deadline, OutOfTime
 from decomp.modelling.algebra import Row, Var
 
 PARALLEL = False
+ZERO = 1e-9
 
 _LAST = -10_000_000
 # Each of these reasons from the rows alone, and would remove plans that differ only in a checker's eyes.
@@ -90,7 +91,9 @@ def solve(job: Job) -> Outcome:
         if status == "infeasible":
             return Outcome(True, math.inf, None, model.getNTotalNodes())
         values = bridge.values(model.getBestSol()) if model.getNSols() else None
-        return Outcome(status == "optimal", bridge.bound(), values, model.getNTotalNodes())
+        own = status not in ("optimal", "timelimit", "userinterrupt")
+        limit = f"SCIP's {status.replace('limit', ' limit')}" if own else None
+        return Outcome(status == "optimal", bridge.bound(), values, model.getNTotalNodes(), limit)
     finally:
         model.free()  # the plug-ins and the model refer to each other, so it would linger until a collection
 

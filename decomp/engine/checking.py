@@ -1,10 +1,13 @@
 """Sends tasks down a chain of checkers, with a cache and a pool."""
 
+import contextvars
 import math
+import reprlib
 import time
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from decomp.deadline import Deadline, OutOfTime
@@ -31,12 +34,21 @@ class Checking:
         self._open = ExitStack()
 
     def decide(
-        self, chain: Chain, tasks: Iterable[Hashable], deadline: Deadline, patience: float | None, again: bool = False
+        self,
+        chain: Chain,
+        tasks: Iterable[Hashable],
+        deadline: Deadline,
+        patience: float | None,
+        again: bool = False,
+        durations: list[float] | None = None,
     ) -> dict[Any, Verdict]:
-        """Each task's verdict. A checker gets `patience` seconds for a task; `again` reopens what is not final."""
+        """Each task's verdict. A checker gets `patience` seconds for a task; `again` reopens what is not final.
+
+        The seconds of each check are appended to `durations`.
+        """
         # The entry holds on to the chain, so that the checkers' ids stay theirs.
         _, known = self._verdicts.setdefault(tuple(map(id, chain)), (chain, {}))
-        wanted = list(dict.fromkeys(tasks))
+        wanted = _distinct(tasks)
         fresh = [task for task in wanted if task not in known or (again and not known[task].final)]
         stats = self._ledger.stats
         stats.cache_hits += len(wanted) - len(fresh)
@@ -55,6 +67,8 @@ class Checking:
                 record.calls += 1
                 record.decided += known[task].final
                 record.seconds += seconds
+                if durations is not None:
+                    durations.append(seconds)
                 self._ledger.emit("verdict", checker=name, task=task, verdict=verdict, duration=seconds)
             fresh = [task for task in fresh if not known[task].final]
         return {task: known[task] for task in wanted}
@@ -74,7 +88,28 @@ class Checking:
         key = (self._backend if past.calls else "threading", self.workers)
         if key not in self._pools:
             self._pools[key] = self._open.enter_context(Parallel(n_jobs=self.workers, backend=key[0]))
-        return list(self._pools[key](delayed(_timed)(checker, task, deadline, patience) for task in tasks))
+        # A thread takes the caller's context along, which lets a checker borrow the master's Gurobi environment.
+        call = partial(_in_context, contextvars.copy_context()) if key[0] == "threading" else _timed
+        return list(self._pools[key](delayed(call)(checker, task, deadline, patience) for task in tasks))
+
+
+def _in_context(context: contextvars.Context, *arguments: Any) -> tuple[Verdict, float]:
+    return context.copy().run(_timed, *arguments)
+
+
+def _distinct(tasks: Iterable[Hashable]) -> list[Hashable]:
+    if tasks is None:
+        raise TypeError("split must return the incumbent's tasks, such as [task], but returned None")
+    distinct: dict[Hashable, None] = {}
+    for task in tasks:
+        try:
+            distinct[task] = None
+        except TypeError as error:
+            raise TypeError(
+                f"a task must be hashable, since its verdict is cached, but {reprlib.repr(task)} is not ({error}): "
+                "use tuples for lists and arrays, frozenset for sets, and frozen=True for a dataclass"
+            ) from None
+    return list(distinct)
 
 
 def _timed(checker: Checker, task: Any, deadline: Deadline, patience: float | None) -> tuple[Verdict, float]:

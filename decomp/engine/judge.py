@@ -6,7 +6,10 @@ from typing import Any
 
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
+from decomp.engine.coefficients import CoefficientCheck
 from decomp.engine.ledger import Ledger
+from decomp.engine.patience import Patience
+from decomp.engine.payments import Payments, single_variable
 from decomp.engine.result import Solution
 from decomp.engine.shrinking import shrink
 from decomp.errors import ProofError
@@ -24,7 +27,7 @@ class Finding:
     cuts: list[Row] = field(default_factory=list)
     undecided: list[tuple[Decomposition, Any]] = field(default_factory=list)
     witnesses: dict[Any, Any] = field(default_factory=dict)
-    owed: dict[Var, float] = field(default_factory=dict)  # cost variables, raised to their witnesses' costs
+    dues: dict[Var, tuple[float, float]] = field(default_factory=dict)  # as `Payments` explains them
     whole: bool = True  # every task has a witness
 
 
@@ -39,7 +42,9 @@ class Judge:
         deadline: Deadline,
         offer: Callable[[Any], bool],
         audit: Point | None,
+        coefficients: CoefficientCheck,
     ) -> None:
+        self.patience = {stage: Patience(stage, deadline) for stage in model.stages if isinstance(stage, Decomposition)}
         self._model = model
         self._ledger = ledger
         self._checking = checking
@@ -47,6 +52,11 @@ class Judge:
         self._offer = offer
         self._audit = audit
         self._seen = {_identity(row): row for row in model.cuts}
+        self._coefficients = coefficients
+        self._payments = Payments(model, ledger.warn)
+        self._best: tuple[Solution, Finding] | None = None
+        self._as_loaded = len(model.variables), model.objective
+        self._row_lists = [(rows, len(rows)) for rows in (model.rows, model._original_rows)]
 
     def examine(self, point: Point) -> Finding:
         self._ledger.stats.incumbents += 1
@@ -55,27 +65,52 @@ class Judge:
         for stage in self._model.stages:
             if isinstance(stage, Decomposition):
                 self._decompose(stage, point, finding)
-            elif rows := [row for row in listed(stage(point)) if point.violates(row)]:
+            returned = [] if isinstance(stage, Decomposition) else listed(stage(point))
+            if rows := self._violated([*returned, *self._added_rows()], point):
                 finding.cuts += self._learn(rows, stage)
                 finding.whole = False
                 return finding
             if finding.cuts and not finding.whole:
                 break
+        if finding.whole:
+            self._payments.check_bounds(finding.dues)
         self._keep_plan(point, finding)
         return finding
+
+    def check_optimum(self) -> None:
+        """Warn if the run's best plan came from here, and pays more than its tasks cost."""
+        if self._best is not None and self._best[0] is self._ledger.plan:
+            self._payments.check_optimum(self._best[0].point, self._best[1].dues)
 
     def separate(self, point: Point) -> list[Row]:
         """The cuts that a fractional point violates."""
         cuts = []
         for separator in self._model.separators:
-            for row in listed(separator(point)):
-                if point.violates(row, 100 * FEASIBILITY):
-                    self._count(row, separator, fractional=True)
-                    cuts.append(row)
+            for row in self._violated(listed(separator(point)), point, 100 * FEASIBILITY):
+                self._count(row, separator, fractional=True)
+                cuts.append(row)
         return cuts
 
     def decide(self, stage: Decomposition, tasks: Iterable[Any]) -> dict[Any, Verdict]:
-        return self._checking.decide(stage.chain, tasks, self._deadline, stage.patience)
+        patience, durations = self.patience[stage], list[float]()
+        verdicts = self._checking.decide(stage.chain, tasks, self._deadline, patience.seconds, durations=durations)
+        if durations:
+            patience.observe(max(durations), all(verdict.final for verdict in verdicts.values()))
+        return verdicts
+
+    def _added_rows(self) -> list[Row]:
+        """The rows that callbacks gave to `model.add`. The solver has not loaded them, so they are lazy."""
+        if len(self._model.variables) != self._as_loaded[0] or self._model.objective is not self._as_loaded[1]:
+            raise ProofError(
+                "a callback added a variable or changed the objective, which the solver cannot follow: "
+                "make all variables before the solve, and let callbacks only return rows"
+            )
+        return [row for rows, loaded in self._row_lists for row in rows[loaded:]]
+
+    def _violated(self, rows: list[Row], point: Point, tolerance: float = FEASIBILITY) -> list[Row]:
+        for row in rows:
+            self._coefficients.row(row)
+        return [row for row in rows if point.violates(row, tolerance)]
 
     def _decompose(self, stage: Decomposition, point: Point, finding: Finding) -> None:
         conflicts = []
@@ -102,10 +137,13 @@ class Judge:
             return
         pays = stage.pays(task)
         paid = point[pays]
-        if verdict.kind == "cost" and isinstance(pays, Var):
-            finding.owed[pays] = max(finding.owed.get(pays, paid), verdict.cost)
+        if verdict.kind == "cost" and (single := single_variable(pays)) is not None:
+            var, factor = single
+            self._payments.check_direction(var, factor)
+            due = (verdict.cost - pays.expr().constant) / factor
+            finding.dues[var] = factor, (max if factor > 0 else min)(due, finding.dues.get(var, (factor, due))[1])
         elif verdict.kind == "cost" and self._model.decode is None:
-            raise ProofError("pays= gave an expression: give one variable, or define the model's plans")
+            raise ProofError("pays= gave an expression of several variables: give one, or define the model's plans")
         margin = 1e-7 * max(1.0, abs(paid))
         if verdict.bound > paid + margin:
             cuts = self._demand_cut(stage, task, stage.cut(task, verdict, point), point)
@@ -117,8 +155,8 @@ class Judge:
             finding.undecided.append((stage, task))
 
     def _demand_cut(self, stage: Decomposition, task: Any, rows: Rows, point: Point) -> list[Row]:
-        cuts = listed(rows)
-        if not any(point.violates(row, 1e-12) for row in cuts):
+        cuts = listed(rows) or self._violated(self._added_rows(), point, 1e-12)
+        if not self._violated(cuts, point, 1e-12):
             raise ProofError(
                 f"cut rule {name_of(stage.cut)} must remove the incumbent with the task {task!r}, "
                 f"but the incumbent violates none of its cuts: {cuts}"
@@ -153,10 +191,12 @@ class Judge:
                 self._offer(plan)
         elif finding.whole:
             values = list(point.values)
-            for var, cost in finding.owed.items():
-                values[var.index] = cost
-            if self._ledger.beats(model.sign * Point(values)[model.objective]) and satisfies(model, Point(values)):
-                self._offer(Solution(Point(values), finding.witnesses))
+            for var, (factor, due) in finding.dues.items():
+                values[var.index] = (max if factor > 0 else min)(values[var.index], due)
+            plan = Solution(Point._over(model.variables, values), finding.witnesses)
+            better = self._ledger.beats(model.sign * plan.point[model.objective])
+            if better and satisfies(model, plan.point) and self._offer(plan):
+                self._best = plan, finding
 
 
 def satisfies(model: Model, point: Point) -> bool:

@@ -60,6 +60,8 @@ class Ledger:
         self.main = next(phase for phase in phases if phase.name == MAIN)
         self.plan: Any = None
         self.stats = Stats()
+        self.warnings: list[str] = []
+        self.obstacle: str | None = None  # what kept the last search from a proof, if not the time
         self._gap = gap
         self._prefer = prefer
         self._notes: list[str] = []
@@ -104,6 +106,15 @@ class Ledger:
                 self._notes.append(data["message"])
             if self._on_event is not None:
                 self._on_event(Event(kind, self._clock.elapsed, data))
+
+    def note(self, message: str) -> None:
+        self.emit("note", message=message)
+
+    def warn(self, message: str) -> None:
+        """A note that the solve also gives as a Python warning, in its caller's thread."""
+        if message not in self.warnings and len(self.warnings) < MAX_NOTES:
+            self.warnings.append(message)
+            self.note(message)
 
     def beats(self, cost: float) -> bool:
         """Whether something of this cost would improve on the best plan."""
@@ -216,7 +227,7 @@ class Probe(Ledger):
         step = min((abs(value) for value in model.objective.terms.values() if value), default=0)
         cutoff = self._limit + max(4 * precision(self._limit), 1e-5 * max(1.0, step))
         super().__init__([Phase(MAIN, model.sign, cost=cutoff)], 0, ledger._clock, None)
-        self.stats = ledger.stats
+        self.stats, self.warnings = ledger.stats, ledger.warnings
 
     def emit(self, kind: Any, **data: Any) -> None:
         self._ledger.emit(kind, **data)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from decomp.engine.result import Result
-from decomp.engine.run import Run, solve
+from decomp.engine.run import Run
+from decomp.engine.solving import solve
 from decomp.modelling.algebra import Expr, Var, total
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
@@ -84,7 +85,7 @@ def _variant(model: Model) -> Model:
     variant = copy.copy(model)
     variant.variables, variant.rows, variant.cuts = list(model.variables), list(model.rows), list(model.cuts)
     variant.decode = variant.encode = variant.repair = None
-    variant.objectives = {}
+    variant.objectives, variant._auxiliary = {}, True
     return variant
 
 
@@ -96,6 +97,7 @@ def _solved(model: Model, run: Run, seconds: float) -> Result:
 def _fixing(model: Model, values: Mapping[Var, float]) -> Model:
     """The model with rows that fix variables. Bounds would not do: cut rules take them to hold for every plan."""
     fixed = copy.copy(model)
+    fixed._auxiliary = model._auxiliary or bool(values)
     lowest = total(var - value for var, value in values.items() if value == var.lower)
     fixed.rows = [*model.rows, *(var == value for var, value in values.items() if value != var.lower)]
     if lowest.terms:

@@ -1,12 +1,14 @@
 """LP solves with duals, for cutting planes, classical Benders and column generation."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from decomp.backends import backend
 from decomp.backends.contract import Unbounded
 from decomp.deadline import Deadline
-from decomp.modelling.algebra import Expr, Row, Var
+from decomp.engine.coefficients import SMALL, CoefficientCheck
+from decomp.modelling.algebra import Expr, Row, Var, require_owner
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 
@@ -36,6 +38,7 @@ class Relaxation:
         """`solver` is as in `solve`."""
         self._model = model
         self._lp = backend(solver).linear_program()
+        self._coefficients = CoefficientCheck(backend(solver).ZERO, warnings.warn)
         self._positions: dict[Row, int] = {}
         self._columns = 0
         self._rows = 0
@@ -50,7 +53,7 @@ class Relaxation:
             raise ValueError("the LP is unbounded: give its variables bounds") from None
         if outcome is None:
             return None
-        point = Point(outcome.values)
+        point = Point._over(model.variables, outcome.values)
         duals = {row: sign * dual for row, dual in zip(self._positions, outcome.duals, strict=True)}
         reduced = {var: sign * cost for var, cost in zip(model.variables, outcome.reduced_costs, strict=True)}
         return LpSolution(point[model.objective], point, duals, reduced)
@@ -68,7 +71,12 @@ class Relaxation:
     def _take_in(self) -> None:
         model, positions = self._model, self._positions
         costs = model.objective.terms
+        if not self._columns:
+            self._coefficients.objective(model)
         for var in model.variables[self._columns :]:
+            for row, value in model.columns.get(var, {}).items():
+                if abs(value) <= SMALL:
+                    self._coefficients.row(row)
             entries = {positions[row]: value for row, value in model.columns.get(var, {}).items() if row in positions}
             self._lp.add_column(var, model.sign * costs.get(var, 0), entries)
         self._add(model.rows[self._rows :])
@@ -76,6 +84,9 @@ class Relaxation:
 
     def _add(self, rows: Iterable[Row]) -> None:
         fresh = [row for row in dict.fromkeys(rows) if row not in self._positions]
+        for row in fresh:
+            require_owner(self._model._owner, row.terms, "a row")
+            self._coefficients.row(row)
         self._lp.add_rows(fresh)
         for row in fresh:
             self._positions[row] = len(self._positions)

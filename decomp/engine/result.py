@@ -58,7 +58,7 @@ class Standing:
 class Result:
     """The best verified plan, and what is proven about it. What is not known is None.
 
-    `objectives` has those of `first` and `then`, and `notes` what the method had to say, such as why there is no plan.
+    `objectives` has those of `first` and `then`, and `notes` what the solve had to say, such as why there is no proof.
     """
 
     status: Status
@@ -88,17 +88,17 @@ class Result:
         return self.plan.point[item]
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:<10} {text}" for label, text in self._lines().items())
+        return "\n".join(f"{label:<10} {text}" for label, text in self._lines())
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format
-        rows = (cell("th", html.escape(label)) + cell("td", html.escape(text)) for label, text in self._lines().items())
+        rows = (cell("th", html.escape(label)) + cell("td", html.escape(text)) for label, text in self._lines())
         return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
-    def _lines(self) -> dict[str, str]:
+    def _lines(self) -> list[tuple[str, str]]:
         gap = "-" if self.gap is None else f"{self.gap:.2%}"
         stats = self.stats
-        return {
+        lines = {
             "status": self.status + (" (interrupted)" if self.interrupted else ""),
             "objective": figure(self.objective),
             "bound": f"{figure(self.bound)} (gap {gap})",
@@ -109,6 +109,7 @@ class Result:
             "time": f"{self.seconds:.2f} s, solver {self.solver}",
             "search": f"{stats.nodes} nodes, {stats.incumbents} incumbents, {stats.checks} checks, {stats.cuts} cuts",
         }
+        return [*lines.items(), *(("note", note) for note in self.notes)]
 
 
 def figure(value: float | None) -> str:

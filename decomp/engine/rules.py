@@ -1,9 +1,11 @@
 """The cut rules that serve any problem."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from decomp.engine.payments import least_value
 from decomp.modelling.algebra import Expr, Linear, Row, Var, total
 from decomp.modelling.point import Point
 from decomp.verdict import Verdict
@@ -63,7 +65,9 @@ class OptimalityCut:
         if verdict.kind == "infeasible":
             return self.set_aside(task, point).named(self.no_good.name)
         paid = self.pays(task).expr()
-        least = paid.constant + sum(value * (v.lower if value > 0 else v.upper) for v, value in paid.terms.items())
+        least = least_value(paid)
+        if least == -math.inf and self.discount is None:
+            raise ValueError(f"optimality_cut needs a least value of pays=, which is {paid}: give its variables bounds")
         most = verdict.bound - least  # one change by this much switches the row off, so no discount need be larger
         relief = (
             (most if self.discount is None else min(most, self.discount(task, var))) * changed

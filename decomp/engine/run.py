@@ -1,27 +1,24 @@
-"""A solve from start to end: one model, or a method with heuristics and several models."""
+"""What a method works with: plans, bounds, checks, and searches of models."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from decomp.backends import backend, choose
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
+from decomp.engine.coefficients import CoefficientCheck
 from decomp.engine.judge import Judge
 from decomp.engine.ledger import Ledger, Probe, bound_rounding
 from decomp.engine.options import Options, usable_cores
-from decomp.engine.phases import Measures, cost_of, holding_rows, ordered, variant
+from decomp.engine.phases import cost_of, holding_rows, variant
 from decomp.engine.relaxation import LpSolution, cutting_planes
-from decomp.engine.result import Event, Result, Solution
+from decomp.engine.result import Solution
 from decomp.engine.search import Search
-from decomp.engine.supervision import supervise
-from decomp.engine.trace import tracing
 from decomp.errors import ProofError
-from decomp.modelling.algebra import Linear
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -39,7 +36,7 @@ class Run:
         self, options: Options, deadline: Deadline, ledger: Ledger, verify: Callable[[Any], float] | None, audit: Any
     ) -> None:
         self.deadline = deadline
-        self.solver = choose(options.solver)
+        self.solver = choose(options.solver, deadline)
         self.seed = options.seed
         self.gap = options.gap
         self.workers = options.workers or usable_cores()
@@ -47,6 +44,7 @@ class Run:
         self._ledger = ledger
         self._verify = verify
         self._audit = audit
+        self._noted = False
         self._checking = Checking(ledger, self.workers, options.pool)
 
     @property
@@ -94,7 +92,8 @@ class Run:
 
     def note(self, message: str) -> None:
         """Tell the user something, through the progress output, the trace and the result."""
-        self._ledger.emit("note", message=message)
+        self._noted = True
+        self._ledger.note(message)
 
     def check(
         self,
@@ -149,6 +148,8 @@ class Run:
             search.run(solver, threads, self.seed)
         finally:
             checking.workers = self.workers
+        if not restricted:
+            ledger.obstacle = search.obstacle
         bound = search.bound
         if at_most is not None and isinstance(account, Probe):
             bound = at_most + 1 if account.refuted_by(bound) else -math.inf
@@ -197,104 +198,20 @@ class Run:
                 return self._ledger.record(plan, model.sign * plan.point[model.objective])
             return self.offer(plan)
 
-        return Judge(posed, account, self._checking, deadline, offer, None if restricted else self._audited(model))
+        audit = None if restricted else self._audited(model)
+        coefficients = CoefficientCheck(backend(self.solver).ZERO, self._ledger.warn)
+        coefficients.model(posed)
+        return Judge(posed, account, self._checking, deadline, offer, audit, coefficients)
 
     def _audited(self, model: Model) -> Point | None:
         if self._audit is None:
             return None
         if isinstance(self._audit, Solution):
-            return self._audit.point
+            return Point(self._audit.point.values)  # it may be of an equal model that was built before
         values = self._audit if model.encode is None else model.encode(self._audit)
         if not isinstance(values, Mapping):
-            self.note("audit: a model has no point for the given plan, so only its bound is audited, not its cuts")
+            self._ledger.note(
+                "audit: a model has no point for the given plan, so only its bound is audited, not its cuts"
+            )
             return None
         return Point.of(model.variables, values)
-
-
-def solve(
-    model: Model | Callable[[Run], object],
-    *,
-    solver: str = "auto",
-    search: str = "single_tree",
-    time_limit: float | None = 60,
-    gap: float = 0,
-    workers: int | None = None,
-    pool: str = "threads",
-    seed: int = 0,
-    verify: Callable[[Any], float] | None = None,
-    maximize: bool = False,
-    first: Measures | None = None,
-    then: Measures | None = None,
-    prefer: Callable[[Any], Any] | None = None,
-    audit: Any = None,
-    deadline: Deadline | None = None,
-    on_event: Callable[[Event], object] | None = None,
-    trace: str | Path | None = None,
-) -> Result:
-    """Solve a model, or run a method: a function that takes a `Run`.
-
-    solver: "scip", "gurobi", or "auto" for Gurobi under a full licence and else SCIP.
-    search: "single_tree" adds cuts lazily; "iterative" solves, checks, cuts and solves again.
-    time_limit: seconds of wall time, or None. Ctrl-C and SIGTERM end the solve as the limit does.
-    gap: the relative gap at which a plan counts as optimal.
-    workers: cores for solver threads and checkers together; by default all that the process may use.
-    pool: "threads" for checkers that release the GIL, "processes" for slow ones in pure Python.
-    verify: returns a plan's objective, or raises `InvalidPlan`. Needed by a method, and by a model with its own plans.
-    maximize: the direction of a method; a model knows its own.
-    first, then: further objectives by name, in order of priority before and after the main one. Each is a function
-        of a plan, and is minimised. For a model without plans of its own, `then` is by default `model.objectives`.
-    prefer: a sort key that decides between offered plans that are equal in every objective. Nothing is proven of it.
-    audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
-    deadline: an outer limit, such as a checker's own. Times in the result count from its start.
-    on_event: is called with each `Event`, one at a time.
-    trace: a file for a JSON line per event, which `decomp explain` turns into a page.
-    """
-    options = Options(solver, search, time_limit, gap, workers, pool, seed)
-    end = Deadline(time_limit, deadline)
-    sign = model.sign if isinstance(model, Model) else -1 if maximize else 1
-    if isinstance(model, Model) and model.decode is None and first is None and then is None:
-        then = {name: _value_in(expression) for name, expression in model.objectives.items()}
-    with tracing(trace, on_event) as listener:
-        ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, listener, prefer)
-        run = Run(options, end, ledger, verify, audit)
-
-        def work() -> None:
-            try:
-                _search_each_phase(model, run) if isinstance(model, Model) else model(run)
-            finally:
-                run._checking.close()
-
-        def tick() -> None:
-            if listener is not None:
-                ledger.emit("progress", result=ledger.result(run.solver))
-
-        try:
-            supervise(work, end, tick)
-            if audit is not None and verify is not None and not isinstance(audit, Mapping):
-                ledger.confront(audit, sign * verify(audit))  # catches an invalid row or bound, which no cut would show
-            if 0 < abs(ledger.main.cost) < 0.01:
-                run.note("proofs hold to 1e-6, which is coarse for so small an objective: use a smaller unit of cost")
-        finally:
-            ledger.close()
-        result = ledger.result(run.solver, interrupted=end.stopped)
-        if listener is not None:
-            listener(Event("result", result.seconds, {"result": result}))
-    return result
-
-
-def _value_in(expression: Linear) -> Callable[[Solution], float]:
-    return lambda solution: solution.point[expression]
-
-
-def _search_each_phase(model: Model, run: Run) -> None:
-    for position, phase in enumerate(run._ledger.phases):
-        if position and (run.plan is None or run.deadline.expired):
-            return
-        with run.phase(phase.name):
-            run.search(model)
-            # The solver's tolerance may have let in a point that is slightly worse in the first objective.
-            cost, best = cost_of(model, phase), math.inf
-            whole = not cost.constant % 1 and all(var.integral and not value % 1 for var, value in cost.terms.items())
-            while position and whole and phase.sign > 0 and not run.done and run.objective < best:
-                best = run.objective
-                run.search(model, at_most=round(best) - 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Sequence
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
@@ -16,6 +17,7 @@ from decomp.errors import ProofError
 from decomp.modelling.algebra import Row
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
+from decomp.verdict import name_of
 
 
 class Search:
@@ -39,6 +41,7 @@ class Search:
         node_limit: int | None,
     ) -> None:
         self.bound = -math.inf  # proven for this model's plans that beat the best one
+        self.obstacle: str | None = None  # why it ended without a proof, if not for the time or its node limit
         self._model = model
         self._judge = judge
         self._ledger = ledger
@@ -56,7 +59,17 @@ class Search:
         self._round_up = bound_rounding(model)
 
     def run(self, backend: Backend, threads: int, seed: int) -> None:
-        model = self._model
+        outcome = self._search(backend, threads, seed)
+        if self._ledger.closes(self.bound):
+            if self._ledger.cutoff == self._ledger.cost:  # within a gap, a plan may pay too much by chance
+                self._judge.check_optimum()
+        elif outcome is not None and outcome.limit is not None:
+            self.obstacle = f"the search ended at {outcome.limit}"
+        elif not self._over():
+            self.obstacle = self._why_open()
+
+    def _search(self, backend: Backend, threads: int, seed: int) -> Outcome | None:
+        model, outcome = self._model, None
         for values in model.starts:
             if satisfies(model, start := Point.of(model.variables, values)):
                 self._judge.examine(start)
@@ -70,9 +83,19 @@ class Search:
             # The last point is examined for itself: presolving may find it without any callback.
             cuts = None if outcome.values is None else self._rule(outcome.values, binding=outcome.complete)
             if not outcome.complete and not self._stuck:
-                return
+                break
             if (cuts is None or self._stuck) and not self._retry(outcome.bound):
-                return
+                break
+        return outcome
+
+    def _why_open(self) -> str:
+        if doubt := next((doubt for doubt in self._doubts if self._ledger.beats(doubt.cap)), None):
+            names = ", ".join(map(name_of, doubt.stage.chain))
+            return f"no checker ({names}) decides the task {reprlib.repr(doubt.task)}, even with time to spare"
+        return (
+            "the model's optimum gave no plan that is as good. The model leaves out a cost or a rule, "
+            "or its solution holds only within the solver's tolerance"
+        )
 
     def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
         if self._iterative:
@@ -81,7 +104,7 @@ class Search:
         return self._rule(values, binding)
 
     def fractional(self, values: Sequence[float]) -> list[Row]:
-        return self._judge.separate(Point(values))
+        return self._judge.separate(Point._over(self._model.variables, values))
 
     def progress(self, bound: float, nodes: int) -> bool:
         self._ledger.stats.nodes = self._earlier_nodes + nodes
@@ -132,7 +155,7 @@ class Search:
         rounded = list(values)
         for index in self._integers:
             rounded[index] = round(values[index])
-        point = Point(rounded)
+        point = Point._over(model.variables, rounded)
         finding = self._judge.examine(point)
         if not binding:
             return finding.cuts if finding.cuts or finding.undecided else None
@@ -180,9 +203,12 @@ class Search:
     def _reopen(self, doubt: Doubt, effort: int) -> bool:
         """Check a task again, for longer. True if its row was withdrawn, which voids the last tree's bound."""
         stage = doubt.stage
-        patience = None if stage.patience is None else effort * stage.patience
+        first = self._judge.patience[stage].seconds
+        patience = None if first is None else effort * first
         half = Deadline(None if patience is None else patience / 2)
         verdict = self._checking.decide(stage.chain, [doubt.task], self._deadline, patience, again=True)[doubt.task]
+        if not verdict.final and not half.expired and stage.patience == "auto":  # it may not start on so little time
+            verdict = self._checking.decide(stage.chain, [doubt.task], self._deadline, None, again=True)[doubt.task]
         if not verdict.final:
             doubt.hopeless = not half.expired
             return False

@@ -1,5 +1,6 @@
 """Keeps the time limit and answers signals, whatever the solver or a checker is doing."""
 
+import contextvars
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -12,12 +13,23 @@ GRACE = 0.5
 
 WORKER = "decomp-solve"
 
+_FATAL = ("SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGBREAK")
+"""Signals of terminals and schedulers. One that is ignored, as under nohup, or that has a handler, is left alone."""
+
 
 @contextmanager
 def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
-    """Turn Ctrl-C and SIGTERM into the deadline's end. Only the main thread can."""
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, lambda *_: deadline.stop()) for number in numbers}
+    """Turn Ctrl-C, SIGTERM and the signals that would kill the process into the deadline's end."""
+
+    def stop(number: int, frame: object) -> None:
+        deadline._signal = signal.Signals(number).name
+        deadline.stop()
+
+    numbers = []
+    if threading.current_thread() is threading.main_thread():  # no other can handle signals
+        fatal = [getattr(signal, name) for name in _FATAL if hasattr(signal, name)]
+        numbers = [signal.SIGINT, signal.SIGTERM, *(n for n in fatal if signal.getsignal(n) == signal.SIG_DFL)]
+    before = {number: signal.signal(number, stop) for number in numbers}
     try:
         yield
     finally:
@@ -37,7 +49,7 @@ def supervise(work: Callable[[], object], deadline: Deadline, tick: Callable[[],
         except BaseException as error:
             failures.append(error)
 
-    worker = threading.Thread(target=guarded, name=WORKER, daemon=True)
+    worker = threading.Thread(target=contextvars.copy_context().run, args=[guarded], name=WORKER, daemon=True)
     with stopping_on_signals(deadline):
         worker.start()
         try:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,13 @@ Listener = Callable[[Event], object]
 
 
 @contextmanager
-def tracing(path: str | Path | None, listener: Listener | None) -> Iterator[Listener | None]:
-    """A listener that writes each event at once, and passes it on. Progress is written only when it has moved."""
+def tracing(
+    path: str | Path | None, listener: Listener | None, note: Callable[[str], object]
+) -> Iterator[Listener | None]:
+    """A listener that writes each event at once, and passes it on. Progress is written only when it has moved.
+
+    If a write fails, the trace ends with a `note`, and the solve goes on.
+    """
     if path is None:
         yield listener
         return
@@ -29,8 +34,13 @@ def tracing(path: str | Path | None, listener: Listener | None) -> Iterator[List
     def write(event: Event) -> None:
         nonlocal progress
         fields = _fields(event)
-        if event.kind != "progress" or fields != progress:
-            print(json.dumps({"event": event.kind, "seconds": round(event.seconds, 4), **fields}), file=file)
+        if not file.closed and (event.kind != "progress" or fields != progress):
+            try:
+                print(json.dumps({"event": event.kind, "seconds": round(event.seconds, 4), **fields}), file=file)
+            except OSError as error:
+                with suppress(OSError):
+                    file.close()
+                note(f"the trace {path} ends early, as it cannot be written: {error.strerror}")
         if event.kind == "progress":
             progress = fields
         if listener is not None:

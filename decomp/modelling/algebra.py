@@ -61,9 +61,10 @@ class Linear:
 class Var(Linear):
     """A variable, with its `name`, `lower` and `upper`. A `Model` makes it."""
 
-    __slots__ = ("index", "integral", "lower", "name", "priority", "thresholds", "upper")
+    __slots__ = ("_owner", "index", "integral", "lower", "name", "priority", "thresholds", "upper")
 
     def __init__(self, index: int, lower: float, upper: float, integral: bool, name: str, priority: int) -> None:
+        self._owner: int | None = None  # its model's mark, which copies of both keep
         self.index = index
         self.lower = lower
         self.upper = upper
@@ -171,6 +172,16 @@ class Row:
 
 def as_expr(value: Linear | float) -> Expr:
     return value.expr() if isinstance(value, Linear) else Expr(constant=value)
+
+
+def require_owner(owner: int | None, variables: Iterable[Var], place: object) -> None:
+    """Solvers and points know a variable by its position, so one of another model would stand for a stranger."""
+    for var in variables:
+        if var._owner != owner and owner is not None:
+            raise ValueError(
+                f"{var.name} is a variable of another model, but is used in {place}. "
+                "Use this model's own variable, or a number such as point[variable] from the other model's point"
+            )
 
 
 def total(parts: Iterable[Linear | float]) -> Expr:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from itertools import islice
+from typing import Any, Literal
 
 from decomp.deadline import Deadline
-from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, total
+from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner, total
 from decomp.modelling.point import Point
 from decomp.modelling.stages import CutRule, Decomposition, Separator
 from decomp.verdict import Checker, name_of
@@ -33,6 +35,9 @@ class Model:
         self.repair: Callable[[Point, dict[Any, Any]], Any] | None = None
         self._objective = Expr()
         self._deadline = deadline
+        self._owner = int.from_bytes(os.urandom(7))  # marks its variables
+        self._auxiliary = False  # a heuristic's variant, whose objective and rows are not the user's
+        self._original_rows = self.rows  # where `add` puts a callback's rows, also while a copy is searched
 
     def binary(self, *, cost: float = 0, name: str = "", priority: int = 0) -> Var:
         """A variable that is 0 or 1. The solver branches first on those of higher `priority`."""
@@ -81,9 +86,10 @@ class Model:
         return self._variable(lower, upper, False, cost, name, 0, column)
 
     def add(self, row: Row, name: str = "") -> Row:
-        """Add a row and return it."""
+        """Add a row and return it. One that a lazy rule adds during a search counts as if the rule had returned it."""
         if not isinstance(row, Row):
             raise TypeError(f"expected a row, got {row!r}: decomp.total keeps an empty sum an expression")
+        require_owner(self._owner, row.terms, "a row")
         if self._deadline is not None and len(self.rows) % 64 == 0:
             self._deadline.check()
         self.rows.append(row.named(name) if name else row)
@@ -124,7 +130,7 @@ class Model:
         pays: Callable[[Any], Linear] | None = None,
         set_aside: Callable[[Any, Point], Row] | None = None,
         shrink: str | None = None,
-        patience: float | None = None,
+        patience: float | Literal["auto"] | None = "auto",
     ) -> None:
         """Have each incumbent checked, after the `lazy` and `on_incumbent` rules that were added before.
 
@@ -135,11 +141,14 @@ class Model:
         set_aside: `set_aside(task, point)` gives a row that removes the point, and would be valid if the undecided
             task were infeasible. By default it is the cut rule's own, or a no-good on all integer variables.
         shrink: the field of a task (a named tuple or dataclass) whose items are dropped one by one from a conflict.
-        patience: seconds for a checker's first attempt at a task. What stays undecided is retried in spare time.
+        patience: seconds for a checker's first attempt at a task, or None for no limit. What stays undecided is retried
+            in spare time. "auto" begins at a hundredth of the time limit, and rises if the checkers need more.
         """
         chain = (check,) if callable(check) else tuple(check)
         if not chain:
             raise ValueError("on_incumbent needs at least one checker")
+        if isinstance(patience, str) and patience != "auto":
+            raise ValueError(f'patience must be seconds, None or "auto", not {patience!r}')
         for checker in chain if shrink else ():
             if not getattr(checker, "monotone", False) and not getattr(checker, "heuristic", False):
                 raise ValueError(f"shrinking needs monotone checkers, and {name_of(checker)} is not declared one")
@@ -180,6 +189,9 @@ class Model:
     ) -> Var:
         index = len(self.variables)
         var = Var(index, lower, upper, integral, name or f"x{index}", priority)
+        var._owner = self._owner
+        for row in column or ():
+            require_owner(self._owner, islice(row.terms, 1), f"a row that the column of {var.name} names")
         if not lower <= upper or not math.isfinite(cost):
             raise ValueError(f"variable {var.name} has bounds {lower} to {upper} and cost {cost}")
         if self._deadline is not None and index % 256 == 0:

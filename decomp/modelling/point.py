@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from decomp.modelling.algebra import Linear, Row, Var
+from decomp.modelling.algebra import Linear, Row, Var, require_owner
 
 FEASIBILITY = 1e-6
 """A row counts as violated past this share of its right side (or of 1), as in the solvers."""
@@ -13,24 +13,36 @@ FEASIBILITY = 1e-6
 class Point:
     """Values of a model's variables: `point[x]`, or `point[2 * x + y]`. At an incumbent, integers are exact ints."""
 
-    __slots__ = ("values",)
+    __slots__ = ("_owner", "values")
 
     def __init__(self, values: Sequence[float]) -> None:
         self.values = values
+        self._owner: int | None = None
+
+    @classmethod
+    def _over(cls, variables: Sequence[Var], values: Sequence[float]) -> Point:
+        """A point that refuses the variables of other models."""
+        point = cls(values)
+        point._owner = variables[0]._owner if variables else 0
+        return point
 
     @classmethod
     def of(cls, variables: Sequence[Var], values: Mapping[Var, float]) -> Point:
         """The point with these values. Thresholds follow their counts; all else is as near to 0 as it may be."""
         full = [min(max(0, var.lower), var.upper) for var in variables]
+        point = cls._over(variables, full)
+        require_owner(point._owner, values, "a start or a point")
         for var, value in values.items():
             full[var.index] = value
             for step, threshold in enumerate(var.thresholds, 1):
                 full[threshold.index] = int(value >= var.lower + step)
-        return cls(full)
+        return point
 
     def __getitem__(self, item: Linear) -> float:
         """A variable's or an expression's value."""
         if isinstance(item, Var):
+            if item._owner != self._owner:
+                require_owner(self._owner, [item], "a point")
             return self.values[item.index]
         expr = item.expr()
         return expr.constant + self._activity(expr.terms)
@@ -43,5 +55,8 @@ class Point:
         return excess > tolerance * max(1.0, abs(row.rhs), abs(activity))
 
     def _activity(self, terms: Mapping[Var, float]) -> float:
-        values = self.values
-        return sum([value * values[var.index] for var, value in terms.items()])
+        values, owner = self.values, self._owner
+        parts = [value * values[var.index] for var, value in terms.items() if var._owner == owner or owner is None]
+        if len(parts) < len(terms):
+            require_owner(owner, terms, "a cut or an expression")
+        return sum(parts)

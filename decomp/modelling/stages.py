@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from decomp.modelling.algebra import Linear, Row
 from decomp.modelling.point import Point
@@ -27,7 +27,7 @@ class Decomposition:
     pays: Callable[[Any], Linear] | None
     set_aside: Callable[[Any, Point], Row] | None
     shrink: str | None
-    patience: float | None
+    patience: float | Literal["auto"] | None
 
 
 def listed(rows: Rows) -> list[Row]:

@@ -1,0 +1,90 @@
+"""Compares the master's cost variables with the tasks' costs, to find a model that does not say what was meant."""
+
+from collections.abc import Callable, Mapping
+
+from decomp.errors import ProofError
+from decomp.modelling.algebra import Expr, Linear, Row, Var
+from decomp.modelling.model import Model
+from decomp.modelling.point import FEASIBILITY, Point
+
+PROFITS = "For a profit, negate both: Verdict.costs(-profit, bound=-most) and pays=lambda task: -profit"
+
+
+def single_variable(pays: Linear) -> tuple[Var, float] | None:
+    """The variable and its factor, if `pays` has just one."""
+    terms = [(var, factor) for var, factor in pays.expr().terms.items() if factor]
+    return terms[0] if len(terms) == 1 else None
+
+
+def least_value(expr: Expr) -> float:
+    """The least that the variables' bounds allow."""
+    return expr.constant + sum(v * (var.lower if v > 0 else var.upper) for var, v in expr.terms.items() if v)
+
+
+class Payments:
+    """The master must pay at least what a task costs. Where it is made to pay more, its optimum may be wrong.
+
+    `dues` maps a cost variable to its factor in `pays`, and the value at which it pays its dearest task exactly.
+    """
+
+    def __init__(self, model: Model, warn: Callable[[str], object]) -> None:
+        self._model = model
+        self._warn = warn
+        self._seen: set[Var] = set()
+        self._warned = model._auxiliary
+
+    def check_direction(self, var: Var, factor: float) -> None:
+        """Refuse a cost that the objective rewards without limit: no cut on it could ever bind."""
+        if var not in self._seen and not self._model._auxiliary:
+            self._seen.add(var)
+            model = self._model
+            if self._rewarded(var, factor) and not any(_limits(row, var, factor) for row in model.rows):
+                goal = "maximises" if model.maximize else "minimises"
+                raise ProofError(
+                    f"pays= stands for a cost, but the model {goal} an objective that gains as {var.name} pays more. "
+                    + PROFITS
+                )
+
+    def check_bounds(self, dues: Mapping[Var, tuple[float, float]]) -> None:
+        for var, (factor, due) in dues.items():
+            side, bound = ("lower", var.lower) if factor > 0 else ("upper", var.upper)
+            if _exceeds(bound, due, factor, var):
+                self._warn_once(
+                    f"the {side} bound {bound:g} of {var.name}, which pays= gave, makes the master pay more than a "
+                    f"witness costs, for which {due:g} would do. Unless that is meant, the optimum is wrong: "
+                    f"give {var.name} another {side}="
+                )
+
+    def check_optimum(self, point: Point, dues: Mapping[Var, tuple[float, float]]) -> None:
+        """Slack in a variable that nothing depends on is harmless."""
+        over = {var: due for var, (factor, due) in dues.items() if _exceeds(point[var], due, factor, var)}
+        values = list(point.values)
+        for var, due in over.items():
+            values[var.index] = due
+        exact = Point(values)
+        rows = (row for row in self._model.rows if over and exact.violates(row, 10 * FEASIBILITY))
+        rewarded = [var for var in over if self._rewarded(var, dues[var][0])]
+        for var in rewarded or [var for row in rows for var in row.terms if var in over]:
+            self._warn_once(
+                f"{var.name}, which pays= gave, is {point[var]:g} in the best plan, though {over[var]:g} would pay for "
+                f"its tasks. Unless the model is meant to ask that, the optimum is wrong. {PROFITS}"
+            )
+
+    def _rewarded(self, var: Var, factor: float) -> bool:
+        return self._model.sign * self._model.objective.terms.get(var, 0) * factor < 0
+
+    def _warn_once(self, message: str) -> None:
+        if not self._warned:
+            self._warned = True
+            self._warn(message)
+
+
+def _limits(row: Row, var: Var, factor: float) -> bool:
+    """Whether the row holds the payment down."""
+    value = row.terms.get(var, 0) * factor
+    return value != 0 and (row.sense == "==" or (row.sense == "<=") == (value > 0))
+
+
+def _exceeds(value: float, due: float, factor: float, var: Var) -> bool:
+    excess = value - due if factor > 0 else due - value
+    return excess > 1e-5 * max(1.0, abs(due)) and (excess >= 1 or not var.integral)

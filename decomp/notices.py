@@ -1,0 +1,20 @@
+"""Notes on what holds up the whole process, such as a wait for a licence. Each running solve records them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_listeners: list[Callable[[str], object]] = []
+
+
+def announce(message: str) -> None:
+    for listener in list(_listeners):
+        listener(message)
+
+
+@contextmanager
+def listening(listener: Callable[[str], object]) -> Iterator[None]:
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)

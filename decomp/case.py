@@ -62,18 +62,31 @@ class Case:
         return list(self._setup.source.notes)
 
     def solve(
-        self, *, trace: AnyPath | None = None, on_event: Callable[[Event], object] | None = None, **options: Option
+        self,
+        *,
+        start: Any = None,
+        trace: AnyPath | None = None,
+        on_event: Callable[[Event], object] | None = None,
+        **options: Option,
     ) -> CaseResult:
         """Run the method. `options` such as `method`, `solver` and `time_limit` come after those of `load`.
 
         Options that change the instance, such as `rules`, belong to `load`. `trace` and `on_event` are as in `solve`.
+        `start` is a plan to go on from, given as for `verify`. After an exception, `error.result` has the best plan.
         """
         clock = Deadline()
         setup = self._opened(options) if options else self._setup
         if fixed := sorted(options.keys() & {*READING, *setup.problem.path_keys}):
             raise InputError(f"{fixed[0]} changes the instance: give it to decomp.load")
         vars(setup)["instance"] = self.instance
-        result = setup.solve(clock, on_event, None if trace is None else Path(trace))
+        if start is not None:
+            setup.verify(start := self._plan(start))
+        try:
+            result = setup.solve(clock, on_event, None if trace is None else Path(trace), start)
+        except BaseException as error:
+            if type(kept := getattr(error, "result", None)) is Result:
+                vars(error)["result"] = CaseResult(**vars(kept), _setup=setup)
+            raise
         return CaseResult(**vars(result), _setup=setup)
 
     def verify(self, plan: Any) -> float:

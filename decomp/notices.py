@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+UNCACHED = "numba cannot keep what it compiles"
+"""How a notice begins that compiled code is lost with the process."""
+
 _listeners: list[Callable[[str], object]] = []
 
 

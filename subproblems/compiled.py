@@ -5,14 +5,15 @@ from typing import Any, TypeVar
 
 import numba
 
+from subproblems.compiled_cache import cache_for
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(function: F, **options: Any) -> F:
-    try:
-        result: F = numba.njit(cache=True, nogil=True, **options)(function)
-    except RuntimeError:  # no folder to cache it in
-        result = numba.njit(nogil=True, **options)(function)
+    dispatcher = numba.njit(nogil=True, **options)(function)
+    dispatcher._cache = cache_for(function)  # as `cache=True` does with numba's own
+    result: F = dispatcher
     return result
 
 

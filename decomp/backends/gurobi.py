@@ -86,12 +86,12 @@ class _Tree:
         self.job = job
         self.error: BaseException | None = None
         source, costs = job.model, job.model.objective.terms
-        self.shift = SHIFT if job.lazy and not all(var.integral for var in source.variables) else 0
-        self.shifts = [0 if var.integral else self.shift for var in source.variables]
-        self.variables = [
-            model.addVar(var.lower + up, var.upper + up, source.sign * costs.get(var, 0), "I" if var.integral else "C")
-            for var, up in zip(source.variables, self.shifts, strict=True)
-        ]
+        self.shifted = [var.index for var in source.variables if job.lazy and not var.integral]
+        self.shift = SHIFT if self.shifted else 0
+        self.variables = []
+        for var in source.variables:
+            kind, up = ("I", 0) if var.integral else ("C", self.shift)
+            self.variables.append(model.addVar(var.lower + up, var.upper + up, source.sign * costs.get(var, 0), kind))
         model.ObjCon = source.sign * (source.objective.constant - self.shift * _continuous_sum(costs))
         for position, row in enumerate([*source.rows, *job.extra_rows]):
             if position % 256 == 0:
@@ -102,10 +102,17 @@ class _Tree:
         model.update()
         model.setAttr("BranchPriority", self.variables, [var.priority for var in source.variables])
 
-    def shifted(self, values: Sequence[float], direction: int) -> list[float]:
-        if not self.shift:
-            return list(values)
-        return [value + direction * shift for value, shift in zip(values, self.shifts, strict=True)]
+    def to_gurobi(self, values: Sequence[float]) -> list[float]:
+        moved = list(values)
+        for index in self.shifted:
+            moved[index] += SHIFT
+        return moved
+
+    def from_gurobi(self, values: list[float]) -> list[float]:
+        for index in self.shifted:
+            whole = round(value := values[index] - SHIFT)
+            values[index] = float(whole) if abs(value - whole) <= 1e-14 * max(1, abs(whole)) else value
+        return values
 
     def __call__(self, model: Any, where: int) -> None:
         if self.error is not None:
@@ -126,12 +133,12 @@ class _Tree:
             return referee.progress(_finite(model.cbGet(codes.MIP_OBJBND)), int(model.cbGet(codes.MIP_NODCNT)))
         if where == codes.MIPSOL:
             # Gurobi may present a point again that a cut has removed: the referee then repeats the cut.
-            self._cut(referee.incumbent(self.shifted(model.cbGetSolution(self.variables), -1), binding=True) or ())
+            self._cut(referee.incumbent(self.from_gurobi(model.cbGetSolution(self.variables)), binding=True) or ())
         elif where == codes.MIPNODE:
             if (values := referee.suggestion()) is not None:
-                model.cbSetSolution(self.variables, self.shifted(values, 1))
+                model.cbSetSolution(self.variables, self.to_gurobi(values))
             if self.job.model.separators and model.cbGet(codes.MIPNODE_STATUS) == GRB.OPTIMAL:
-                self._cut(referee.fractional(self.shifted(model.cbGetNodeRel(self.variables), -1)))
+                self._cut(referee.fractional(self.from_gurobi(model.cbGetNodeRel(self.variables))))
         return False
 
     def _cut(self, rows: Sequence[Row]) -> None:
@@ -144,7 +151,7 @@ def solve(job: Job) -> Outcome:
     with new_model(job.deadline) as (model, environment), model:
         tree = _Tree(model, environment, job)
         if start is not None:
-            model.setAttr("Start", tree.variables, tree.shifted(start, 1))
+            model.setAttr("Start", tree.variables, tree.to_gurobi(start))
         settings = {"MIPGap": 0, "IntFeasTol": 1e-7, "LazyConstraints": int(job.lazy)}
         for name, value in {**job.model.parameters["gurobi"], **settings}.items():
             model.setParam(name, value)
@@ -163,7 +170,7 @@ def solve(job: Job) -> Outcome:
             return Outcome(True, math.inf, None, int(model.NodeCount))
         if model.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED, *_LIMITS):
             raise _failure(model)
-        values = tree.shifted(model.getAttr("X", tree.variables), -1) if model.SolCount else None
+        values = tree.from_gurobi(model.getAttr("X", tree.variables)) if model.SolCount else None
         bound = _finite(getattr(model, "ObjBound", -math.inf))
         limit = f"Gurobi's {_LIMITS[model.Status]}" if model.Status in _LIMITS else None
         return Outcome(model.Status == GRB.OPTIMAL, bound, values, int(model.NodeCount), limit)

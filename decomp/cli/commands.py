@@ -1,47 +1,18 @@
-"""The commands that work on one instance, and `generate`. Each returns its exit code."""
+"""The commands that work on a result, and `generate`. Each returns its exit code."""
 
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from omegaconf import OmegaConf
-
 from decomp.cli.configs import Catalogue
 from decomp.cli.setup import Setup
-from decomp.cli.watching import printable, progress, tell
+from decomp.cli.watching import printable, say, tell
 from decomp.engine.result import figure
-from decomp.engine.supervision import stopping_on_signals
 from decomp.errors import InputError, InvalidPlan
 from decomp.files.output import write_whole
-from decomp.files.results import SavedResult, SavedStanding, read_result, to_json
+from decomp.files.results import SavedResult, SavedStanding, read_result
 from decomp.files.schema import parse
 from decomp.files.source import Source
-
-
-def solve(arguments: Namespace) -> int:
-    setup = Setup.open(arguments.paths[0], arguments.overrides, Catalogue(arguments.config_dir))
-    if arguments.cfg:
-        print(OmegaConf.to_yaml(setup.config), end="")
-        return 0
-    out, picture = setup.output("out"), setup.output("plot", picture=True)
-    name = setup.instance.name
-    _tell_notes(setup)
-    with stopping_on_signals(arguments.clock):  # also while the files are written
-        with progress() as show:
-            result = setup.solve(arguments.clock, show, setup.output("trace"))
-        lines = [f"{name}: {setup.config['problem']}, method {setup.config['method']}", str(result)]
-        if result.plan is not None:
-            lines += setup.problem.summarise(setup.instance, result.plan)
-        try:
-            if out is not None:
-                write_whole(out, to_json(setup.record(result)))
-            if picture is not None and result.plan is not None:
-                setup.draw(result.plan, picture)
-            elif picture is not None:
-                tell(f"{picture} is not written: there is no plan to draw")
-        finally:
-            print(printable("\n".join(lines)))
-    return 1 if result.plan is None else 0
 
 
 def verify(arguments: Namespace) -> int:
@@ -54,7 +25,7 @@ def verify(arguments: Namespace) -> int:
         if claims := _false_claims(setup, saved, objective) + _false_standings(setup, saved, plan, arguments.paths[1]):
             raise InvalidPlan(claims)
     except InvalidPlan as error:
-        print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
+        say("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)]))
         return 1
     print(f"right: the plan keeps every rule, and its objective is {figure(objective)}")
     return 0
@@ -100,13 +71,9 @@ def _recorded(arguments: Namespace) -> tuple[Setup, SavedResult]:
     saved = read_result(Source(arguments.paths[1]))
     setup = Setup.as_recorded(arguments.paths[0], saved, arguments.overrides, Catalogue(arguments.config_dir))
     _ = setup.instance
-    _tell_notes(setup)
-    return setup, saved
-
-
-def _tell_notes(setup: Setup) -> None:
     for note in setup.source.notes:
         tell(note)
+    return setup, saved
 
 
 def _false_claims(setup: Setup, saved: SavedResult, objective: float) -> list[str]:

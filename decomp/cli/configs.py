@@ -19,6 +19,7 @@ from decomp.problem import Problem
 Config = dict[str, Any]
 
 OUTPUT_KEYS = ("out", "plot", "trace")
+PLAN_KEYS = ("start", "audit")
 
 
 class Catalogue:
@@ -52,7 +53,7 @@ class Catalogue:
 
     def compose(self, problem: str, overrides: Sequence[str]) -> Config:
         """The config of a problem. Paths bypass Hydra, whose grammar has no room for many file names."""
-        path_keys = (*OUTPUT_KEYS, "audit", *self.problem(problem).path_keys)
+        path_keys = (*OUTPUT_KEYS, *PLAN_KEYS, *self.problem(problem).path_keys)
         pairs = [override.partition("=")[::2] for override in overrides]
         paths = {key: None if value in ("null", "") else value for key, value in pairs if key in path_keys}
         groups = self.groups()

@@ -25,7 +25,7 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "solve": Command("cli.commands.solve", ("FILE",), "[key=value ...]", "solve an instance"),
+    "solve": Command("cli.solving.solve", ("FILE",), "[key=value ...]", "solve an instance"),
     "verify": Command("cli.commands.verify", ("FILE", "RESULT"), "", "check a result's plan and objective"),
     "plot": Command("cli.commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
     "generate": Command("cli.commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
@@ -33,6 +33,7 @@ COMMANDS = {
     "report": Command("experiments.report.report", ("DIR",), "[group=REGEX] [shift=1]", "tables and plots of a sweep"),
     "simulate": Command("cli.simulating.simulate", ("FILE",), "[key=value ...]", "policies under late arrivals"),
     "explain": Command("cli.explaining.explain", ("TRACE",), "[out=page.html]", "a trace as a page, step by step"),
+    "warmup": Command("cli.warming_up.warmup", (), "[PROBLEM ...]", "compile now what a solve would have to"),
     "list": Command("cli.listing.list_all", (), "", "show the problems, their methods and all options"),
 }
 
@@ -76,7 +77,7 @@ def _dispatch(argv: Sequence[str] | None) -> int:
     arguments.paths = [word for word in words if not _OVERRIDE.match(word) or os.path.exists(word)]
     arguments.overrides = [word for word in words if word not in arguments.paths]
     extra = len(arguments.paths) - len(command.paths)
-    if extra < 0 or (extra > 0 and "PATH..." not in command.paths):
+    if extra < 0 or (extra > 0 and "PATH..." not in command.paths and "[PROBLEM ...]" not in command.rest):
         raise InputError(f"got {', '.join(arguments.paths) or 'no path'}, but the usage is: {_usage(name)}")
     arguments.clock = clock
     module, function = command.function.rsplit(".", 1)
@@ -96,8 +97,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         return 0
+    except MemoryError:
+        tell("decomp: memory ran out. Give it more, or try fewer workers")
+        return 3
     except Exception:
-        traceback.print_exc()
+        tell(traceback.format_exc().rstrip())
         return 3
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import decomp
-from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config, build, leaves
+from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config, build, leaves
 from decomp.engine.options import Options
 from decomp.errors import InputError, InvalidPlan, suggestion
 from decomp.files.output import require_writable, write_whole
@@ -78,15 +78,26 @@ class Setup:
         return self.problem.verify(self.instance, plan)
 
     def solve(
-        self, clock: decomp.Deadline, on_event: Callable[[decomp.Event], object] | None, trace: Path | None = None
+        self,
+        clock: decomp.Deadline,
+        on_event: Callable[[decomp.Event], object] | None,
+        trace: Path | None = None,
+        start: Any = None,
     ) -> decomp.Result:
-        """Run the config's method. The time limit counts from the start of `clock`."""
-        options, instance, audit = dict(vars(self.options)), self.instance, self._audit_plan()
-        method = build(self.config["algorithm"])
+        """Run the config's method. The time limit counts from the start of `clock`. `start` is a verified plan."""
+        options, instance, audit = dict(vars(self.options)), self.instance, self._saved_plan("audit")
+        start = self._saved_plan("start") if start is None else start
+        algorithm = build(self.config["algorithm"])
+
+        def method(run: decomp.Run) -> None:
+            if start is not None:
+                run.offer(start)
+            algorithm(instance, run)
+
         if options["time_limit"] is not None:
             options["time_limit"] = max(0.0, options["time_limit"] - clock.elapsed)
         return decomp.solve(
-            lambda run: method(instance, run),
+            method,
             verify=self.verify,
             maximize=self.problem.maximize,
             first=self.problem.first(instance),
@@ -111,7 +122,8 @@ class Setup:
         if self.config[key] is None:
             return None
         path = Path(self.config[key]).expanduser()
-        others = [self.config.get(other) for other in (*OUTPUT_KEYS, "audit", *self.problem.path_keys) if other != key]
+        keys = {*OUTPUT_KEYS, *PLAN_KEYS, *self.problem.path_keys} - {key, "start" if key == "out" else key}
+        others = [self.config.get(other) for other in keys]
         require_writable(path)
         taken = [str(self.source.path), *inputs, *filter(None, others)]
         if path.resolve() in [Path(name).resolve() for name in taken]:
@@ -123,15 +135,18 @@ class Setup:
     def draw(self, plan: Any, path: Path) -> None:
         write_picture(path, drawn(lambda figure: self.problem.draw(self.instance, plan, figure)))
 
-    def _audit_plan(self) -> Any:
-        if (path := self.config["audit"]) is None:
+    def _saved_plan(self, key: str) -> Any:
+        if (path := self.config.get(key)) is None:
             return None
-        if (plan := self.plan_of(read_result(Source(path)), path)) is None:
-            raise InputError(f"{path}: holds no plan to audit with")
+        saved = read_result(Source(Path(path).expanduser()))
+        if saved.problem not in (None, self.config["problem"]):
+            raise InputError(f"{path}: is a result of {saved.problem}, not of {self.config['problem']}")
+        if (plan := self.plan_of(saved, path)) is None:
+            raise InputError(f"{path}: holds no plan to {key} with")
         try:
             self.verify(plan)
         except InvalidPlan as error:
-            raise InputError(f"{path}: an audit needs a right plan, but: {error}") from None
+            raise InputError(f"{path}: {key} needs a right plan, but: {error}") from None
         return plan
 
 

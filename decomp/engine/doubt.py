@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from decomp.deadline import Deadline, OutOfTime
+from decomp.engine.ledger import precision
+from decomp.engine.relaxation import Relaxation
 from decomp.engine.rules import changes
-from decomp.modelling.algebra import Row, Var, total
+from decomp.modelling.algebra import Expr, Row, Var, total
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -50,6 +53,38 @@ def least_cost(model: Model, removing: Row | None = None) -> float:
         if coefficient:
             cost += min(model.sign * coefficient * lower, model.sign * coefficient * upper)
     return cost
+
+
+class RemovedPoints:
+    """Bounds the cost of the points that a row removes, by the model's LP.
+
+    A first incumbent is often absurd, such as all jobs on one machine, and its task too hard to decide. The model's own
+    rows then show that nothing near it matters.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._lp: Relaxation | None = None
+        self._failed = False
+
+    def least_cost(self, removing: Row, deadline: Deadline) -> float:
+        if self._failed or removing.sense == "==":
+            return -math.inf
+        side = 1 if removing.sense == ">=" else -1
+        whole = all(var.integral and not value % 1 for var, value in removing.terms.items())
+        most = math.ceil(side * removing.rhs) - 1 if whole else side * removing.rhs
+        violated = side * Expr(removing.terms) <= most
+        try:
+            self._lp = self._lp or Relaxation(self._model, "scip")  # needs no licence
+            self._lp.cut([violated])
+            solution = self._lp.solve(deadline)
+            self._lp.drop([violated])
+        except (OutOfTime, ValueError, RuntimeError):  # slow, unbounded or badly scaled
+            solution = None
+        if solution is None:
+            self._failed = True
+            return -math.inf
+        return self._model.sign * solution.objective - precision(solution.objective)
 
 
 def _ranges_where_violated(row: Row) -> dict[Var, tuple[float, float]]:

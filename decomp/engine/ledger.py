@@ -110,6 +110,10 @@ class Ledger:
     def note(self, message: str) -> None:
         self.emit("note", message=message)
 
+    def note_once(self, message: str) -> None:
+        if message not in self._notes:
+            self.note(message)
+
     def warn(self, message: str) -> None:
         """A note that the solve also gives as a Python warning, in its caller's thread."""
         if message not in self.warnings and len(self.warnings) < MAX_NOTES:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
 from decomp.deadline import Deadline, OutOfTime
 from decomp.engine.checking import Checking
-from decomp.engine.doubt import Doubt, least_cost, removing_row
+from decomp.engine.doubt import Doubt, RemovedPoints, least_cost, removing_row
 from decomp.engine.judge import Finding, Judge, satisfies
 from decomp.engine.ledger import Ledger, bound_rounding
 from decomp.engine.result import Solution
@@ -53,6 +53,7 @@ class Search:
         self._earlier_nodes = ledger.stats.nodes
         self._unexplored = math.inf  # with a gap, the solver drops points from this cost on, though they beat the plan
         self._doubts: list[Doubt] = []
+        self._removed = RemovedPoints(model)
         self._stuck = False  # the tree holds a point that no row could remove
         self._suggested: object = None
         self._integers = [var.index for var in model.variables if var.integral]
@@ -177,7 +178,10 @@ class Search:
             return None
         if not point.violates(row):
             raise ProofError(f"set_aside must remove the incumbent with the task {task!r}, but gave: {row}")
-        self._doubts.append(Doubt(stage, task, point, row, max(self.bound, least_cost(self._model, row))))
+        cap = max(self.bound, least_cost(self._model, row))
+        if stage.patience == "auto":  # the engine's own impatience must not cost the user the bound
+            cap = max(cap, self._removed.least_cost(row, self._deadline.within(self._judge.patience[stage].seconds)))
+        self._doubts.append(Doubt(stage, task, point, row, cap))
         self._ledger.stats.set_aside += 1
         self._ledger.emit("cut", rule="set_aside", row=row, proven=False, fractional=False)
         return [row]

@@ -73,7 +73,7 @@ def solve(
         then = {name: _value_in(expression) for name, expression in model.objectives.items()}
     with tracing(trace, on_event, lambda message: ledger.note(message)) as listener:
         ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, listener, prefer)
-        with listening(ledger.note):
+        with listening(ledger.note_once):
             run = Run(options, end, ledger, verify, audit)
 
             def work() -> None:

@@ -1,0 +1,2 @@
+# What `decomp warmup` runs for this problem.
+_target_: subproblems.box_packing.heuristics.warm_up

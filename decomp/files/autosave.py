@@ -1,0 +1,42 @@
+"""Saves a solve's best plan while it runs, for the case that the process is killed without warning."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from decomp.engine.result import Event, Result
+from decomp.errors import InputError
+
+FIRST_SAVE = 1.0
+SAVE_INTERVAL = 5.0
+"""Seconds between saves. With a save's own time, a plan is on disk within ten seconds."""
+
+UNFINISHED = "saved while the solve ran: if it no longer runs, it was killed or has crashed"
+
+
+class Autosave:
+    """A listener for a solve's events. A save that fails is told once, and tried again."""
+
+    def __init__(self, save: Callable[[Result], object], tell: Callable[[str], object]) -> None:
+        self._save = save
+        self._tell = tell
+        self._due = FIRST_SAVE
+        self._plan: Any = None
+        self._bound: float | None = None
+        self._failed = False
+
+    def __call__(self, event: Event) -> None:
+        if event.kind != "progress" or event.seconds < self._due:
+            return
+        result = event.data["result"]
+        if result.status != "feasible" or (result.plan is self._plan and result.bound == self._bound):
+            return
+        self._due = event.seconds + SAVE_INTERVAL
+        try:
+            self._save(replace(result, interrupted=True, notes=(*result.notes, UNFINISHED)))
+        except (InputError, OSError) as error:
+            if not self._failed:
+                self._tell(f"the plan so far is not saved: {error}")
+            self._failed = True
+        else:
+            self._plan, self._bound = result.plan, result.bound

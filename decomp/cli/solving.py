@@ -34,7 +34,7 @@ def solve(arguments: Namespace) -> int:
             result = _watched(setup, arguments.clock, out)
         except Exception as error:
             kept = getattr(error, "result", None)
-            if isinstance(kept, Result) and (kept.plan is not None or not isinstance(error, InputError)):
+            if isinstance(kept, Result) and kept.plan is not None:
                 if isinstance(error, MemoryError):
                     error.__traceback__ = None  # its frames hold the memory that writing needs
                 _deliver_after_fault(setup, kept, out)

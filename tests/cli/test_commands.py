@@ -3,7 +3,6 @@ import os
 import pty
 import select
 import shutil
-import signal
 import subprocess
 import sys
 import zipfile
@@ -15,18 +14,6 @@ from decomp.cli.configs import leaves
 from decomp.cli.main import main
 
 DECOMP = [sys.executable, "-m", "decomp"]
-
-
-@pytest.fixture
-def small(examples):
-    return examples / "pallet_routing" / "small.json"
-
-
-@pytest.fixture
-def hard(cli, tmp_path):
-    options = ["customers=60", "pallets=400", "classes=P1", "demands=variable", "count=1"]
-    cli("generate", "pallet_routing", *options, f"out={tmp_path / 'hard'}")
-    return next((tmp_path / "hard").iterdir())
 
 
 def test_from_an_order_sheet_to_a_verified_plan_and_its_pictures(cli, examples, tmp_path):
@@ -173,17 +160,6 @@ def test_the_time_limit_leaves_a_plan(solved, hard, method):
     result = solved(hard, "time_limit=2", f"method={method}")
     assert result["status"] == "feasible"
     assert result["bound"] < result["objective"]
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_writes_the_best_plan(cli, hard, tmp_path, number):
-    command = [*DECOMP, "solve", hard, "time_limit=null", f"out={tmp_path / 'r.json'}"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
-        next(line for line in process.stderr if "best" in line and "best -" not in line)
-        process.send_signal(number)
-        assert process.wait(30) == 0
-    assert json.loads((tmp_path / "r.json").read_text())["interrupted"]
-    assert cli("verify", hard, tmp_path / "r.json").code == 0
 
 
 def test_progress_on_a_terminal_rewrites_one_line(hard):

@@ -36,3 +36,11 @@ def test_links_lead_somewhere():
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text(encoding="utf-8")) if anchor else []
             anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
             assert not anchor or anchor in anchors, f"{page.name} links to {target}#{anchor}"
+
+
+def test_the_engine_pages_program_maximises_profits():
+    import decomp
+
+    names = {"decomp": decomp}
+    exec(program("docs/engine.md"), names)
+    assert names["model"].maximize

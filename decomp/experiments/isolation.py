@@ -3,26 +3,33 @@
 import math
 import multiprocessing
 import os
-import re
 import signal
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from multiprocessing import forkserver, resource_tracker
+from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Any
 
 from hydra.core.utils import env_override
 
 from decomp.deadline import Deadline
-from decomp.experiments.records import Folder, Job
-from decomp.experiments.solving import STOP_SIGNALS, solve_and_exit
+from decomp.experiments import system
+from decomp.experiments.records import Folder, Job, tail
+from decomp.experiments.signals import HANG_UP, STOP_SIGNALS, blocked
+from decomp.experiments.solving import STOP_GRACE, modules, solve_and_exit
 
-STOP_GRACE = 10.0
-"""Seconds that a run has to write its record, once it is told to stop or is past what the engine allows it."""
+MEMORY_GRACE = 2.0
+"""Seconds that a run has to save its plan, once it has taken too much memory."""
+
+IMPORTS = 60.0
+"""Seconds that a process may spend on its imports, where no server has done them."""
 
 # `workers` is all spent on solver threads and checkers, so numerical libraries get no threads of their own.
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA")}
+_ENVIRONMENT = _ONE_THREAD | {"PYTHONSAFEPATH": "1"}  # no imports from the working folder
+
+_SOCKET_FOLDER = 70
+"""The most bytes in the name of a temporary folder. The server's socket adds 36, and its path may have 107."""
 
 
 def allowance(job: Job) -> float:
@@ -32,75 +39,84 @@ def allowance(job: Job) -> float:
 
 
 class Isolation:
-    """Runs jobs one at a time. Each is forked from a server that has done the imports, and has never solved."""
+    """Runs jobs one at a time. On Linux, each is forked from a server that has done the imports and never solved."""
 
     def __init__(self, folder: Folder, jobs: Iterable[Job], memory_gb: float | None, stop: Callable[[], bool]) -> None:
         self._folder, self._stop = folder, stop
         self._memory_mb = math.inf if memory_gb is None else memory_gb * 1024
-        modules = {module for job in jobs for module in _modules(job.config)}
-        # joblib registers the start method that a process inherits from one of its workers.
-        forkserver.set_forkserver_preload(["joblib", solve_and_exit.__module__, *sorted(modules)])
+        self._modules = sorted({module for job in jobs for module in modules(job.config)})
 
     def run(self, job: Job) -> None:
-        _start_server()
-        with tempfile.NamedTemporaryFile(prefix="decomp-") as log:
-            context = multiprocessing.get_context("forkserver")
-            process = context.Process(target=solve_and_exit, args=(job, self._folder, log.name))
-            process.start()
-            pid, end, told, peak, reason = process.pid or 0, Deadline(allowance(job)), False, 0, None
-            while process.exitcode is None and reason is None:
-                process.join(0.1)
-                peak = max(peak, _peak_memory(pid))
-                if peak > self._memory_mb:
-                    reason = f"killed at {peak} MB of memory, past launcher.memory_gb"
-                elif end.expired:
-                    reason = f"killed, as it still ran {STOP_GRACE:.0f} s after it should have stopped"
-                elif not told and self._stop():
-                    told, end = True, end.within(STOP_GRACE)
-                    process.terminate()
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(pid, signal.SIGTERM)  # ends any pool of checkers, and lets its tracker clean up
-            process.kill()
-            process.join()
-            if process.exitcode and not told:
-                log.seek(max(0, os.path.getsize(log.name) - 4000))
-                facts = {"peak_memory_mb": peak or None, "details": log.read().decode(errors="replace") or None}
-                self._folder.store_failure(job, reason or _death(process.exitcode), **facts)
+        with tempfile.TemporaryDirectory(prefix="decomp-", ignore_cleanup_errors=True) as place:
+            log = Path(place, "log")
+            start_tracker()
+            # The server must outlive a signal to the whole job, or the end of the run would go unseen.
+            with blocked(STOP_SIGNALS), env_override(_ENVIRONMENT):
+                forks = _start_server(self._modules)
+                context = multiprocessing.get_context("forkserver") if forks else multiprocessing.get_context("spawn")
+                theirs, ours = context.Pipe(duplex=False)
+                process = context.Process(target=solve_and_exit, args=(job, self._folder, log, theirs))
+                process.start()
+            theirs.close()
+            with ours:
+                reason, peak = self._watch(process, ours.close, allowance(job) + (0 if forks else IMPORTS))
+            if reason is not None:
+                self._folder.store_failure(job, reason, peak_memory_mb=peak or None, details=tail(log) or None)
             process.close()
 
+    def _watch(self, process: BaseProcess, ask_to_stop: Callable[[], None], seconds: float) -> tuple[str | None, int]:
+        """Wait for a run's end. Returns why it failed, if it cannot have recorded that, and its peak of memory."""
+        pid, end, told, peak, reason = process.pid or 0, Deadline(seconds), False, 0, None
+        while process.exitcode is None and not end.expired:
+            process.join(0.1)
+            peak = max(peak, system.peak_memory(pid))
+            if reason is None and peak > self._memory_mb:
+                reason, end = f"killed at {peak} MB of memory, past launcher.memory_gb", end.within(MEMORY_GRACE)
+                ask_to_stop()
+            elif not told and self._stop():
+                told, end = True, end.within(STOP_GRACE)
+                ask_to_stop()
+        system.end_helpers(pid)
+        if process.exitcode is None:
+            process.kill()
+            reason = reason or f"killed, as it still ran {STOP_GRACE:.0f} s after it should have stopped"
+        process.join()
+        return None if told else reason or _death(process.exitcode), peak
 
-def _start_server() -> None:
-    """The server must outlive a signal to the whole job, or the end of the run would go unseen."""
-    resource_tracker.ensure_running()  # first, as it unblocks signals
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+
+def start_tracker() -> None:
+    """Start the helper process of `multiprocessing` on Unix, which unblocks signals and would die of a hang-up."""
+    if not system.WINDOWS:
+        from multiprocessing import resource_tracker
+
+        with blocked(HANG_UP):
+            resource_tracker.ensure_running()
+
+
+def _start_server(preload: list[str]) -> bool:
+    """Whether there is a server to fork from. Windows cannot fork, and the libraries of macOS may crash after it."""
+    if not (system.LINUX and hasattr(os, "fork") and "forkserver" in multiprocessing.get_all_start_methods()):
+        return False
+    from multiprocessing import forkserver
+
+    # joblib registers the start method that a process inherits from one of its workers.
+    forkserver.set_forkserver_preload(["joblib", solve_and_exit.__module__, *preload])
+    usual = tempfile.gettempdir()
     try:
-        with env_override(_ONE_THREAD | {"PYTHONSAFEPATH": "1"}):  # no imports from the working folder
-            forkserver.ensure_running()
+        for place in (usual, "/tmp", "/var/tmp", "/dev/shm"):
+            if len(os.fsencode(place)) <= _SOCKET_FOLDER:
+                tempfile.tempdir = place
+                with suppress(OSError):
+                    forkserver.ensure_running()
+                    return True
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        tempfile.tempdir = usual
+    return False
 
 
-def _modules(node: Any) -> Iterable[str]:
-    """What a config will import. The server passes over any name that turns out to be no module."""
-    if isinstance(node, dict):
-        if isinstance(target := node.get("_target_"), str) and "." in target:
-            yield target.rpartition(".")[0]
-        if "solver" in node:
-            yield f"decomp.backends.{'gurobi' if node['solver'] == 'gurobi' else 'scip'}"
-        node = list(node.values())
-    for child in node if isinstance(node, list) else ():
-        yield from _modules(child)
-
-
-def _peak_memory(pid: int) -> int:
-    """In MB, or 0 where the system does not tell."""
-    with suppress(OSError):
-        if match := re.search(rb"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_bytes()):
-            return int(match[1]) // 1024
-    return 0
-
-
-def _death(code: int) -> str:
-    if code == -signal.SIGKILL:
+def _death(code: int | None) -> str | None:
+    if not code:
+        return None
+    if -code == getattr(signal, "SIGKILL", None):
         return "killed by SIGKILL, which is how the system ends a process that has run out of memory"
     return f"killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"ended with exit code {code}"

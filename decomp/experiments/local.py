@@ -37,7 +37,7 @@ def run(tally: Tally, launcher: Local, cores: int, config_dir: str | None, clock
         if clock.stopped or not (jobs := tally.open()):
             return
         tasks = min(width(launcher, cores), len(jobs))
-        with tempfile.TemporaryDirectory(prefix="decomp-") as place:
+        with tempfile.TemporaryDirectory(prefix="decomp-", ignore_cleanup_errors=True) as place:
             batch = Batch(tally.folder, Path(place), config_dir, launcher.memory_gb, owner=os.getpid())
             batch.write(jobs)
             launch = Launch(JoblibLauncher(n_jobs=tasks, batch_size=1), batch, tasks)

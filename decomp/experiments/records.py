@@ -3,24 +3,27 @@
 import hashlib
 import json
 import os
-import platform
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from decomp.cli.watching import printable
-from decomp.engine.options import usable_cores
+from decomp.errors import InputError
+from decomp.experiments import system
 from decomp.files.output import write_whole
 from decomp.files.results import FORMAT, to_json, versions
 
 State = Literal["proven", "unproven", "interrupted", "failed", "missing"]
 Data = dict[str, Any]
+T = TypeVar("T")
 
 FINISHED = ("proven", "unproven")
 _FOUND = ("status", "objective", "bound", "gap", "seconds", "stats", "plan")
+_OF_THE_ATTEMPT = ("solver", "interrupted", "notes", "config", "versions", "error", "run")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,26 @@ def file_hash(path: str | Path) -> str | None:
     with suppress(OSError), open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
     return None
+
+
+def tail(log: Path) -> str:
+    """The end of a log, or nothing if there is none."""
+    with suppress(OSError), log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - 4000))
+        return file.read().decode(errors="replace")
+    return ""
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Read or replace a file. Windows refuses either while another process is doing the other."""
+    for _ in range(100 if system.WINDOWS else 0):
+        try:
+            return action()
+        except (PermissionError, InputError) as error:
+            if not isinstance(error, PermissionError) and not isinstance(error.__context__, PermissionError):
+                raise
+        time.sleep(0.05)
+    return action()
 
 
 def state_of(status: object, interrupted: object, error: object) -> State:
@@ -75,7 +98,7 @@ class Folder:
     def read(self, name: str) -> Data:
         """A run's record, which is empty if it is missing or damaged."""
         with suppress(FileNotFoundError, ValueError, RecursionError):
-            data = json.loads(self.path(name).read_bytes())
+            data = json.loads(patiently(self.path(name).read_bytes))
             if isinstance(data, dict) and isinstance(data.get("run"), dict):
                 return data
         return {}
@@ -83,17 +106,21 @@ class Folder:
     def state(self, name: str) -> State:
         return _state(self.read(name))
 
-    def store(self, job: Job, result: Data, **facts: Any) -> None:
-        """Write a run's record. A finished one is never replaced, and an unfinished one keeps the best plan so far."""
+    def store(self, job: Job, result: Data, *, refuted: bool = False, **facts: Any) -> None:
+        """Write a run's record. A finished one is never replaced, and an unfinished one keeps the best plan so far.
+
+        `refuted` is for a fault after which no bound of the run can be trusted, not even one that was saved before.
+        """
         before = self.read(job.name)
         if _state(before) in FINISHED:
             return
         record: Data = result | {"instance": printable(result["instance"]), "run": _provenance(job) | facts}
         record.setdefault("error", None)
         if _state(record) not in FINISHED and _has_better_plan(before, record):
-            record |= {key: before.get(key) for key in _FOUND}
+            record |= {key: value for key, value in before.items() if key not in _OF_THE_ATTEMPT}
             record["run"] |= {key: before["run"].get(key) for key in ("rules", "maximize")}
-        write_whole(self.path(job.name), to_json(record))
+        text = to_json(_without_bounds(record) if refuted else record)
+        patiently(lambda: write_whole(self.path(job.name), text))
 
     def store_failure(self, job: Job, error: str, **facts: Any) -> None:
         head = {"format": FORMAT, "problem": job.config.get("problem"), "instance": Path(job.file).stem}
@@ -113,6 +140,15 @@ def _has_better_plan(one: Data, other: Data) -> bool:
     return other["objective"] is None or bool(sign * one["objective"] < sign * other["objective"])
 
 
+def _without_bounds(record: Data) -> Data:
+    objectives = record.keys() - {*_FOUND, *_OF_THE_ATTEMPT}
+    further = {key: record[key] | {"bound": None} for key in objectives if isinstance(record[key], dict)}
+    claims: Data = {"status": "unknown" if record["plan"] is None else "feasible", "bound": None, "gap": None}
+    if stats := record["stats"]:
+        claims["stats"] = stats | {"progress": [[seconds, best, None] for seconds, best, _ in stats["progress"]]}
+    return record | further | claims
+
+
 def _provenance(job: Job) -> Data:
     return {
         "file": printable(job.file),
@@ -122,23 +158,9 @@ def _provenance(job: Job) -> Data:
         "seed": job.config.get("seed"),
         "rules": None,
         "maximize": None,
-        "hardware": _hardware(),
+        "hardware": system.hardware(),
         "peak_memory_mb": None,
         "slurm_job": os.environ.get("SLURM_JOB_ID"),
         "ended": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "details": None,
-    }
-
-
-@cache
-def _hardware() -> Data:
-    cpu = platform.machine()
-    with suppress(OSError), open("/proc/cpuinfo") as lines:
-        cpu = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), cpu)
-    return {
-        "host": platform.node(),
-        "cpu": cpu,
-        "cores": usable_cores(),
-        "memory_mb": os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2**20,
-        "system": f"{platform.system()} {platform.release()}",
     }

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from decomp.cli.watching import printable
 from decomp.errors import InputError
-from decomp.experiments.records import FINISHED, Folder, State, state_of
+from decomp.experiments.records import FINISHED, Folder, State, patiently, state_of
 from decomp.files.results import FORMAT
 from decomp.files.schema import Record, parse
 
@@ -113,7 +113,7 @@ def read_rows(folder: Folder, grouping: re.Pattern[str] | None) -> tuple[list[Ro
     damaged = {}
     for name in sorted(folder.names()):
         try:
-            saved = parse(Saved, json.loads(folder.path(name).read_bytes()), "")
+            saved = parse(Saved, json.loads(patiently(folder.path(name).read_bytes)), "")
             limit = parse(Limits, saved.config, "", "config").time_limit
             by_problem[saved.problem or ""].append(Row(printable(name), saved, limit))
         except (InputError, OSError, ValueError, RecursionError) as error:

@@ -1,76 +1,116 @@
 """The process of one run: it solves, writes its record, and ends without waiting for any solver thread."""
 
 import hashlib
-import multiprocessing
 import os
-import resource
-import signal
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NoReturn
 
 from decomp.cli.configs import Config, build
 from decomp.cli.setup import Setup
+from decomp.cli.watching import printable
 from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result
 from decomp.errors import InputError
+from decomp.experiments import system
 from decomp.experiments.records import Folder, Job, digest, file_hash
+from decomp.experiments.signals import stop_on_signals
 from decomp.files.source import Source
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR2)
-"""Slurm sends the last of them shortly before a job's time is up."""
+STOP_GRACE = 10.0
+"""Seconds that a run has to write its record, once it is told to stop or is past what the engine allows it."""
 
 SAVE_INTERVAL = 10.0
 """Seconds between saves of a better plan, for the case that the process is killed without warning."""
 
 
-def solve_and_exit(job: Job, folder: Folder, log: str) -> NoReturn:
-    """Starts with `STOP_SIGNALS` blocked, so that none is lost before it has a handler."""
-    os.setpgid(0, 0)
-    output = os.open(log, os.O_WRONLY | os.O_APPEND)
-    os.dup2(output, 1)
-    os.dup2(output, 2)
-    threading.Thread(target=_die_with_parent, daemon=True).start()
-    clock = Deadline()
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: clock.stop())
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+def solve_and_exit(job: Job, folder: Folder, log: Path, parent: Connection) -> NoReturn:
+    """The run stops when the pipe from its `parent` closes, be it on purpose or because that process has died."""
+    system.lead_group()
+    _print_to(log)
+    stop = Deadline()
+    stop_on_signals(stop)
+    threading.Thread(target=_stop_with, args=(parent, stop), daemon=True).start()
+    for module in modules(job.config):  # before the clock starts, as in a forked process
+        with suppress(Exception):
+            import_module(module)
+    attempt = _Attempt(job, folder)
     try:
-        _solve(job, folder, clock)
-    except InputError as error:
-        folder.store_failure(job, str(error), peak_memory_mb=_peak_memory())
-    except Exception as error:
-        reason = f"{type(error).__name__}: {error}"
-        folder.store_failure(job, reason, peak_memory_mb=_peak_memory(), details=traceback.format_exc())
-    os._exit(0)
+        attempt.solve(Deadline(parent=stop))
+    except BaseException as error:
+        attempt.fail(error)
+    _exit(0)
 
 
-def _solve(job: Job, folder: Folder, clock: Deadline) -> None:
-    source = Source(job.file, job.config["encoding"])
-    changed = [job.config[key] for key, known in job.inputs.items() if file_hash(job.config[key]) not in (None, known)]
-    if changed or hashlib.sha256(source.content).hexdigest() != job.sha256:
-        raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
-    setup = Setup(source, build(job.config["definition"]), job.config)
-    watched = _Watched(job.config)
-    setup.instance = setup.problem.read(source, watched)
-    rules = digest({key: job.inputs.get(key, job.config[key]) for key in {"problem", *watched.used}})
-    saved: tuple[float, float | None] = (0.0, None)
+def modules(node: Any) -> Iterable[str]:
+    """What a config will import. Some of the names may turn out to be no modules."""
+    if isinstance(node, dict):
+        if isinstance(target := node.get("_target_"), str) and "." in target:
+            yield target.rpartition(".")[0]
+        if "solver" in node:
+            yield f"decomp.backends.{'gurobi' if node['solver'] == 'gurobi' else 'scip'}"
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from modules(child)
 
-    def store(result: Result, **changes: Any) -> None:
-        facts = {"rules": rules, "maximize": setup.problem.maximize, "details": "\n".join(source.notes) or None}
-        folder.store(job, setup.record(result) | changes, peak_memory_mb=_peak_memory(), **facts)
 
-    def save_now_and_then(event: Event) -> None:
-        nonlocal saved
-        if event.kind == "progress" and event.seconds >= saved[0] + SAVE_INTERVAL:
-            result = event.data["result"]
-            if result.status == "feasible" and result.objective != saved[1]:
-                saved = event.seconds, result.objective
-                store(result, interrupted=True)
+class _Attempt:
+    """One solve of a job, which leaves its best plan in the record however it ends."""
 
-    store(setup.solve(clock, save_now_and_then))
+    def __init__(self, job: Job, folder: Folder) -> None:
+        self._job, self._folder = job, folder
+        self._latest: Result | None = None
+        self._saved: tuple[float, float | None] = (0.0, None)
+
+    def solve(self, clock: Deadline) -> None:
+        job, config = self._job, self._job.config
+        source = Source(job.file, config["encoding"])
+        changed = [config[key] for key, known in job.inputs.items() if file_hash(config[key]) not in (None, known)]
+        if changed or hashlib.sha256(source.content).hexdigest() != job.sha256:
+            raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
+        self._setup, watched = Setup(source, build(config["definition"]), config), _Watched(config)
+        self._setup.instance = self._setup.problem.read(source, watched)
+        self._rules = digest({key: job.inputs.get(key, config[key]) for key in {"problem", *watched.used}})
+        self._store(self._setup.solve(clock, self._follow))
+
+    def fail(self, error: BaseException) -> None:
+        """Record the cause, with the result that the error carries, or else with the last plan that was reported."""
+        traceback.clear_frames(error.__traceback__)  # they may hold the memory that has run out
+        expected = isinstance(error, InputError)
+        reason = printable(str(error) if expected else f"{type(error).__name__}: {error}")
+        facts = {} if expected else {"details": "".join(traceback.format_exception(error))}
+        result = getattr(error, "result", None)
+        if not isinstance(result, Result):
+            result = self._latest and replace(self._latest, bound=None, notes=(*self._latest.notes, reason))
+        refuted = result is not None and result.bound is None
+        if result is not None:
+            with suppress(Exception):  # the fault may lie in the very code that describes a plan
+                return self._store(result, {"error": reason}, refuted=refuted, **facts)
+        return self._folder.store_failure(self._job, reason, refuted=refuted, peak_memory_mb=_peak_memory(), **facts)
+
+    def _follow(self, event: Event) -> None:
+        if event.kind in ("progress", "result"):
+            self._latest = result = event.data["result"]
+            due = event.kind == "progress" and event.seconds >= self._saved[0] + SAVE_INTERVAL
+            if due and result.status == "feasible" and result.objective != self._saved[1]:
+                self._saved = event.seconds, None
+                with suppress(InputError):  # a disk that is full now may have room at the next save
+                    self._store(result, {"interrupted": True})
+                    self._saved = event.seconds, result.objective
+
+    def _store(self, result: Result, changes: Mapping[str, Any] = {}, **facts: Any) -> None:
+        setup = self._setup
+        usual = {"rules": self._rules, "maximize": setup.problem.maximize, "peak_memory_mb": _peak_memory()}
+        usual["details"] = "\n".join(setup.source.notes) or None
+        self._folder.store(self._job, {**setup.record(result), **changes}, **usual | facts)
 
 
 class _Watched(Mapping[str, Any]):
@@ -92,11 +132,26 @@ class _Watched(Mapping[str, Any]):
         return len(self._config)
 
 
-def _die_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os.killpg(0, signal.SIGKILL)
+def _print_to(log: Path) -> None:
+    with log.open("ab") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    # The streams of a Windows console cannot write to a file.
+    sys.stdout = sys.stderr = os.fdopen(2, "w", 1, encoding="utf-8", errors="backslashreplace", closefd=False)
 
 
-def _peak_memory() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+def _stop_with(parent: Connection, stop: Deadline) -> None:
+    with suppress(EOFError, OSError):
+        parent.recv_bytes()
+    stop.stop()
+    time.sleep(STOP_GRACE)
+    _exit(1)
+
+
+def _exit(code: int) -> NoReturn:
+    system.end_helpers(os.getpid())
+    os._exit(code)
+
+
+def _peak_memory() -> int | None:
+    return system.peak_memory(os.getpid()) or None

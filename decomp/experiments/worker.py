@@ -1,10 +1,7 @@
 """What a launcher runs: a task that works through some of a sweep's jobs."""
 
-import errno
-import fcntl
 import json
 import os
-import signal
 import threading
 import time
 from collections import deque
@@ -21,9 +18,10 @@ from omegaconf import DictConfig
 
 from decomp.cli.configs import Catalogue
 from decomp.deadline import Deadline
+from decomp.experiments import locks, system
 from decomp.experiments.isolation import Isolation
 from decomp.experiments.records import FINISHED, Folder, Job
-from decomp.experiments.solving import STOP_SIGNALS
+from decomp.experiments.signals import HANG_UP, blocked, stop_on_signals
 from decomp.files.output import write_whole
 
 
@@ -50,9 +48,7 @@ class Batch:
 
     def __call__(self, config: DictConfig) -> None:
         signalled, busy = Deadline(), threading.Lock()
-        if threading.current_thread() is threading.main_thread():
-            for number in STOP_SIGNALS:
-                signal.signal(number, lambda *_: signalled.stop())
+        stop_on_signals(signalled)
         Catalogue(self.config_dir)  # makes the user's own modules importable
         part = slice(config.task * self.per_task, (config.task + 1) * self.per_task) if self.per_task else slice(None)
         jobs = read_jobs(self.place, part)
@@ -61,7 +57,7 @@ class Batch:
             return signalled.stopped or (self.owner is not None and (self.place / "stop").exists())
 
         def end_with_owner() -> None:
-            while os.getppid() == self.owner:
+            while self.owner and system.has_parent(self.owner):
                 time.sleep(0.2)
             signalled.stop()
             with busy:
@@ -85,27 +81,17 @@ class Batch:
     def _held(self, jobs: Iterable[Job], stopped: Callable[[], bool]) -> Iterator[Job]:
         """Each job while no other sweep can run it. Those that another sweep is running come last."""
         fresh, later = iter(jobs), deque[Job]()
-        with (self.folder.root / ".lock").open("ab") as locks:
-            while not stopped():
-                if (job := next(fresh, None)) is None:
-                    if not later:
-                        return
-                    time.sleep(0.2)
-                    job = later.popleft()
-                if _lock(locks.fileno(), job, fcntl.LOCK_EX | fcntl.LOCK_NB):
+        while not stopped():
+            if (job := next(fresh, None)) is None:
+                if not later:
+                    return
+                time.sleep(0.2)
+                job = later.popleft()
+            with locks.attempt(self.folder.root, job.name) as granted:
+                if granted:
                     yield job
-                    _lock(locks.fileno(), job, fcntl.LOCK_UN)
                 else:
                     later.append(job)
-
-
-def _lock(file: int, job: Job, how: int) -> bool:
-    """A job's lock is one byte of a file, and ends with its process. A file system without locks grants them all."""
-    try:
-        fcntl.lockf(file, how, 1, int(job.name[:12], 16))
-    except OSError as error:
-        return error.errno not in (errno.EACCES, errno.EAGAIN)
-    return True
 
 
 def read_jobs(place: Path, part: slice = slice(None)) -> list[Job]:
@@ -125,7 +111,8 @@ class Launch(threading.Thread):
         self._launcher = launcher
         self._overrides: Sequence[list[str]] = [[f"+task={task}"] for task in range(tasks)]
         self.error: BaseException | None = None
-        self.start()
+        with blocked(HANG_UP):  # which joblib's own helpers would die of
+            self.start()
 
     def run(self) -> None:
         try:

@@ -13,6 +13,9 @@ from decomp.experiments.rows import Row
 
 LEVEL = 0.05
 
+PACKAGES = {"freight-decomp": None, "ortools": None, "pyscipopt": "scip", "gurobipy": "gurobi"}
+"""Those whose version bears on a run: on any, or on those of one solver."""
+
 
 @dataclass
 class Table:
@@ -74,6 +77,22 @@ def _warnings(everything: list[Row]) -> Iterator[str]:
         yield "The time limits differ, and a run without a proof counts with its own: a shorter limit looks faster."
     if len({str(row.saved.run.hardware.get("cpu")) for row in rows if row.state in FINISHED}) > 1:
         yield "The times come from more than one kind of CPU."
+    yield from _mixed_software([row for row in rows if row.state in FINISHED])
+
+
+def _mixed_software(rows: list[Row]) -> Iterator[str]:
+    """Solvers that a sweep compares by name make variants of their own, and are no mixture."""
+    solvers = Counter(str(row.saved.solver) for row in rows if row.asked_solver == "auto")
+    if len(solvers) > 1:
+        yield f"The runs of solver=auto mix solvers, which no variant's name shows: {_counted(solvers)}."
+    for package, solver in PACKAGES.items():
+        used = (row.saved.versions.get(package) for row in rows if solver in (None, row.saved.solver))
+        if len(versions := Counter(filter(None, used))) > 1:
+            yield f"The runs mix versions of {package}: {_counted(versions)}."
+
+
+def _counted(runs: Counter[str]) -> str:
+    return ", ".join(f"{count} on {name}" for name, count in sorted(runs.items()))
 
 
 def _blocks(rows: list[Row]) -> Iterator[tuple[str, dict[str, list[Row]]]]:

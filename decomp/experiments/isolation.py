@@ -7,6 +7,7 @@ import signal
 import tempfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from multiprocessing.context import SpawnContext
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
@@ -49,11 +50,11 @@ class Isolation:
     def run(self, job: Job) -> None:
         with tempfile.TemporaryDirectory(prefix="decomp-", ignore_cleanup_errors=True) as place:
             log = Path(place, "log")
-            start_tracker()
+            _start_tracker()
             # The server must outlive a signal to the whole job, or the end of the run would go unseen.
             with blocked(STOP_SIGNALS), env_override(_ENVIRONMENT):
                 forks = _start_server(self._modules)
-                context = multiprocessing.get_context("forkserver") if forks else multiprocessing.get_context("spawn")
+                context = multiprocessing.get_context("forkserver") if forks else spawning()
                 theirs, ours = context.Pipe(duplex=False)
                 process = context.Process(target=solve_and_exit, args=(job, self._folder, log, theirs))
                 process.start()
@@ -84,7 +85,15 @@ class Isolation:
         return None if told else reason or _death(process.exitcode), peak
 
 
-def start_tracker() -> None:
+def spawning() -> SpawnContext:
+    """What starts processes from nothing, which every system can."""
+    if multiprocessing.get_start_method() not in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("spawn", force=True)  # a child would inherit joblib's, and not know it
+    _start_tracker()
+    return multiprocessing.get_context("spawn")
+
+
+def _start_tracker() -> None:
     """Start the helper process of `multiprocessing` on Unix, which unblocks signals and would die of a hang-up."""
     if not system.WINDOWS:
         from multiprocessing import resource_tracker

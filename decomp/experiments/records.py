@@ -69,6 +69,11 @@ def patiently(action: Callable[[], T]) -> T:
     return action()
 
 
+def asked_solver(overrides: dict[str, str]) -> str:
+    """The solver among a run's overrides. Its config has what `auto` came to."""
+    return next((value for key, value in overrides.items() if key.lstrip("+") == "solver"), "auto")
+
+
 def state_of(status: object, interrupted: object, error: object) -> State:
     if error:
         return "failed"

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from decomp.cli.watching import printable
 from decomp.errors import InputError
-from decomp.experiments.records import FINISHED, Folder, State, patiently, state_of
+from decomp.experiments.records import FINISHED, Folder, State, asked_solver, patiently, state_of
 from decomp.files.results import FORMAT
 from decomp.files.schema import Record, parse
 
@@ -88,6 +88,11 @@ class Row:
     def content(self) -> str:
         """What tells its instance from the others."""
         return self.saved.run.sha256 or self.saved.run.file
+
+    @property
+    def asked_solver(self) -> str:
+        """The solver as the sweep named it."""
+        return asked_solver(self.saved.run.overrides)
 
     @property
     def time(self) -> float | None:
@@ -173,8 +178,8 @@ def _name_variants(rows: list[Row]) -> None:
 
 def _setting(row: Row, overrides: dict[str, str], key: str) -> str | None:
     """The config's value where it is a plain one, since an earlier sweep may have had it as a default."""
-    if key == "solver":  # the config has what `auto` came to
-        return overrides.get(key, "auto")
+    if key == "solver":
+        return row.asked_solver
     node: Any = row.saved.config
     for step in key.split("."):
         node = node.get(step, {}) if isinstance(node, dict) else {}

@@ -13,6 +13,7 @@ from yaml import YAMLError
 
 from decomp.cli.configs import Catalogue
 from decomp.errors import InputError, suggestion
+from decomp.experiments.sbatch import MEMORY, dashed
 from decomp.files.schema import Schema, parse
 
 Count = Annotated[int, Field(strict=True, ge=1)]
@@ -100,7 +101,13 @@ def _launcher(catalogue: Catalogue, name: str, tuning: list[str]) -> Local | Slu
     except (HydraException, OmegaConfBaseException, YAMLError, TypeError) as error:
         raise InputError(f"option launcher.{', launcher.'.join(tuning)}: {str(error).splitlines()[0]}") from None
     data = OmegaConf.to_container(merged)
-    return parse(Local, data, "option", "launcher") if kind == "local" else parse(Slurm, data, "option", "launcher")
+    if kind == "local":
+        return parse(Local, data, "option", "launcher")
+    slurm = parse(Slurm, data, "option", "launcher")
+    own = [*(chosen if name != kind else ()), *(text.partition("=")[0] for text in tuning)]
+    if "memory_gb" not in own and MEMORY.intersection(map(dashed, slurm.sbatch)):
+        return slurm.model_copy(update={"memory_gb": None})  # the default would kill runs within the memory asked for
+    return slurm
 
 
 def _load(catalogue: Catalogue, group: str, name: str) -> dict[Any, Any]:

@@ -1,4 +1,4 @@
-"""Runs jobs as a Slurm array, through Hydra's submitit launcher."""
+"""Runs jobs as a Slurm array, through Hydra's submitit launcher. Only submitting needs those packages."""
 
 import math
 import os
@@ -7,19 +7,21 @@ import shutil
 import subprocess
 import time
 import uuid
+from contextlib import suppress
 from datetime import UTC, datetime
+from typing import Any
 
-from hydra_plugins.hydra_submitit_launcher.submitit_launcher import SlurmLauncher
-from submitit.slurm.slurm import SlurmInfoWatcher, SlurmJob
+from hydra.core.singleton import Singleton
 
 from decomp.cli.watching import tell
 from decomp.deadline import Deadline
 from decomp.errors import InputError
+from decomp.experiments import sbatch, task_logs
 from decomp.experiments.isolation import allowance
 from decomp.experiments.progress import Tally
 from decomp.experiments.records import Folder, Job
 from decomp.experiments.settings import Slurm
-from decomp.experiments.worker import Batch, Launch, read_jobs
+from decomp.experiments.worker import Batch, prepare, read_jobs
 
 WARNING = 30
 """Seconds before a task's end at which Slurm is asked to signal it. It may do so up to a minute earlier."""
@@ -27,13 +29,6 @@ WARNING = 30
 START_UP = 60
 PATIENCE = 600
 """Seconds for which Slurm may fail to answer before the sweep stops waiting for it."""
-
-
-class _NoAccounts(SlurmInfoWatcher):
-    """Keeps submitit from asking `sacct`, which many clusters lack. The queue tells all that a sweep needs."""
-
-    def update(self) -> None:
-        pass
 
 
 def check(launcher: Slurm, folder: Folder, jobs: list[Job]) -> None:
@@ -56,12 +51,21 @@ def run(tally: Tally, launcher: Slurm, cores: int, config_dir: str | None, clock
         else:
             arrays.remove(name)
     if wanted and not clock.stopped:
+        for line in ended_early(folder, list(wanted.values())):
+            tell(line)
         arrays.append(_submit(list(wanted.values()), folder, launcher, cores, config_dir))
     if launcher.wait:
         arrays = _wait(arrays, tally, clock)
     for name in arrays:
         tell(f"Slurm goes on. Repeat this command to watch, or stop it with: scancel --name={name}")
     return bool(arrays)
+
+
+def ended_early(folder: Folder, jobs: list[Job]) -> list[str]:
+    """Lines on the tasks that have ended and left some of these jobs unfinished, with the ends of their logs."""
+    with suppress(InputError):  # while Slurm does not answer, no task is known to have ended
+        return task_logs.ended_early(folder, jobs, lambda: _queue("--array", field="%i"))
+    return []
 
 
 def layout(jobs: list[Job], launcher: Slurm, cluster: str) -> tuple[int, int, int]:
@@ -79,35 +83,45 @@ def _submit(jobs: list[Job], folder: Folder, launcher: Slurm, cores: int, config
     name = f"decomp-{datetime.now(UTC):%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:6]}"
     batch = Batch(folder, folder.root / "slurm" / name, config_dir, launcher.memory_gb, per_task)
     batch.write(jobs)
-    SlurmJob.watcher = _NoAccounts()
-    submitit = SlurmLauncher(
-        submitit_folder=str(batch.place),
-        name=name,
-        timeout_min=minutes,
-        cpus_per_task=cores,
-        tasks_per_node=1,
-        mem_gb=launcher.memory_gb,
-        array_parallelism=launcher.width,
-        signal_delay_s=WARNING,
-        stderr_to_stdout=True,
-        max_num_timeout=0,
-        # Some versions of srun do not inherit the job's cores, and a master.py in the user's folder is not ours.
-        setup=[f"export SRUN_CPUS_PER_TASK={cores} PYTHONSAFEPATH=1", *launcher.setup],
-        additional_parameters=launcher.sbatch,
-        **launcher.model_dump(include={"partition", "account", "qos", "constraint"}),
-    )
-    # The launcher returns no job ids, and waits for ever for a task that was cancelled before it began. So it is left
-    # to itself once each task has its input, and the queue tells when the array is over.
-    launch = Launch(submitit, batch, tasks)
-    while len(list(batch.place.glob("*_submitted.pkl"))) < tasks:
-        if not launch.is_alive() and not any(batch.place.glob("*_submitted.pkl")):
-            shutil.rmtree(batch.place, ignore_errors=True)
-            raise InputError(f"Slurm refused the job: {' '.join(str(launch.error).split())}")
-        if not launch.is_alive():
-            break
-        launch.join(0.2)
+    task_logs.note_layout(batch.place, per_task)
+    given = launcher.model_dump(include={"partition", "account", "qos", "constraint"}, exclude_none=True)
+    replaced = sbatch.MEMORY.intersection(map(sbatch.dashed, launcher.sbatch))
+    with sbatch.environment([*given, *launcher.sbatch, *(["time"] if launcher.minutes else [])]):
+        _hand_over(
+            batch,
+            tasks,
+            job_name=name,
+            time=minutes,
+            cpus_per_task=cores,
+            ntasks_per_node=1,
+            mem=None if replaced or launcher.memory_gb is None else sbatch.memory(launcher.memory_gb),
+            array_parallelism=launcher.width,
+            signal_delay_s=WARNING,
+            stderr_to_stdout=True,
+            wckey=None,
+            # Some versions of srun do not inherit the job's cores, and a master.py in the user's folder is not ours.
+            setup=[f"export SRUN_CPUS_PER_TASK={cores} PYTHONSAFEPATH=1", *launcher.setup],
+            additional_parameters=sbatch.flags(launcher.sbatch),
+            **given,
+        )
     tell(f"submitted {name}: {tasks} tasks of up to {per_task} runs and {minutes} minutes. Logs: {batch.place}")
     return name
+
+
+def _hand_over(batch: Batch, tasks: int, **parameters: Any) -> None:
+    """Hydra's launcher runs each task, but does not submit: it would send a --wckey, and wait for cancelled tasks."""
+    from hydra_plugins.hydra_submitit_launcher.submitit_launcher import SlurmLauncher
+    from submitit import SlurmExecutor
+
+    launcher, executor = SlurmLauncher(), SlurmExecutor(batch.place, max_num_timeout=0)
+    executor.update_parameters(**parameters)
+    overrides, state = prepare(launcher, batch, tasks), Singleton.get_state()
+    calls = [(words, "hydra.sweep.dir", task, str(task), state) for task, words in enumerate(overrides)]
+    try:
+        executor.map_array(launcher, *zip(*calls, strict=True))
+    except (RuntimeError, OSError) as error:
+        shutil.rmtree(batch.place, ignore_errors=True)
+        raise InputError(f"Slurm refused the job: {' '.join(str(error).split())}") from None
 
 
 def _wait(arrays: list[str], tally: Tally, clock: Deadline) -> list[str]:
@@ -127,9 +141,10 @@ def _wait(arrays: list[str], tally: Tally, clock: Deadline) -> list[str]:
     return arrays
 
 
-def _queue() -> set[str]:
-    """The names of this user's jobs that are waiting or running."""
-    return set(_ask("squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j").splitlines())
+def _queue(*options: str, field: str = "%j") -> set[str]:
+    """The names, or another field, of this user's jobs that are waiting or running."""
+    command = "squeue", "--noheader", "--all", *options, f"--user={os.getuid()}", f"--format={field}"
+    return set(_ask(*command).splitlines())
 
 
 def _ask(*command: str) -> str:

@@ -86,7 +86,7 @@ class _Attempt:
         traceback.clear_frames(error.__traceback__)  # they may hold the memory that has run out
         expected = isinstance(error, InputError)
         reason = printable(str(error) if expected else f"{type(error).__name__}: {error}")
-        facts = {} if expected else {"details": "".join(traceback.format_exception(error))}
+        facts: dict[str, Any] = {} if expected else {"details": "".join(traceback.format_exception(error))}
         result = getattr(error, "result", None)
         if not isinstance(result, Result):
             result = self._latest and replace(self._latest, bound=None, notes=(*self._latest.notes, reason))
@@ -108,8 +108,8 @@ class _Attempt:
 
     def _store(self, result: Result, changes: Mapping[str, Any] = {}, **facts: Any) -> None:
         setup = self._setup
-        usual = {"rules": self._rules, "maximize": setup.problem.maximize, "peak_memory_mb": _peak_memory()}
-        usual["details"] = "\n".join(setup.source.notes) or None
+        usual: dict[str, Any] = {"rules": self._rules, "maximize": setup.problem.maximize}
+        usual |= {"peak_memory_mb": _peak_memory(), "details": "\n".join(setup.source.notes) or None}
         self._folder.store(self._job, {**setup.record(result), **changes}, **usual | facts)
 
 

@@ -3,13 +3,13 @@
 import os
 from argparse import Namespace
 
-from decomp.cli.watching import printable
+from decomp.cli.watching import printable, tell
 from decomp.errors import InputError
-from decomp.experiments import local
+from decomp.experiments import local, slurm, solver_choice
 from decomp.experiments.planning import Planner, shard
 from decomp.experiments.progress import Tally
 from decomp.experiments.records import Folder, Job
-from decomp.experiments.settings import Local, Settings
+from decomp.experiments.settings import Local, Settings, Slurm
 from decomp.experiments.signals import stopping
 from decomp.experiments.streams import optional_output
 from decomp.files.output import require_writable
@@ -34,18 +34,18 @@ def sweep(arguments: Namespace) -> int:
     if isinstance(launcher, Local):
         local.width(launcher, cores)
     else:
-        from decomp.experiments import slurm
-
         slurm.check(launcher, folder, readable)
     if arguments.cfg:
         for job in jobs:
             words = (f"{key}={value}" for key, value in job.overrides.items())
             print(printable(" ".join([job.name, f"{folder.state(job.name):<11}", job.file, *words])))
+        for line in _dead_tasks(launcher, folder, jobs):
+            tell(line)
         return 0
 
     folder.runs.mkdir(parents=True, exist_ok=True)
     _forget_mended_files(folder, everything)
-    tally, queued = Tally(folder, jobs), False
+    tally, queued = Tally(folder, solver_choice.settle(folder, jobs, everything)), False
     earlier = len(jobs) - len(tally.open())
     for job in jobs:
         if "unreadable" in job.config:
@@ -57,9 +57,15 @@ def sweep(arguments: Namespace) -> int:
         elif tally.open():
             queued = slurm.run(tally, launcher, cores, config_dir, arguments.clock)
     failed = [job for job in jobs if tally.states[job.name] == "failed"]
-    print(printable("\n".join(_summary(tally, failed, earlier))))
+    print(
+        printable("\n".join([*_summary(tally, failed, earlier), *_dead_tasks(launcher, folder, failed + tally.open())]))
+    )
     handed_over = queued and not isinstance(launcher, Local) and not launcher.wait
     return 1 if failed or (tally.open() and not handed_over) else 0
+
+
+def _dead_tasks(launcher: Local | Slurm, folder: Folder, jobs: list[Job]) -> list[str]:
+    return [] if isinstance(launcher, Local) else slurm.ended_early(folder, jobs)
 
 
 def _forget_mended_files(folder: Folder, jobs: list[Job]) -> None:

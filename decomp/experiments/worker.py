@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -98,18 +98,22 @@ def read_jobs(place: Path, part: slice = slice(None)) -> list[Job]:
     return [Job(**json.loads(line)) for line in (place / "jobs.jsonl").read_bytes().splitlines()[part]]
 
 
+def prepare(launcher: Launcher, batch: Batch, tasks: int) -> list[list[str]]:
+    """Set a Hydra launcher up to call a batch, and return each task's overrides. Hydra writes no file and no log."""
+    quiet = ["hydra/hydra_logging=none", "hydra/job_logging=none", "hydra.output_subdir=null"]
+    with initialize(version_base="1.3"):
+        config = compose(None, [*quiet, "hydra.sweep.dir=.", "hydra.sweep.subdir=."], return_hydra_config=True)
+        context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks())
+    launcher.setup(hydra_context=context, task_function=batch, config=config)
+    return [[f"+task={task}"] for task in range(tasks)]
+
+
 class Launch(threading.Thread):
-    """Hands `tasks` calls of a batch to a Hydra launcher, which blocks. Hydra itself writes no file and no log."""
+    """Hands `tasks` calls of a batch to a Hydra launcher, which blocks."""
 
     def __init__(self, launcher: Launcher, batch: Batch, tasks: int) -> None:
         super().__init__(daemon=True)
-        quiet = ["hydra/hydra_logging=none", "hydra/job_logging=none", "hydra.output_subdir=null"]
-        with initialize(version_base="1.3"):
-            config = compose(None, [*quiet, "hydra.sweep.dir=.", "hydra.sweep.subdir=."], return_hydra_config=True)
-            context = HydraContext(GlobalHydra.instance().config_loader(), Callbacks())
-        launcher.setup(hydra_context=context, task_function=batch, config=config)
-        self._launcher = launcher
-        self._overrides: Sequence[list[str]] = [[f"+task={task}"] for task in range(tasks)]
+        self._launcher, self._overrides = launcher, prepare(launcher, batch, tasks)
         self.error: BaseException | None = None
         with blocked(HANG_UP):  # which joblib's own helpers would die of
             self.start()

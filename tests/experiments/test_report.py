@@ -69,6 +69,26 @@ def test_unfair_comparisons_are_pointed_out(sweep):
     assert "limits differ" in limits and "kind of CPU" in machines
 
 
+def test_mixed_solvers_and_versions_are_pointed_out_in_each_format(sweep, cli):
+    old = {"freight-decomp": "1", "ortools": "1", "pyscipopt": "1", "gurobipy": "1", "numpy": "1"}
+    sweep.add("i", versions=old)
+    sweep.add("j", versions=old | {"gurobipy": "2", "numpy": "2"})  # neither bears on a run of SCIP
+    assert sweep.section().warnings == []
+    sweep.add("k", solver="gurobi", versions=old)
+    sweep.add("l", versions=dict.fromkeys(old, "2"))
+    expected = ["mix solvers, which no variant's name shows: 1 on gurobi, 3 on scip"]
+    expected += [f"{name}: 3 on 1, 1 on 2" for name in ("freight-decomp", "ortools")] + ["pyscipopt: 2 on 1, 1 on 2"]
+    assert all(part in line for part, line in zip(expected, sweep.section().warnings, strict=True))
+    texts = cli("report", sweep.root).err, *((sweep.root / f"report.{e}").read_text("utf-8") for e in ("html", "tex"))
+    assert all("mix solvers" in text and "mix versions" in text for text in texts)
+
+
+def test_solvers_that_are_compared_by_name_are_no_mixture(sweep):
+    for solver in ("scip", "gurobi"):
+        sweep.add("i", solver=solver, given={"solver": solver})
+    assert sweep.section().warnings == []
+
+
 def test_checker_statistics(sweep):
     sweep.add("a-s1", stats={"cuts": 3, "checkers": {"deal": {"calls": 6, "decided": 1, "seconds": 1}}})
     sweep.add("a-s2", stats={"cuts": 4, "checkers": {"deal": {"calls": 2, "decided": 2, "seconds": 2}}})

@@ -1,6 +1,6 @@
 import os
-import pty
 import signal
+import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +21,7 @@ def status(pid):
 
 def test_ctrl_c_keeps_the_best_plan_and_leaves_the_run_unfinished(lab):
     lab.add(a="solve", b="wait", c="solve")
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     sweep = lab.start("launcher.width=1", stderr=terminal, env=os.environ | {"TERM": "xterm", "COLUMNS": "120"})
     lab.start_of("b")
     shown = b""
@@ -58,14 +58,51 @@ def test_kill_9_of_a_worker_and_then_of_the_sweep_loses_no_finished_result(lab):
     assert lab.solved() == ["a", "b", "b", "b", "c", "d"]
 
 
-@pytest.mark.skipif(cpu_count() < 2, reason="needs two cores")
-def test_workers_save_their_plans_and_end_when_the_sweep_alone_is_killed(lab):
+@pytest.mark.parametrize("width", [1, 2])
+def test_workers_save_their_plans_and_end_when_the_sweep_alone_is_killed(lab, width):
+    if cpu_count() < width:
+        pytest.skip("needs two cores")
     lab.add(a="wait", b="solve")
-    sweep = lab.start("launcher.width=2")
+    sweep = lab.start(f"launcher.width={width}")
     lab.start_of("a")
     sweep.kill()
     sweep.communicate(timeout=100)  # returns once no process has the pipes open
-    assert lab.records()["a"]["plan"] == {"cost": 20}
+    assert lab.until(lambda: lab.records().get("a"))["plan"] == {"cost": 20}
+
+
+@pytest.mark.parametrize("width", [1, 2])
+def test_a_closed_terminal_stops_a_sweep_in_good_order(lab, width):
+    if cpu_count() < width:
+        pytest.skip("needs two cores")
+    lab.add(a="wait", b="wait", c="solve")
+    screen, terminal = os.openpty()
+    sweep = lab.start(f"launcher.width={width}", stdout=terminal, stderr=terminal)
+    lab.until(lambda: len(lab.starts()) == width)
+    os.close(screen)
+    os.close(terminal)
+    os.killpg(sweep.pid, signal.SIGHUP)
+    assert sweep.wait() == 1
+    assert [(record["interrupted"], record["plan"]) for record in lab.records().values()] == [
+        (True, {"cost": 20})
+    ] * width
+
+
+def test_a_sweep_under_nohup_goes_on(lab):
+    lab.add(a="wait", b="solve")
+    sweep = lab.start("launcher.width=1", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+    os.kill(lab.start_of("a")["pid"], signal.SIGHUP)
+    os.killpg(sweep.pid, signal.SIGHUP)
+    lab.release()
+    assert sweep.communicate()[0].startswith("2 of 2 done, 2 proven")
+
+
+def test_a_closed_pipe_loses_no_run_and_no_exit_code(lab):
+    lab.add(a="solve", b="raise", c="solve")
+    reader, writer = os.pipe()
+    os.close(reader)
+    sweep = lab.start("launcher.width=1", stdout=writer, stderr=subprocess.STDOUT)
+    os.close(writer)
+    assert (sweep.wait(), sorted(lab.records())) == (1, ["a", "b", "c"])
 
 
 def test_two_sweeps_of_one_folder_solve_nothing_twice(lab):

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from decomp.cli.configs import Catalogue
+from decomp.experiments import sbatch
 from decomp.experiments.records import Job
 from decomp.experiments.settings import Settings
 from decomp.experiments.slurm import layout
@@ -121,6 +122,53 @@ def test_an_array_with_cancelled_tasks_is_completed_by_a_second_sweep(lab, slurm
     assert (second.returncode, lab.solved()) == (0, ["a", "b", "c", "c", "d", "e"])
     assert finished.items() < lab.files().items()
     assert not list(lab.home.rglob("hacked"))
+
+
+def test_a_sweep_from_within_a_job_gets_what_it_asks_for_and_shows_why_tasks_died(lab, slurm, monkeypatch):
+    lab.add(a="solve", b="solve", c="solve")
+    inherited = {"SLURM_JOB_ID": "999", "SLURM_MEM_PER_NODE": "99999", "SLURM_EXPORT_ENV": "NONE", "SLURM_GPUS": "8"}
+    for name, value in (inherited | {"SBATCH_JOB_NAME": "mine", "SBATCH_PARTITION": "long"}).items():
+        monkeypatch.setenv(name, value)
+    options = ["launcher=slurm", "launcher.runs_per_task=2", "launcher.sbatch.mem_per_cpu=500M"]
+    options += ["launcher.sbatch.requeue=false", "launcher.sbatch.exclusive=false"]
+    (setup := lab.home / "setup.sh").write_text('[ "$SLURM_ARRAY_TASK_ID" = 0 ] || { echo no such module; exit 1; }')
+    done = lab.cli(*lab.words(*options, f"launcher.setup=[source {setup}]"))
+    (log,) = lab.out.glob("slurm/*/*_1_0_log.out")
+    shown = f"ended with 1 of its runs unfinished. Its log: {log}\n  no such module\n"
+    assert (done.code, lab.solved(), done.out.count("Its log"), shown in done.out) == (1, ["a", "b"], 1, True)
+    assert shown in lab.cli(*lab.words(*options, "--cfg")).err
+    job = ask("scontrol", "show", "job")
+    assert all(part in job for part in ("Requeue=0", "MinMemoryCPU=500M", "Partition=long"))
+    assert "wckey" not in next(log.parent.glob("*_submission.sh")).read_text()
+
+    again = lab.cli(*lab.words(*options))  # a single task, which is no array
+    assert (again.code, shown in again.err, "Its log" in again.out) == (0, True, False)
+    assert "Its log" not in lab.cli(*lab.words(*options, "--cfg")).err
+
+
+def test_the_variables_of_an_allocation_are_hidden_and_the_users_are_kept(monkeypatch):
+    kept = ["SLURM_CONF", "SLURM_CLUSTERS", "SLURM_ACCOUNT", "SBATCH_ACCOUNT", "SBATCH_TIMELIMIT", "SRUN_EXPORT_ENV"]
+    inherited = ["SLURM_CPU_BIND", "SLURM_NTASKS", "SLURMD_NODENAME", "SRUN_DEBUG", "SBATCH_MEM_BIND"]
+    overruled = ["SBATCH_QOS", "SBATCH_MEM_PER_NODE", "SBATCH_REQUEUE", "SBATCH_ARRAY_INX"]
+    monkeypatch.setattr(os, "environ", dict.fromkeys(kept + inherited + overruled, "1"))
+    with sbatch.environment(["qos", "mem_per_cpu", "requeue"]):
+        assert set(os.environ) == {*kept, *inherited}  # outside a job, the user has set them all
+    os.environ["SLURM_JOB_ID"] = "1"
+    with sbatch.environment(["qos", "mem_per_cpu", "requeue"]):
+        assert set(os.environ) == set(kept)
+    assert set(os.environ) == {*kept, *inherited, *overruled, "SLURM_JOB_ID"}
+
+
+def test_flags_are_spelt_as_sbatch_takes_them():
+    given = {"no_requeue": False, "hold": False, "exclusive": True, "nice": 0, "kill-on-invalid-dep": True}
+    assert sbatch.flags(given) == {"requeue": True, "exclusive": True, "nice": 0, "kill-on-invalid-dep": "yes"}
+
+
+@pytest.mark.parametrize("key", ["mem", "mem-per-cpu", "mem_per_gpu"])
+def test_memory_that_sbatch_is_asked_for_lifts_the_default_limit_alone(key):
+    words = ["out=x", "launcher=slurm", f"launcher.sbatch.{key}=16G"]
+    assert Settings(words, Catalogue()).launcher.memory_gb is None
+    assert Settings([*words, "launcher.memory_gb=4"], Catalogue()).launcher.memory_gb == 4
 
 
 @pytest.mark.parametrize(

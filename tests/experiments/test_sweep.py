@@ -1,6 +1,8 @@
 import hashlib
 import json
+import os
 import shutil
+import sys
 from contextlib import suppress
 
 import pytest
@@ -81,7 +83,7 @@ def test_each_mishap_fails_its_run_alone_and_is_tried_again(lab):
     assert "stunts.py" in records["a"]["run"]["details"]
     assert "SIGKILL" in records["b"]["error"] and records["b"]["run"]["details"] == "last words"
     assert records["b"]["plan"] == {"cost": 20}  # saved on the way
-    assert "launcher.memory_gb" in records["c"]["error"]
+    assert "launcher.memory_gb" in records["c"]["error"] and records["c"]["plan"] == {"cost": 20}
     assert "cut.json: line 1" in records["cut"]["error"]
     assert "lacking.json: act: this field is missing" in done.out
     assert "a: auto (run" in lab.cli("report", lab.out).err
@@ -91,6 +93,32 @@ def test_each_mishap_fails_its_run_alone_and_is_tried_again(lab):
     lab.add(cut="solve", lacking="solve")
     assert lab.sweep().code == 0
     assert [json.loads(content)["error"] for content in lab.files().values()] == [None] * 6
+
+
+def test_a_run_that_raises_keeps_its_best_plan_and_only_a_bound_that_holds(lab):
+    lab.add(a="fault", b="carry")
+    assert lab.sweep().code == 1
+    bare, carried = lab.records()["a"], lab.records()["b"]
+    assert bare["error"] == carried["error"] == "MemoryError: no room"
+    assert (bare["status"], bare["plan"], bare["notes"]) == ("feasible", {"cost": 20}, [bare["error"]])
+    assert (carried["plan"], carried["notes"]) == ({"cost": 15}, ["ran out of memory"])
+    assert "stunts.py" in carried["run"]["details"]
+    assert (bare["bound"], carried["bound"]) == (None, 5)
+    lab.release()
+    assert (lab.sweep().code, lab.solved()) == (0, ["a", "a", "b", "b"])
+
+
+def test_a_fault_takes_away_the_bounds_that_were_saved_before_it(tmp_path):
+    folder, job = Folder(tmp_path), Job("a", "a.json", "0", {}, {}, {})
+    saved = {"instance": "a", "status": "feasible", "objective": 20, "bound": 10, "gap": 0.5, "interrupted": True}
+    saved |= {"trucks": {"used": 3, "bound": 2}, "stats": {"progress": [[1, 20, 10]]}, "plan": {"bound": 7}}
+    folder.store(job, saved)
+    folder.store_failure(job, "killed")
+    assert (folder.read("a")["bound"], folder.read("a")["trucks"]) == (10, saved["trucks"])
+    folder.store_failure(job, "a cut is invalid", refuted=True)
+    kept = folder.read("a")
+    assert (kept["plan"], kept["bound"], kept["gap"]) == ({"bound": 7}, None, None)
+    assert (kept["trucks"], kept["stats"]["progress"]) == ({"used": 3, "bound": None}, [[1, 20, None]])
 
 
 def test_a_stuck_solver_ends_with_its_run_and_a_frozen_process_is_killed(lab, monkeypatch):
@@ -117,6 +145,14 @@ def test_an_unfinished_record_keeps_the_best_plan_and_a_finished_one_stays(tmp_p
     folder.store_failure(job, "out of memory")
     assert (folder.read("a")["plan"], folder.state("a")) == ({"of": 10}, "failed")
     assert [stored(15, False), stored(5, True)] == [(15, "unproven")] * 2
+
+
+def test_a_long_temporary_folder_does_no_harm(lab):
+    lab.add(a="solve")
+    (long := lab.home / ("t" * 200)).mkdir()
+    sweep = lab.start(env=os.environ | {"TMPDIR": str(long)})
+    assert sweep.communicate()[0].startswith("1 of 1 done")
+    assert lab.starts()[0]["forked"] == (sys.platform == "linux")
 
 
 def test_a_folder_gives_its_instances_alone(lab, examples):

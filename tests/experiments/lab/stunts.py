@@ -1,9 +1,12 @@
 """A problem that is solved at once, unless its instance asks for a mishap. Each start is logged beside the instance."""
 
 import json
+import multiprocessing
 import os
 import signal
+import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 from pydantic import BaseModel
@@ -34,8 +37,20 @@ def read(source, config):
     return SimpleNamespace(**source.json, fee=config["rules"]["fee"], home=source.path.parent.parent)
 
 
-def solve(instance, run):
+def fail(run, act):
+    """Once the plan has been reported, have the solve end with an error that carries a result, or none."""
+    reported, listener = threading.Event(), run._ledger._on_event
+    run._ledger._on_event = lambda event: (listener(event), event.kind == "progress" and reported.set())
+    reported.wait()
+    result = replace(run._ledger.result(run.solver), plan=Plan(cost=15), objective=15, notes=("ran out of memory",))
+    fixed = property(lambda _: result if act == "carry" else None, lambda *_: None)
+    raise type("MemoryError", (MemoryError,), {"result": fixed})("no room")
+
+
+def solve(instance, run, checkers=()):
     start = {"name": instance.name, "pid": os.getpid(), "workers": run.workers}
+    start |= {"solver": run.solver, "checkers": [checker["solver"] for checker in checkers]}
+    start["forked"] = type(multiprocessing.current_process()).__name__ == "ForkServerProcess"
     start |= {"blas": os.environ.get("OPENBLAS_NUM_THREADS"), "task": os.environ.get("SLURM_JOB_ID")}
     act = "solve" if (instance.home / "go").exists() else instance.act
     if act == "raise":
@@ -51,6 +66,8 @@ def solve(instance, run):
             time.sleep(0.02)
         os.write(2, b"last words")
         os.kill(os.getpid(), signal.SIGKILL)
+    if act in ("fault", "carry"):
+        fail(run, act)
     if act == "swell":
         instance.ballast = b"x" * 400_000_000
     if act == "freeze":

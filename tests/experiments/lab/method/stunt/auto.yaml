@@ -4,3 +4,5 @@ effort: 1
 algorithm:
   _target_: stunts.solve
   _partial_: true
+  checkers:
+    - solver: ${solver}

@@ -1,0 +1,82 @@
+"""Decides once for a sweep's folder what `solver=auto` means, so that no variant pools the runs of two solvers."""
+
+import json
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from decomp.backends import SOLVERS, choose
+from decomp.cli.watching import tell
+from decomp.errors import InputError
+from decomp.experiments import locks
+from decomp.experiments.isolation import spawning
+from decomp.experiments.records import FINISHED, Folder, Job, asked_solver, patiently
+from decomp.files.output import write_whole
+
+_NAMES = [name for name in SOLVERS if name != "auto"]
+
+
+def settle(folder: Folder, jobs: list[Job], everything: list[Job]) -> list[Job]:
+    """The jobs with the folder's solver in place of `auto`, under the same names. `everything` is of all shards."""
+    if not any(_is_auto(job) and folder.state(job.name) not in FINISHED for job in jobs):
+        return jobs
+    path = folder.root / "solver.json"
+    solver = _read(path) or _keep(path, _used(folder, everything) or _licensed())
+    tell(f"solver=auto is {solver}, as kept in {path}")
+    return [replace(job, config=_with_solver(job.config, solver)) if _is_auto(job) else job for job in jobs]
+
+
+def _is_auto(job: Job) -> bool:
+    return job.config.get("solver") == "auto"
+
+
+def _with_solver(node: Any, solver: str) -> Any:
+    """Checkers get the solver through keys of the same name."""
+    if isinstance(node, dict):
+        return {k: solver if (k, v) == ("solver", "auto") else _with_solver(v, solver) for k, v in node.items()}
+    return [_with_solver(child, solver) for child in node] if isinstance(node, list) else node
+
+
+def _read(path: Path) -> str | None:
+    try:
+        solver = json.loads(patiently(path.read_bytes))["solver"]
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError):
+        solver = None
+    if solver not in _NAMES:
+        raise InputError(f"{path}: names none of the solvers {', '.join(_NAMES)}. Delete it to have the sweep decide")
+    return str(solver)
+
+
+def _keep(path: Path, solver: str) -> str:
+    """Of sweeps that start together, the first one's choice holds."""
+    while True:
+        with locks.attempt(path.parent, "0") as granted:
+            if granted and _read(path) is None:
+                write_whole(path, json.dumps({"solver": solver}) + "\n")
+        if kept := _read(path):
+            return kept
+        time.sleep(0.1)
+
+
+def _used(folder: Folder, jobs: list[Job]) -> str | None:
+    """What `auto` came to in most finished runs: in those of these jobs, or else in the folder's others."""
+    present = folder.names()
+    for names in (present & {job.name for job in jobs if _is_auto(job)}, present - {job.name for job in jobs}):
+        records = (folder.read(name) for name in sorted(names) if folder.state(name) in FINISHED)
+        solvers = (r.get("solver") for r in records if asked_solver(r["run"].get("overrides", {})) == "auto")
+        if counts := Counter(solver for solver in solvers if solver in _NAMES):
+            return str(counts.most_common(1)[0][0])
+    return None
+
+
+def _licensed() -> str:
+    """Asks in a process of its own, so that the sweep keeps no token of the licence from its runs."""
+    with ProcessPoolExecutor(1, spawning()) as pool:
+        return pool.submit(choose, "auto").result()

@@ -1,7 +1,7 @@
 # a Slurm job array, through submitit
 kind: slurm
 cores: null  # for each task; null for the most workers of any variant, or 1
-memory_gb: 4  # for each task; null for the cluster's default
+memory_gb: 4  # for each task; null for the cluster's default, or for what launcher.sbatch asks
 width: 256  # tasks at once
 partition: null  # null for the cluster's default
 account: null  # to be charged

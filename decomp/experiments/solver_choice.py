@@ -3,8 +3,9 @@
 import json
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -78,5 +79,23 @@ def _used(folder: Folder, jobs: list[Job]) -> str | None:
 
 def _licensed() -> str:
     """Asks in a process of its own, so that the sweep keeps no token of the licence from its runs."""
-    with ProcessPoolExecutor(1, spawning()) as pool:
-        return pool.submit(choose, "auto").result()
+    context = spawning()
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_send_choice, args=(theirs,), daemon=True)
+    process.start()
+    theirs.close()
+    answer: str | InputError = InputError("solver=auto: asking for Gurobi's licence crashed. Name a solver")
+    with ours, suppress(EOFError):
+        answer = ours.recv()
+    process.join()
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def _send_choice(parent: Connection) -> None:
+    with suppress(KeyboardInterrupt, BrokenPipeError):
+        try:
+            parent.send(choose("auto"))
+        except InputError as error:
+            parent.send(error)

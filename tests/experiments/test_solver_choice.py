@@ -1,7 +1,10 @@
 import json
+import os
+from pathlib import Path
 
 import pytest
 
+import decomp
 from decomp.errors import InputError
 from decomp.experiments import solver_choice
 
@@ -47,6 +50,15 @@ def test_a_folder_without_a_decision_goes_on_with_the_solver_of_its_finished_run
     lab.add(b="solve")
     assert sweep("busy", "seed=3").code == 0
     assert (solvers(lab)["b"], lab.solved()) == ({"gurobi"}, ["a"] * 4 + ["b"])
+
+
+def test_a_busy_licence_ends_the_sweep_before_any_run(lab, monkeypatch):
+    fake = "from decomp import backends, errors\ndef busy(_): raise errors.InputError('busy')\nbackends.choose = busy"
+    (lab.home / "sitecustomize.py").write_text(fake)
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(lab.home), str(Path(decomp.__file__).parent.parent)]))
+    lab.add(a="solve")
+    done = lab.cli(*lab.words("solver=auto"))
+    assert (done.code, done.err, list(lab.out.rglob("*.json"))) == (2, "decomp: busy\n", [])
 
 
 def test_of_two_decisions_the_first_is_kept(tmp_path):

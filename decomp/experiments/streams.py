@@ -1,5 +1,6 @@
 """Lets a command go on when its output has no reader any more."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
@@ -37,7 +38,7 @@ class _Optional:
 @contextmanager
 def optional_output() -> Iterator[None]:
     """What cannot be printed, to a closed pipe, a closed terminal or a full disk, is dropped."""
-    out, err = (cast(TextIO, _Optional(stream)) for stream in (sys.stdout, sys.stderr))
+    out, err = (cast(TextIO, _Optional(stream or io.StringIO())) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(out), redirect_stderr(err):
         yield
         out.flush()

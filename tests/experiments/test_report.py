@@ -215,6 +215,12 @@ def test_the_latex_compiles_and_shows_names_as_they_are(hostile):
     assert all(part in text for part in (r"\input{x}", "100% #", "<script>", "[U+5317]", "a--b"))
 
 
+def test_a_report_needs_no_standard_output(sweep, cli, monkeypatch):
+    sweep.add("i")
+    monkeypatch.setattr("sys.stdout", None)  # as after >&-
+    assert cli("report", sweep.root).code == 0
+
+
 def test_bad_requests_are_refused(sweep, cli):
     def refusal(*options):
         done = cli("report", sweep.root, *options)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from decomp.cli.watching import printable
 from decomp.errors import InputError
-from decomp.experiments.records import FINISHED, Folder, State, state_of
+from decomp.experiments.records import FINISHED, Folder, State, asked_solver, patiently, state_of
 from decomp.files.results import FORMAT
 from decomp.files.schema import Record, parse
 
@@ -90,6 +90,11 @@ class Row:
         return self.saved.run.sha256 or self.saved.run.file
 
     @property
+    def asked_solver(self) -> str:
+        """The solver as the sweep named it."""
+        return asked_solver(self.saved.run.overrides)
+
+    @property
     def time(self) -> float | None:
         """The time to a proof, for which the limit stands in where there is none. An interrupted run has no time."""
         if self.state == "interrupted":
@@ -113,7 +118,7 @@ def read_rows(folder: Folder, grouping: re.Pattern[str] | None) -> tuple[list[Ro
     damaged = {}
     for name in sorted(folder.names()):
         try:
-            saved = parse(Saved, json.loads(folder.path(name).read_bytes()), "")
+            saved = parse(Saved, json.loads(patiently(folder.path(name).read_bytes)), "")
             limit = parse(Limits, saved.config, "", "config").time_limit
             by_problem[saved.problem or ""].append(Row(printable(name), saved, limit))
         except (InputError, OSError, ValueError, RecursionError) as error:
@@ -173,8 +178,8 @@ def _name_variants(rows: list[Row]) -> None:
 
 def _setting(row: Row, overrides: dict[str, str], key: str) -> str | None:
     """The config's value where it is a plain one, since an earlier sweep may have had it as a default."""
-    if key == "solver":  # the config has what `auto` came to
-        return overrides.get(key, "auto")
+    if key == "solver":
+        return row.asked_solver
     node: Any = row.saved.config
     for step in key.split("."):
         node = node.get(step, {}) if isinstance(node, dict) else {}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+COMPILING = "numba had to compile, which counts toward the time limit. `decomp warmup` does it once, beforehand"
 UNCACHED = "numba cannot keep what it compiles"
 """How a notice begins that compiled code is lost with the process."""
 

@@ -7,9 +7,7 @@ from typing import Any
 
 from numba.core import caching, registry
 
-from decomp.notices import UNCACHED, announce
-
-COMPILING = "numba had to compile, which counts toward the time limit. `decomp warmup` does it once, beforehand"
+from decomp.notices import COMPILING, UNCACHED, announce
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):

@@ -86,7 +86,6 @@ class Backend(Protocol):
     """A module of this package."""
 
     PARALLEL: bool
-    ZERO: float  # the solver drops coefficients up to this size
 
     def solve(self, job: Job) -> Outcome: ...
 

@@ -12,9 +12,9 @@ from decomp.backends.gurobi_environments import Environment, NoLicence, new_mode
 from decomp.deadline import Deadline, OutOfTime
 from decomp.errors import InputError, ProofError
 from decomp.modelling.algebra import Row, Var
+from decomp.modelling.coefficients import rescaled
 
 PARALLEL = True
-ZERO = 1e-13
 FREE_LIMIT = 2000
 
 SHIFT = 1237 / 2**20
@@ -96,7 +96,7 @@ class _Tree:
         for position, row in enumerate([*source.rows, *job.extra_rows]):
             if position % 256 == 0:
                 job.deadline.check()
-            model.addLConstr(*_parts(row, self.variables, self.shift))
+            model.addLConstr(*_parts(rescaled(row), self.variables, self.shift))
         if not any(var.integral for var in source.variables):
             model.addVar(vtype="B")  # an LP would get no incumbent callback
         model.update()
@@ -143,7 +143,7 @@ class _Tree:
 
     def _cut(self, rows: Sequence[Row]) -> None:
         for row in rows:
-            self.model.cbLazy(*_parts(row, self.variables, self.shift))
+            self.model.cbLazy(*_parts(rescaled(row), self.variables, self.shift))
 
 
 def solve(job: Job) -> Outcome:

@@ -13,7 +13,6 @@ from decomp.deadline import Deadline, OutOfTime
 from decomp.modelling.algebra import Row, Var
 
 PARALLEL = False
-ZERO = 1e-9
 
 _LAST = -10_000_000
 # Each of these reasons from the rows alone, and would remove plans that differ only in a checker's eyes.

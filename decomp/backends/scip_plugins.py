@@ -10,6 +10,7 @@ from pyscipopt.scip import Term
 
 from decomp.backends.contract import Job
 from decomp.modelling.algebra import Row
+from decomp.modelling.coefficients import rescaled
 
 Answer = dict[str, Any]
 
@@ -36,6 +37,7 @@ class Bridge:
         return {"result": fallback}
 
     def add(self, row: Row, **flags: bool) -> None:
+        row = rescaled(row)
         lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
         left = scip.Expr({self.monomials[var.index]: value for var, value in row.terms.items()})
         self.model.addCons(scip.ExprCons(left, lower, upper), **flags)
@@ -132,7 +134,7 @@ class LazyRules(scip.Conshdlr):
         if not self.bridge.job.model.separators:
             return SCIP_RESULT.DIDNOTRUN
         result, add, transformed = SCIP_RESULT.DIDNOTFIND, self.model.addVarToRow, self.transformed
-        for row in self.bridge.job.referee.fractional(self._relaxed_values()):
+        for row in map(rescaled, self.bridge.job.referee.fractional(self._relaxed_values())):
             lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
             cut = self.model.createEmptyRowUnspec(lhs=lower, rhs=upper, local=False, removable=True)
             self.model.cacheRowExtensions(cut)

@@ -6,7 +6,7 @@ from typing import Any
 
 from decomp.cli.configs import Catalogue
 from decomp.cli.setup import Setup
-from decomp.cli.watching import printable, say, tell
+from decomp.cli.watching import printable, tell
 from decomp.engine.result import figure
 from decomp.errors import InputError, InvalidPlan
 from decomp.files.output import write_whole
@@ -25,7 +25,7 @@ def verify(arguments: Namespace) -> int:
         if claims := _false_claims(setup, saved, objective) + _false_standings(setup, saved, plan, arguments.paths[1]):
             raise InvalidPlan(claims)
     except InvalidPlan as error:
-        say("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)]))
+        print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
         return 1
     print(f"right: the plan keeps every rule, and its objective is {figure(objective)}")
     return 0

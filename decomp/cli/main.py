@@ -1,7 +1,6 @@
 """Parses the command line, and turns errors into exit codes. Imports little, so that `--help` is quick."""
 
 import argparse
-import contextlib
 import io
 import os
 import re
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NamedTuple, NoReturn
 
+from decomp.cli.streams import optional_output
 from decomp.cli.watching import tell
 from decomp.deadline import Deadline
 from decomp.engine.supervision import work_left_behind
@@ -87,6 +87,16 @@ def _dispatch(argv: Sequence[str] | None) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
+    with optional_output() as out:
+        code = _exit_code(argv)
+        out.flush()
+        if out.fault is not None:
+            tell(f"decomp: the output cannot be written: {out.fault}")
+            return code or 2
+    return code
+
+
+def _exit_code(argv: Sequence[str] | None) -> int:
     try:
         return _dispatch(argv)
     except InputError as error:
@@ -95,13 +105,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("decomp: interrupted before there was a plan")
         return 1
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        return 0
     except MemoryError:
         tell("decomp: memory ran out. Give it more, or try fewer workers")
         return 3
     except Exception:
-        tell(traceback.format_exc().rstrip())
+        traceback.print_exc()
         return 3
 
 
@@ -111,11 +119,7 @@ def console() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     code = main()
-    flushed = False
-    with contextlib.suppress(BrokenPipeError):
-        sys.stdout.flush()
-        flushed = True
-    if work_left_behind() or not flushed:
+    if work_left_behind():
         # A normal exit would wait for the busy solver, or pull its memory from under it.
         for child in import_module("multiprocessing").active_children():
             child.kill()

@@ -10,7 +10,7 @@ from omegaconf import OmegaConf
 
 from decomp.cli.configs import Catalogue
 from decomp.cli.setup import Setup
-from decomp.cli.watching import progress, say, tell
+from decomp.cli.watching import printable, progress, tell
 from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result
 from decomp.engine.supervision import stopping_on_signals
@@ -75,7 +75,7 @@ def _deliver(setup: Setup, result: Result, out: Path | None, picture: Path | Non
     finally:
         title = f"{setup.instance.name}: {setup.config['problem']}, method {setup.config['method']}"
         summary = [] if result.plan is None else setup.problem.summarise(setup.instance, result.plan)
-        say("\n".join([title, str(replace(result, notes=())), *summary]))  # the notes were told as they came
+        print(printable("\n".join([title, str(replace(result, notes=())), *summary])))  # notes were told as they came
 
 
 def _write(setup: Setup, result: Result, out: Path) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
-from decomp.engine.coefficients import CoefficientCheck
 from decomp.engine.ledger import Ledger
 from decomp.engine.patience import Patience
 from decomp.engine.payments import Payments, single_variable
@@ -14,6 +13,7 @@ from decomp.engine.result import Solution
 from decomp.engine.shrinking import shrink
 from decomp.errors import ProofError
 from decomp.modelling.algebra import Row, Var
+from decomp.modelling.coefficients import CoefficientCheck
 from decomp.modelling.model import Model
 from decomp.modelling.point import FEASIBILITY, Point
 from decomp.modelling.stages import Decomposition, Rows, listed

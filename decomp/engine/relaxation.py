@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from decomp.backends import backend
 from decomp.backends.contract import Unbounded
 from decomp.deadline import Deadline
-from decomp.engine.coefficients import SMALL, CoefficientCheck
 from decomp.modelling.algebra import Expr, Row, Var, require_owner
+from decomp.modelling.coefficients import SMALL, CoefficientCheck
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 
@@ -38,7 +38,7 @@ class Relaxation:
         """`solver` is as in `solve`."""
         self._model = model
         self._lp = backend(solver).linear_program()
-        self._coefficients = CoefficientCheck(backend(solver).ZERO, warnings.warn)
+        self._coefficients = CoefficientCheck(warnings.warn)
         self._positions: dict[Row, int] = {}
         self._columns = 0
         self._rows = 0

@@ -10,7 +10,6 @@ from typing import Any
 from decomp.backends import backend, choose
 from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
-from decomp.engine.coefficients import CoefficientCheck
 from decomp.engine.judge import Judge
 from decomp.engine.ledger import Ledger, Probe, bound_rounding
 from decomp.engine.options import Options, usable_cores
@@ -19,6 +18,7 @@ from decomp.engine.relaxation import LpSolution, cutting_planes
 from decomp.engine.result import Solution
 from decomp.engine.search import Search
 from decomp.errors import ProofError
+from decomp.modelling.coefficients import CoefficientCheck
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -199,7 +199,7 @@ class Run:
             return self.offer(plan)
 
         audit = None if restricted else self._audited(model)
-        coefficients = CoefficientCheck(backend(self.solver).ZERO, self._ledger.warn)
+        coefficients = CoefficientCheck(self._ledger.warn)
         coefficients.model(posed)
         return Judge(posed, account, self._checking, deadline, offer, audit, coefficients)
 

@@ -3,8 +3,9 @@
 import contextvars
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from decomp.deadline import Deadline, OutOfTime
 
@@ -13,23 +14,36 @@ GRACE = 0.5
 
 WORKER = "decomp-solve"
 
-_FATAL = ("SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGBREAK")
+
+def known_signals(*names: str) -> list[int]:
+    """Those that this system has."""
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
+_FATAL = known_signals("SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGBREAK")
 """Signals of terminals and schedulers. One that is ignored, as under nohup, or that has a handler, is left alone."""
 
 
-@contextmanager
-def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
-    """Turn Ctrl-C, SIGTERM and the signals that would kill the process into the deadline's end."""
+def stop_on_signals(deadline: Deadline, also: Iterable[int] = ()) -> dict[int, Any]:
+    """Turn Ctrl-C, SIGTERM and the signals that would kill the process into the deadline's end.
+
+    Returns the former handlers. Only the main thread can do this.
+    """
 
     def stop(number: int, frame: object) -> None:
         deadline._signal = signal.Signals(number).name
         deadline.stop()
 
-    numbers = []
-    if threading.current_thread() is threading.main_thread():  # no other can handle signals
-        fatal = [getattr(signal, name) for name in _FATAL if hasattr(signal, name)]
-        numbers = [signal.SIGINT, signal.SIGTERM, *(n for n in fatal if signal.getsignal(n) == signal.SIG_DFL)]
-    before = {number: signal.signal(number, stop) for number in numbers}
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    numbers = {signal.SIGINT, signal.SIGTERM, *also, *(n for n in _FATAL if signal.getsignal(n) == signal.SIG_DFL)}
+    return {number: signal.signal(number, stop) for number in numbers}
+
+
+@contextmanager
+def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
+    """`stop_on_signals` for a while."""
+    before = stop_on_signals(deadline)
     try:
         yield
     finally:

@@ -10,6 +10,7 @@ from decomp.experiments import measures
 from decomp.experiments.measures import Curves, by_variant, mean, split
 from decomp.experiments.records import FINISHED
 from decomp.experiments.rows import Row
+from decomp.notices import COMPILING
 
 LEVEL = 0.05
 
@@ -77,6 +78,8 @@ def _warnings(everything: list[Row]) -> Iterator[str]:
         yield "The time limits differ, and a run without a proof counts with its own: a shorter limit looks faster."
     if len({str(row.saved.run.hardware.get("cpu")) for row in rows if row.state in FINISHED}) > 1:
         yield "The times come from more than one kind of CPU."
+    if compiled := sum(COMPILING in row.saved.notes for row in rows if row.state in FINISHED):
+        yield f"Runs that spent some of their time on compiling, and so look slower: {compiled}."
     yield from _mixed_software([row for row in rows if row.state in FINISHED])
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from decomp.cli.configs import OUTPUT_KEYS, Catalogue, Config
+from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config
 from decomp.cli.setup import Setup
 from decomp.cli.watching import tell
 from decomp.errors import InputError
@@ -37,7 +37,7 @@ class Planner(Catalogue):
 
     def plan(self, paths: Sequence[str], settings: Settings) -> list[Job]:
         """Every run of the sweep once, instance by instance, so that half a sweep already compares its variants."""
-        literal = {"audit", *(key for name in self.options("problem") for key in self.problem(name).path_keys)}
+        literal = {*PLAN_KEYS, *(key for name in self.options("problem") for key in self.problem(name).path_keys)}
         variants = expand(settings.experiment, settings.overrides, literal)
         for name in {variant["problem"] for variant in variants if "problem" in variant}:
             self.problem(name)
@@ -63,13 +63,14 @@ class Planner(Catalogue):
         except InputError as error:
             config: Config = {"unreadable": str(error)}
             return Job(digest([content or file, variant]), file, content, variant, config, {})
-        named = [key for key in ("audit", *setup.problem.path_keys) if setup.config.get(key)]
+        named = [key for key in (*PLAN_KEYS, *setup.problem.path_keys) if setup.config.get(key)]
         config = setup.config | {key: os.path.realpath(setup.config[key]) for key in named}
         config["workers"] = setup.options.workers or cores
         inputs = {key: self._hash(config[key]) or config[key] for key in named}
         if missing := [key for key in named if not os.path.exists(config[key])]:
             raise InputError(f"{missing[0]}={setup.config[missing[0]]}: no such file")
-        settings = digest({key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT})
+        unset = [key for key in _NAMED_IF_SET if config[key] is None]
+        settings = digest({key: value for key, value in (config | inputs).items() if key not in (*_NO_EFFECT, *unset)})
         if settings not in self._tried:
             self._tried.add(settings)
             _try_reading(setup)
@@ -82,6 +83,8 @@ class Planner(Catalogue):
 
 
 _NO_EFFECT = (*OUTPUT_KEYS, "generator")
+_NAMED_IF_SET = ("start",)
+"""Keys that the oldest sweep folders lack, whose runs must keep their names."""
 
 
 def _try_reading(setup: Setup) -> None:

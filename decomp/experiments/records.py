@@ -3,23 +3,19 @@
 import hashlib
 import json
 import os
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from decomp.cli.watching import printable
-from decomp.errors import InputError
 from decomp.experiments import system
-from decomp.files.output import write_whole
+from decomp.files.output import patiently, write_whole
 from decomp.files.results import FORMAT, to_json, versions
 
 State = Literal["proven", "unproven", "interrupted", "failed", "missing"]
 Data = dict[str, Any]
-T = TypeVar("T")
 
 FINISHED = ("proven", "unproven")
 _FOUND = ("status", "objective", "bound", "gap", "seconds", "stats", "plan")
@@ -55,18 +51,6 @@ def tail(log: Path) -> str:
         file.seek(max(0, log.stat().st_size - 4000))
         return file.read().decode(errors="replace")
     return ""
-
-
-def patiently(action: Callable[[], T]) -> T:
-    """Read or replace a file. Windows refuses either while another process is doing the other."""
-    for _ in range(100 if system.WINDOWS else 0):
-        try:
-            return action()
-        except (PermissionError, InputError) as error:
-            if not isinstance(error, PermissionError) and not isinstance(error.__context__, PermissionError):
-                raise
-        time.sleep(0.05)
-    return action()
 
 
 def asked_solver(overrides: dict[str, str]) -> str:
@@ -124,8 +108,7 @@ class Folder:
         if _state(record) not in FINISHED and _has_better_plan(before, record):
             record |= {key: value for key, value in before.items() if key not in _OF_THE_ATTEMPT}
             record["run"] |= {key: before["run"].get(key) for key in ("rules", "maximize")}
-        text = to_json(_without_bounds(record) if refuted else record)
-        patiently(lambda: write_whole(self.path(job.name), text))
+        write_whole(self.path(job.name), to_json(_without_bounds(record) if refuted else record))
 
     def store_failure(self, job: Job, error: str, **facts: Any) -> None:
         head = {"format": FORMAT, "problem": job.config.get("problem"), "instance": Path(job.file).stem}

@@ -12,7 +12,6 @@ from decomp.errors import InputError
 from decomp.experiments import content, rendering
 from decomp.experiments.records import Folder
 from decomp.experiments.rows import read_rows
-from decomp.experiments.streams import optional_output
 from decomp.files.output import require_writable, write_whole
 from decomp.files.schema import Schema, parse
 
@@ -24,7 +23,6 @@ class Options(Schema):
     shift: float = Field(1, gt=0, le=1e6)
 
 
-@optional_output()
 def report(arguments: Namespace) -> int:
     options = parse(Options, dict(text.partition("=")[::2] for text in arguments.overrides), "option")
     folder = Folder(Path(arguments.paths[0]))

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from decomp.cli.watching import printable
 from decomp.errors import InputError
-from decomp.experiments.records import FINISHED, Folder, State, asked_solver, patiently, state_of
+from decomp.experiments.records import FINISHED, Folder, State, asked_solver, state_of
+from decomp.files.output import patiently
 from decomp.files.results import FORMAT
 from decomp.files.schema import Record, parse
 
@@ -61,6 +62,7 @@ class Saved(Record):
     gap: float | None = Field(ge=0)
     seconds: float | None = Field(ge=0)
     interrupted: bool = False
+    notes: list[str] = Field(default_factory=list)
     error: str | None = None
     stats: Counts | None
     config: dict[str, Any]

@@ -14,8 +14,8 @@ from decomp.cli.watching import tell
 from decomp.errors import InputError
 from decomp.experiments import locks
 from decomp.experiments.isolation import spawning
-from decomp.experiments.records import FINISHED, Folder, Job, asked_solver, patiently
-from decomp.files.output import write_whole
+from decomp.experiments.records import FINISHED, Folder, Job, asked_solver
+from decomp.files.output import patiently, write_whole
 
 _NAMES = [name for name in SOLVERS if name != "auto"]
 

@@ -16,20 +16,18 @@ from typing import Any, NoReturn
 
 from decomp.cli.configs import Config, build
 from decomp.cli.setup import Setup
-from decomp.cli.watching import printable
+from decomp.cli.watching import printable, tell
 from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result
 from decomp.errors import InputError
 from decomp.experiments import system
 from decomp.experiments.records import Folder, Job, digest, file_hash
-from decomp.experiments.signals import stop_on_signals
+from decomp.experiments.signals import take_over_signals
+from decomp.files.autosave import Autosave
 from decomp.files.source import Source
 
 STOP_GRACE = 10.0
 """Seconds that a run has to write its record, once it is told to stop or is past what the engine allows it."""
-
-SAVE_INTERVAL = 10.0
-"""Seconds between saves of a better plan, for the case that the process is killed without warning."""
 
 
 def solve_and_exit(job: Job, folder: Folder, log: Path, parent: Connection) -> NoReturn:
@@ -37,7 +35,7 @@ def solve_and_exit(job: Job, folder: Folder, log: Path, parent: Connection) -> N
     system.lead_group()
     _print_to(log)
     stop = Deadline()
-    stop_on_signals(stop)
+    take_over_signals(stop)
     threading.Thread(target=_stop_with, args=(parent, stop), daemon=True).start()
     for module in modules(job.config):  # before the clock starts, as in a forked process
         with suppress(Exception):
@@ -68,7 +66,7 @@ class _Attempt:
     def __init__(self, job: Job, folder: Folder) -> None:
         self._job, self._folder = job, folder
         self._latest: Result | None = None
-        self._saved: tuple[float, float | None] = (0.0, None)
+        self._autosave = Autosave(self._store, tell)
 
     def solve(self, clock: Deadline) -> None:
         job, config = self._job, self._job.config
@@ -98,13 +96,8 @@ class _Attempt:
 
     def _follow(self, event: Event) -> None:
         if event.kind in ("progress", "result"):
-            self._latest = result = event.data["result"]
-            due = event.kind == "progress" and event.seconds >= self._saved[0] + SAVE_INTERVAL
-            if due and result.status == "feasible" and result.objective != self._saved[1]:
-                self._saved = event.seconds, None
-                with suppress(InputError):  # a disk that is full now may have room at the next save
-                    self._store(result, {"interrupted": True})
-                    self._saved = event.seconds, result.objective
+            self._latest = event.data["result"]
+            self._autosave(event)
 
     def _store(self, result: Result, changes: Mapping[str, Any] = {}, **facts: Any) -> None:
         setup = self._setup

@@ -4,20 +4,18 @@ import os
 from argparse import Namespace
 
 from decomp.cli.watching import printable, tell
+from decomp.engine.supervision import stopping_on_signals
 from decomp.errors import InputError
-from decomp.experiments import local, slurm, solver_choice
+from decomp.experiments import compiling, local, slurm, solver_choice
 from decomp.experiments.planning import Planner, shard
 from decomp.experiments.progress import Tally
 from decomp.experiments.records import Folder, Job
 from decomp.experiments.settings import Local, Settings, Slurm
-from decomp.experiments.signals import stopping
-from decomp.experiments.streams import optional_output
 from decomp.files.output import require_writable
 
 SHOWN_FAILURES = 10
 
 
-@optional_output()
 def sweep(arguments: Namespace) -> int:
     config_dir = arguments.config_dir and os.path.abspath(arguments.config_dir)
     planner = Planner(config_dir)
@@ -51,11 +49,13 @@ def sweep(arguments: Namespace) -> int:
         if "unreadable" in job.config:
             folder.store_failure(job, job.config["unreadable"])
     tally.refresh()
-    with stopping(arguments.clock), tally.shown():
-        if isinstance(launcher, Local):
-            local.run(tally, launcher, cores, config_dir, arguments.clock)
-        elif tally.open():
-            queued = slurm.run(tally, launcher, cores, config_dir, arguments.clock)
+    with stopping_on_signals(arguments.clock):
+        compiling.warm_up(tally.open(), folder, config_dir, arguments.clock)
+        with tally.shown():
+            if isinstance(launcher, Local):
+                local.run(tally, launcher, cores, config_dir, arguments.clock)
+            elif tally.open():
+                queued = slurm.run(tally, launcher, cores, config_dir, arguments.clock)
     failed = [job for job in jobs if tally.states[job.name] == "failed"]
     print(
         printable("\n".join([*_summary(tally, failed, earlier), *_dead_tasks(launcher, folder, failed + tally.open())]))

@@ -18,10 +18,10 @@ from omegaconf import DictConfig
 
 from decomp.cli.configs import Catalogue
 from decomp.deadline import Deadline
-from decomp.experiments import locks, system
+from decomp.experiments import compiling, locks, system
 from decomp.experiments.isolation import Isolation
 from decomp.experiments.records import FINISHED, Folder, Job
-from decomp.experiments.signals import HANG_UP, blocked, stop_on_signals
+from decomp.experiments.signals import HANG_UP, blocked, take_over_signals
 from decomp.files.output import write_whole
 
 
@@ -48,7 +48,7 @@ class Batch:
 
     def __call__(self, config: DictConfig) -> None:
         signalled, busy = Deadline(), threading.Lock()
-        stop_on_signals(signalled)
+        take_over_signals(signalled)
         Catalogue(self.config_dir)  # makes the user's own modules importable
         part = slice(config.task * self.per_task, (config.task + 1) * self.per_task) if self.per_task else slice(None)
         jobs = read_jobs(self.place, part)
@@ -66,6 +66,8 @@ class Batch:
         with busy:
             if self.owner not in (None, os.getpid()):
                 threading.Thread(target=end_with_owner, daemon=True).start()
+            if self.owner is None:  # a node may have another kind of processor than the one that submitted
+                compiling.warm_up(jobs, self.folder, self.config_dir, signalled)
             isolation = Isolation(self.folder, jobs, self.memory_gb, stopped)
             for job in self._held(jobs if self.per_task else filter(self._take, jobs), stopped):
                 if self.folder.state(job.name) not in FINISHED:

@@ -10,6 +10,8 @@ from decomp.errors import InputError
 FIRST_SAVE = 1.0
 SAVE_INTERVAL = 5.0
 """Seconds between saves. With a save's own time, a plan is on disk within ten seconds."""
+BOUND_INTERVAL = 60.0
+"""The same where only the bound has moved, which it does all the time."""
 
 UNFINISHED = "saved while the solve ran: if it no longer runs, it was killed or has crashed"
 
@@ -21,6 +23,7 @@ class Autosave:
         self._save = save
         self._tell = tell
         self._due = FIRST_SAVE
+        self._last = 0.0
         self._plan: Any = None
         self._bound: float | None = None
         self._failed = False
@@ -29,9 +32,10 @@ class Autosave:
         if event.kind != "progress" or event.seconds < self._due:
             return
         result = event.data["result"]
-        if result.status != "feasible" or (result.plan is self._plan and result.bound == self._bound):
+        moved = result.bound != self._bound and event.seconds >= self._last + BOUND_INTERVAL
+        if result.status != "feasible" or (result.plan is self._plan and not moved):
             return
-        self._due = event.seconds + SAVE_INTERVAL
+        self._last, self._due = event.seconds, event.seconds + SAVE_INTERVAL
         try:
             self._save(replace(result, interrupted=True, notes=(*result.notes, UNFINISHED)))
         except (InputError, OSError) as error:

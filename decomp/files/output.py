@@ -1,10 +1,27 @@
 """Writes files whole or not at all."""
 
 import os
+import time
 import uuid
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from decomp.errors import InputError
+
+T = TypeVar("T")
+
+RETRIES = 100 if os.name == "nt" else 0
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Read or replace a file. Windows refuses either while another process is doing the other."""
+    for _ in range(RETRIES):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.05)
+    return action()
 
 
 def require_writable(path: Path) -> None:
@@ -36,7 +53,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            patiently(lambda: draft.replace(target))
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

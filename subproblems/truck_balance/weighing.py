@@ -41,6 +41,7 @@ def refuted(bay: Bay, pallets: Sequence[float], stances: Sequence[Stance], effor
         excess = ((factors[:, order] * falling).sum(axis=1) - limits) / bay.payload
         if (trial * excess).sum() > 1e-8:
             return True
+        excess[abs(excess) <= 1e-9] = 0  # the solver would drop these
         model.add(margin <= Expr(dict(zip(weights, excess.tolist(), strict=True))))
         solution = lp.solve(effort.deadline)
         if solution is None or solution.objective < 1e-6:

@@ -138,7 +138,7 @@ def test_a_users_own_checker_and_its_fault(cli, small, tmp_path):
     assert "my_checker.make" in cli("solve", "--cfg", small, "--config-dir", folder, "checkers=mine").out
     done = cli("solve", small, "--config-dir", folder, "method=relaxed", "checkers=mine", f"out={tmp_path / 'r'}")
     assert (done.code, "ZeroDivisionError" in done.err, "my_checker.py" in done.err) == (3, True, True)
-    assert not (tmp_path / "r").exists()
+    assert "ZeroDivisionError" in json.loads((tmp_path / "r").read_text())["notes"][-1]
 
 
 def test_list_shows_methods_and_options(cli):

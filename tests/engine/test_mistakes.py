@@ -175,28 +175,29 @@ def test_tasks_that_cannot_be_cached(solver, tasks, words):
 
 
 @pytest.mark.parametrize("upper", [1e12, math.inf])
-@pytest.mark.parametrize("place", ["row", "cut", "objective"])
-def test_a_coefficient_that_matters_and_is_too_small(solver, place, upper):
+@pytest.mark.parametrize("place", ["row", "cut", "only term"])
+@pytest.mark.parametrize("tiny", [1e-9, 1e-10, 1e-11])
+def test_a_small_coefficient_that_matters_is_kept(solver, place, upper, tiny):
     model = decomp.Model()
     size, spare = model.continuous(upper=upper, name="size"), model.binary(cost=1)
-    if place == "row":
-        model.add(1e-10 * size + spare >= 1)
-    elif place == "cut":
-        model.lazy(lambda point: 1e-10 * size + spare >= 1)
-    else:
-        model.objective += 1e-10 * size
-    if solver == "gurobi":  # which keeps it
-        warned(model, "1e-10 of size is too small", solver=solver)
-    else:
-        with pytest.raises(ValueError, match=r"1e-10 of size is too small.*would drop it.*Rescale"):
-            decomp.solve(model, solver=solver)
+    row = tiny * size + (0 if place == "only term" else spare) >= 1
+    model.lazy(lambda point: row) if place == "cut" else model.add(row)
+    result = warned(model, f"{tiny:g} of size is too small.*Rescale", solver=solver)
+    if solver == "scip" or place == "only term":  # beside another term, it is below Gurobi's tolerance for duals
+        assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_a_small_cost_that_matters(solver):
+    model = decomp.Model()
+    model.continuous(upper=1e12, cost=-1e-10, name="size")
+    warned(model, "the cost -1e-10 of size is too small", solver=solver)
 
 
 def test_a_row_of_tiny_coefficients_alone(solver):
     model = decomp.Model()
     model.add(1e-14 * model.binary(cost=1) + 1e-14 * model.binary(cost=1) >= 1e-14)
     for attempt in (lambda: decomp.solve(model, solver=solver), decomp.Relaxation(model, solver).solve):
-        with pytest.raises(ValueError, match="would drop it"):
+        with pytest.raises(ValueError, match="would drop the whole row"):
             attempt()
 
 
@@ -205,4 +206,4 @@ def test_rounding_noise_is_no_error(solver):
     model.add(model.continuous(cost=1) + 1e-12 * model.binary() >= 2)
     assert decomp.solve(model, solver=solver).notes == ()
     model.add(model.continuous(cost=1) + 1e-16 * model.continuous(cost=1) >= 3)
-    assert warned(model, "may ignore it", solver=solver).objective == pytest.approx(5)
+    assert warned(model, "may drop it", solver=solver).objective == pytest.approx(5)

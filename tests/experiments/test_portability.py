@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from joblib import cpu_count
 
-from decomp.experiments import system
 from decomp.experiments.records import Folder, Job
 
 HERE = Path(__file__).parent
@@ -62,7 +61,7 @@ def test_a_record_that_another_process_has_open_is_waited_for(tmp_path, monkeypa
             raise refusals.pop()
         return usual(*arguments)
 
-    monkeypatch.setattr(system, "WINDOWS", True)
+    monkeypatch.setattr("decomp.files.output.RETRIES", 5)
     monkeypatch.setattr(Path, method, refusing)
     folder.store_failure(job, "no trucks")
     assert folder.state("a") == "failed"

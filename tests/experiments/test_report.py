@@ -12,6 +12,7 @@ import pytest
 from decomp.experiments import content, measures
 from decomp.experiments.records import Folder, Job
 from decomp.experiments.rows import read_rows
+from decomp.notices import COMPILING
 
 
 class Sweep:
@@ -81,6 +82,12 @@ def test_mixed_solvers_and_versions_are_pointed_out_in_each_format(sweep, cli):
     assert all(part in line for part, line in zip(expected, sweep.section().warnings, strict=True))
     texts = cli("report", sweep.root).err, *((sweep.root / f"report.{e}").read_text("utf-8") for e in ("html", "tex"))
     assert all("mix solvers" in text and "mix versions" in text for text in texts)
+
+
+def test_runs_that_had_to_compile_are_pointed_out(sweep):
+    sweep.add("i", notes=["other"])
+    sweep.add("j", notes=[COMPILING])
+    assert sweep.section().warnings == ["Runs that spent some of their time on compiling, and so look slower: 1."]
 
 
 def test_solvers_that_are_compared_by_name_are_no_mixture(sweep):

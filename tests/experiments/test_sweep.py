@@ -234,3 +234,12 @@ def test_a_bad_rule_is_an_error_of_the_command_and_not_of_each_run(cli, examples
     done = cli("sweep", examples / "pallet_routing" / "small.json", "rules.axles=never", f"out={tmp_path}")
     assert (done.code, list(tmp_path.iterdir())) == (2, [])
     assert "rules.axles" in done.err
+
+
+def test_a_run_has_the_name_that_the_first_release_gave_it_unless_it_has_a_start(cli, examples, tmp_path):
+    def name(*options):
+        return cli("sweep", small, "solver=scip", f"out={tmp_path / 'out'}", "--cfg", *options).out.split()[0]
+
+    small, start = examples / "pallet_routing" / "small.json", tmp_path / "start.json"
+    cli("solve", small, "method=savings", f"out={start}")
+    assert name() == "4730a7f4927a1ba4a376" != name(f"start={start}")

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 from pydantic import BaseModel
 
 import decomp
-from decomp.experiments import solving
+from decomp.files.autosave import UNFINISHED
 
 
 class Plan(BaseModel):
@@ -60,8 +60,7 @@ def solve(instance, run, checkers=()):
     with (instance.home / "starts").open("a") as log:
         print(json.dumps(start), file=log)
     if act == "die":
-        solving.SAVE_INTERVAL = 0
-        while not any(b'"interrupted": true' in path.read_bytes() for path in instance.home.glob("*/runs/*.json")):
+        while not any(UNFINISHED in path.read_text() for path in instance.home.glob("*/runs/*.json")):
             run.deadline.check()
             time.sleep(0.02)
         os.write(2, b"last words")

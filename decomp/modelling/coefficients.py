@@ -71,5 +71,5 @@ class CoefficientCheck:
         if not self._warned:
             self._warned = True
             self._warn(
-                f"{fault} is too small for the solver, which may drop it or overlook it, and prove a wrong result. {_ADVICE}"
+                f"{fault} is too small for the solver, which may drop it and prove a wrong result. {_ADVICE}"
             )

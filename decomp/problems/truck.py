@@ -12,7 +12,13 @@ MAX_COLUMNS = 100
 MIDDLE = 0.5
 """The row of a pallet that stands on the centre line."""
 TOLERANCE = 1e-9
-"""The share of the payload, or of the floor's size, by which floating-point sums may pass a limit."""
+"""The share of a column that a floor's length may lack."""
+WEIGHT_SLACK = 1e-12
+"""The share of the payload by which the methods let a load pass a limit on weight, so that exact ties hold."""
+LENGTH_SLACK = 1e-11
+"""The same for a length, as a share of the pallet, or of the room above it. Verification grants both, and no more."""
+ROUNDING = 1e-13
+"""The share of its terms by which a floating-point sum over one truck may be off."""
 
 
 class Axle(Schema):
@@ -78,27 +84,35 @@ def axle_loads(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> tuple[fl
 
 def broken_axle_rules(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> Iterator[str]:
     axles = {"front": truck.front_axle, "rear": truck.rear_axle}
+    front, rear = truck.front_axle.position, truck.rear_axle.position
+    leverage = (max(rear, truck.length) - min(front, 0)) / (rear - front)
+    slack = WEIGHT_SLACK * truck.max_weight + ROUNDING * leverage * sum(item.weight for item in load)
     for (name, axle), carried in zip(axles.items(), axle_loads(truck, pallet, load), strict=True):
-        if carried > axle.max_load + TOLERANCE * truck.max_weight:
-            yield f"{name} axle: it carries {carried:.10g} kg, over its limit of {axle.max_load:g}"
+        if carried > axle.max_load + slack:
+            yield f"{name} axle: it carries {carried:.14g} kg, over its limit of {axle.max_load:.14g}"
 
 
 def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Sequence[Placed]) -> Iterator[str]:
     weight = sum(item.weight for item in load)
-    if weight > truck.max_weight * (1 + TOLERANCE):
-        yield f"payload: the weight is {weight:.10g} kg, over the limit of {truck.max_weight:g}"
+    if weight > truck.max_weight * (1 + WEIGHT_SLACK + ROUNDING):
+        yield f"payload: the weight is {weight:.14g} kg, over the limit of {truck.max_weight:.14g}"
     yield from broken_axle_rules(truck, pallet, load)
     if not load or not weight + truck.empty_weight:
         return
     gross, centre = weight + truck.empty_weight, truck.length / 2
     rearward = sum(item.weight * ((item.column + 0.5) * pallet.width - centre) for item in load) / gross
     allowed = truck.rear_axle.position - centre if balance.rearward_tolerance is None else balance.rearward_tolerance
-    if rearward > allowed + TOLERANCE * truck.length:
-        yield f"centre of gravity: it is {rearward:.6g} mm behind the floor's centre, where {allowed:g} are allowed"
+    if rearward > allowed + LENGTH_SLACK * pallet.width + ROUNDING * truck.length:
+        yield (
+            f"centre of gravity: it is {rearward:.14g} mm behind the floor's centre, where {allowed:.14g} are allowed"
+        )
     sideways = abs(sum(item.weight * (item.row - 0.5) * pallet.length for item in load)) / gross
     allowed = truck.width / 8 if balance.lateral_tolerance is None else balance.lateral_tolerance
-    if sideways > allowed + TOLERANCE * truck.width:
-        yield f"centre of gravity: it is {sideways:.6g} mm off the centre line (lateral), where {allowed:g} are allowed"
+    if sideways > allowed + (LENGTH_SLACK + ROUNDING) * pallet.length / 2:
+        yield (
+            f"centre of gravity: it is {sideways:.14g} mm off the centre line (lateral),"
+            f" where {allowed:.14g} are allowed"
+        )
 
 
 def taken_spots(load: Iterable[Placed]) -> Counter[tuple[float, int]]:

@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from decomp import Run
 from decomp.problems.distances import Matrix, euclidean
 from decomp.problems.hub_exchange.instance import Instance
 from decomp.problems.hub_exchange.plan import Exchange, Plan, Route
-from subproblems.restocking.depots import Depots, Goods, Lane, Moves
+from subproblems.restocking.depots import SLACK, Depots, Goods, Lane, Moves
+
+ROUND_AMOUNTS = "give capacities, stock and demand fewer digits"
+"""The advice where a plan hinges on amounts that differ by a hair."""
 
 
 class Tour(NamedTuple):
@@ -40,9 +44,14 @@ class Network:
         wanted, everything = instance.demand, sum(instance.demand.values())
         digits = math.frexp(everything)[1]
         unit = 2.0 ** (min(max(digits, 4), 12) - digits) if everything else 1.0
+        # The baseline takes a stock that the reader let pass for one that covers the demand.
+        ample = {p: 1 if instance.rules.collaborate else max(1, wanted[p] / instance.stock[p]) for p in number}
         self.depots = Depots(
             [min(supplier.capacity, everything) * unit for supplier in suppliers],
-            [{number[p]: min(n, wanted[p]) * unit for p, n in s.stock.items() if n and p in number} for s in suppliers],
+            [
+                {number[p]: min(n * ample[p], wanted[p]) * unit for p, n in s.stock.items() if n and p in number}
+                for s in suppliers
+            ],
             [{number[p]: n * unit for p, n in consumer.demand.items() if n} for consumer in consumers],
             [row[self.consumers :] for row in self.distances[self.consumers :]],
             routing,
@@ -97,6 +106,16 @@ class Network:
 
     def _named(self, goods: Goods) -> dict[str, float]:
         return {self._products[product]: amount / self.depots.unit for product, amount in sorted(goods.items())}
+
+
+def lacks_stock(instance: Instance, run: Run) -> bool:
+    """Prove infeasibility if all stock misses the demand by a hair that the reader let pass, as a solver might."""
+    for product, wanted in instance.demand.items():
+        if (stock := instance.stock[product]) < wanted * (1 - 2 * SLACK):
+            run.note(f"the consumers want {wanted:.12g} of '{product}', and the suppliers stock {stock:.12g}")
+            run.prove(math.inf)
+            return True
+    return False
 
 
 def _numbered(names: Iterable[str]) -> dict[str, int]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from decomp.problems.boxes.dock import Dock, Placed
 
-SLACK = 1e-10
-"""As a share of the container's size: what adding two decimals in floating point may be off by, and more."""
+SLACK = 2.0**-52
+"""As a share of the container's size: what one step in floating point may be off by."""
 
 
 def stowage_faults(dock: Dock, boxes: Sequence[Placed], where: str) -> Iterator[str]:
@@ -26,15 +26,16 @@ def stowage_faults(dock: Dock, boxes: Sequence[Placed], where: str) -> Iterator[
         return
     sizes = [dock.boxes[number].size for number in numbers]
     for placed, size in zip(boxes, sizes, strict=True):
-        if placed.size != size and not all(map(math.isclose, placed.size, size)):
+        if placed.size != size and not np.allclose(placed.size, size, rtol=4 * SLACK, atol=0):
             yield f"{where}: box {placed.box} has the size {list(size)}, unrotated, not {list(placed.size)}"
     low = np.array([placed.position for placed in boxes]) / dock.container
     high = low + np.array(sizes) / dock.container
-    for outside in np.flatnonzero(((low < -SLACK) | (high > 1 + SLACK)).any(axis=1)):
+    slack = (len(boxes) + 4) * SLACK  # a position may be the sum of all other boxes' sizes
+    for outside in np.flatnonzero(((low < -slack) | (high > 1 + slack)).any(axis=1)):
         yield f"{where}: box {numbers[outside]} is not inside the container"
-    reaches = low[:, None, 0] < high[:, 0] - SLACK
+    reaches = low[:, None, 0] < high[:, 0] - slack
     for axis in (1, 2):
-        reaches &= low[:, None, axis] < high[:, axis] - SLACK
+        reaches &= low[:, None, axis] < high[:, axis] - slack
     np.fill_diagonal(reaches, False)
     if (overlap := reaches & reaches.T).any():
         first, second = np.unravel_index(overlap.argmax(), overlap.shape)

@@ -17,7 +17,7 @@ MAX_CONSUMERS = 1000
 MAX_PRODUCTS = 200
 MAX_PERIODS = 60
 TOLERANCE = 1e-9
-"""The share of a capacity, or of all demand for a product, by which floating-point sums may be off."""
+"""The share by which a demand must pass a capacity, or all stock, for the reader to refuse it."""
 LEAST_SHARE = 1e-7
 """Of all demand. A smaller amount would drown in the solvers' tolerances."""
 

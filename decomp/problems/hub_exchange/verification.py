@@ -4,8 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from decomp.errors import InvalidPlan
-from decomp.problems.hub_exchange.instance import TOLERANCE, Instance
+from decomp.problems.hub_exchange.instance import Instance
 from decomp.problems.hub_exchange.plan import Plan, drops, exchange_length, route_length, route_load
+
+SLACK = 1.002e-10
+"""The share by which the methods let a sum pass its limit, and a little for summing in another order."""
 
 
 def verify(instance: Instance, plan: Plan) -> float:
@@ -57,8 +60,8 @@ def _exchanges(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"hub: {move} is not between the hub and another supplier"
             continue
         capacity = instance.suppliers[exchange.to if exchange.origin == plan.hub else exchange.origin].capacity
-        if (load := sum(exchange.goods.values())) > capacity * (1 + TOLERANCE):
-            yield f"capacity: {move} carries {load:.10g}, over {capacity:g}"
+        if (load := sum(exchange.goods.values())) > capacity * (1 + SLACK):
+            yield f"capacity: {move} carries {load:.12g}, over {capacity:.12g}"
 
 
 def _tours(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -72,8 +75,8 @@ def _tours(instance: Instance, plan: Plan) -> Iterator[str]:
         )
         if not route.stops:
             yield f"stops: {tour} has none"
-        if (load := route_load(instance, route)) > capacity * (1 + TOLERANCE):
-            yield f"capacity: {tour} carries {load:.10g}, over {capacity:g}"
+        if (load := route_load(instance, route)) > capacity * (1 + SLACK):
+            yield f"capacity: {tour} carries {load:.12g}, over {capacity:.12g}"
 
 
 def _visits(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -93,8 +96,15 @@ def _deliveries(instance: Instance, plan: Plan) -> Iterator[str]:
     for name, consumer in instance.consumers.items():
         for product in dict.fromkeys([*consumer.demand, *received[name]]):
             wanted, got = consumer.demand.get(product, 0), received[name][product]
-            if abs(got - wanted) > TOLERANCE * (instance.demand[product] or 1):
-                yield f"demand: '{name}' wants {wanted:g} of '{product}', and gets {got:.10g}"
+            shared = wanted and not instance.rules.collaborate  # parts of a demand are differences of larger amounts
+            slack = SLACK * (instance.demand[product] if shared else wanted)
+            if not wanted - slack - _shortfall(instance, product) <= got <= wanted + slack:
+                yield f"demand: '{name}' wants {wanted:.12g} of '{product}', and gets {got:.12g}"
+
+
+def _shortfall(instance: Instance, product: str) -> float:
+    """What all stock lacks of all demand. The reader takes a trifle for rounding, and so does the baseline."""
+    return 0 if instance.rules.collaborate else max(0, instance.demand[product] - instance.stock[product])
 
 
 def _stocks(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -112,5 +122,6 @@ def _stocks(instance: Instance, plan: Plan) -> Iterator[str]:
     for period in sorted(changes):
         for (name, product), change in changes[period].items():
             stock[name, product] = level = stock.get((name, product), 0) + change
-            if change < 0 and level < -TOLERANCE * (instance.demand[product] or 1):
+            slack = 2 * SLACK * (instance.demand[product] or instance.stock[product])
+            if change < 0 and level < -slack - _shortfall(instance, product):
                 yield f"stock: '{name}' has {level:.10g} of '{product}' at the end of period {period}"

@@ -21,7 +21,7 @@ from decomp.problems.layer_loading.instance import (
     Product,
     Rules,
 )
-from decomp.problems.truck import TOLERANCE, column_count, require_floor
+from decomp.problems.truck import LENGTH_SLACK, WEIGHT_SLACK, column_count, require_floor
 
 Locate = Callable[[str, int], str]
 """Names the place of a section's entry in the file."""
@@ -101,10 +101,10 @@ def _turned(truck: BoxTruck, pallet: Base) -> Base:
 
 def _misfit(truck: BoxTruck, pallet: Base, layer: Layer) -> str:
     height, weight = layer.height + pallet.height, layer.weight + pallet.weight
-    if height > truck.height * (1 + TOLERANCE):
-        return f"on its pallet it is {height:g} mm high, and the truck {truck.height:g}"
-    if weight > (most := _most_weight(truck)) * (1 + TOLERANCE):
-        return f"on its pallet it weighs {weight:g} kg, and the truck and its axles bear {most:g}"
+    if layer.height > (room := truck.height - pallet.height) + LENGTH_SLACK * room:
+        return f"on its pallet it is {height:.14g} mm high, and the truck {truck.height:.14g}"
+    if weight > (most := _most_weight(truck)) + WEIGHT_SLACK * truck.max_weight:
+        return f"on its pallet it weighs {weight:.14g} kg, and the truck and its axles bear {most:.14g}"
     return ""
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from decomp.errors import InvalidPlan
 from decomp.problems.layer_loading.instance import Instance
 from decomp.problems.layer_loading.plan import Load, Plan, Stack, days_of, placed, stacked_height
-from decomp.problems.truck import MIDDLE, TOLERANCE, broken_floor_rules, broken_weight_rules
+from decomp.problems.truck import LENGTH_SLACK, MIDDLE, ROUNDING, broken_floor_rules, broken_weight_rules
 
 
 def verify(instance: Instance, plan: Plan) -> float:
@@ -55,10 +55,10 @@ def _loading(instance: Instance, load: Load) -> Iterator[str]:
     pallets = [placed(instance, stack) for stack in load.pallets]
     yield from broken_floor_rules(truck, pallet, pallets, compact=instance.compact, middle=rules.middle)
     yield from broken_weight_rules(truck, pallet, rules, pallets)
-    slack = TOLERANCE * truck.height
+    slack = LENGTH_SLACK * (truck.height - pallet.height) + ROUNDING * truck.height
     for stack in load.pallets:
         if (height := stacked_height(instance, stack) + pallet.height) > truck.height + slack:
-            yield f"height: {_at(stack)} is {height:.10g} mm high, and the truck {truck.height:g}"
+            yield f"height: {_at(stack)} is {height:.14g} mm high, and the truck {truck.height:.14g}"
         if rules.stack_limits:
             yield from _stack_limits(instance, stack)
     if rules.heights == "adjacent":
@@ -88,7 +88,7 @@ def _steps(instance: Instance, load: Load, slack: float) -> Iterator[str]:
             step = 0 if other is None else abs(stacked_height(instance, stack) - stacked_height(instance, other))
             if other is not None and step > instance.max_step + slack:
                 yield (
-                    f"adjacent heights: {_at(stack)} and {_at(other)} differ by {step:.10g} mm,"
+                    f"adjacent heights: {_at(stack)} and {_at(other)} differ by {step:.14g} mm,"
                     f" where {instance.max_step:g} are allowed"
                 )
 

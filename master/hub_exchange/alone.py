@@ -5,17 +5,21 @@ share a product have a graph for each tour, and amounts that must add up to the 
 """
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
 import decomp
-from decomp import Deadline, Model, Point, Run, Var, total
+from decomp import Deadline, Model, Point, Row, Run, total
 from decomp.problems.distances import tour_length
-from master.hub_exchange.network import Network, Tours
+from master.hub_exchange.network import ROUND_AMOUNTS, Network, Tours
+from master.hub_exchange.sharing import Amounts, Graph, Sharing
+from master.notes import note_if_unproven, note_undecided
 from master.routing.branch_and_cut import MAX_EDGES, SCIP_SETTINGS
 from master.routing.edges import EdgeMaster, walks
 from master.routing.savings import merge_by_savings
@@ -24,10 +28,10 @@ from subproblems.restocking.depots import Depots, Goods
 
 
 class Part(NamedTuple):
-    """The deliveries of some suppliers. `amounts` goes by supplier and consumer."""
+    """The deliveries of some suppliers."""
 
     tours: Tours
-    amounts: dict[tuple[int, int], Goods]
+    amounts: Amounts
 
 
 class _Trip(NamedTuple):
@@ -62,12 +66,25 @@ def solve(network: Network, run: Run, capacity_cuts: Any) -> None:
         run.prove(sum(bounds))
 
     report()
-    for number, group in enumerate(groups):
-        if not run.done:
-            deadline = run.deadline.within(run.deadline.remaining / (len(groups) - number))
-            parts[number], bound = _solved(network, group, parts[number], capacity_cuts, run, deadline)
-            bounds[number] = max(bounds[number], bound)
-            report()
+    waiting = deque(number for number, group in enumerate(groups) if _edge_count(depots, group) <= MAX_EDGES)
+    if too_large := [group for number, group in enumerate(groups) if number not in waiting]:
+        name = list(network.instance.suppliers)[too_large[0][0]]
+        note_if_unproven(
+            run,
+            f"the model for the tours of '{name}' would have over {MAX_EDGES:,} edges, so only the savings heuristic "
+            "runs for them: for a proof, split the consumers into regions",
+        )
+    turns = 0  # left in this pass. A group whose share of the time ran out gets what the others leave
+    while waiting and not run.done:
+        turns = turns or len(waiting)
+        number, deadline = waiting.popleft(), run.deadline.within(run.deadline.remaining / turns)
+        parts[number], bound = _solved(network, groups[number], parts[number], capacity_cuts, run, deadline)
+        bounds[number], turns = max(bounds[number], bound), turns - 1
+        if deadline.expired:
+            waiting.append(number)
+        report()
+    if not too_large:
+        note_undecided(run, "whether some amounts fit", ROUND_AMOUNTS)
 
 
 def _length(network: Network, part: Part) -> float:
@@ -119,40 +136,38 @@ def _savings(network: Network, group: Sequence[int], deadline: Deadline) -> Part
     return part
 
 
+def _edge_count(depots: Depots, group: Sequence[int]) -> int:
+    return sum(len(_own(depots, s)) ** 2 // 2 * _most_tours(depots, s, len(group)) for s in group)
+
+
 def _solved(
     network: Network, group: Sequence[int], start: Part | None, capacity_cuts: Any, run: Run, deadline: Deadline
 ) -> tuple[Part | None, float]:
     """The group's best deliveries, and a bound on their length."""
     depots, model = network.depots, Model(deadline=run.deadline)
-    graphs: list[tuple[int, list[int], EdgeMaster]] = []
-    sent: dict[tuple[int, int], dict[int, dict[int, Var]]] = {}  # by graph and consumer
-    edges = sum(len(_own(depots, s)) ** 2 // 2 * _most_tours(depots, s, len(group)) for s in group)
-    if edges > MAX_EDGES or deadline.expired:
-        return start, 0
+    graphs: list[Graph] = []
     for s in group:
         own = _own(depots, s)
         for _ in range(_most_tours(depots, s, len(group))):
             graph = EdgeMaster(network.from_depot(s, list(own)), [1] * (len(own) + 1), run.deadline, model)
-            loads = [[0, *(sum(goods.values()) for goods in own.values())]]
-            fleet = (FleetSize if len(group) == 1 else _Optional)(loads, [max(depots.capacity[s], 1e-9)])
+            loads = [0, *(sum(goods.values()) for goods in own.values())]
+            fleet = (FleetSize if len(group) == 1 else _Optional)([loads], [max(depots.capacity[s], 1e-9)])
             separate = capacity_cuts(graph, fleet)
             model.on_fractional(separate)
             model.lazy(separate)
             graph.visits[0].upper = len(depots.routing) if len(group) == 1 else 1
-            graphs.append((s, list(own), graph))
-    if len(group) > 1:
-        sent = _share_out(model, depots, graphs)
+            graphs.append(Graph(s, list(own), graph))
+    sharing = Sharing(model, depots, graphs, deadline) if len(group) > 1 else None
+    model.lazy(partial(_overloads, depots, graphs[0]) if sharing is None else sharing.more_visits)
 
     def decode(point: Point, witnesses: object) -> Part | None:
-        part, periods = Part({}, {}), {s: list(depots.routing) for s in group}
+        tours, periods = Tours(), {s: list(depots.routing) for s in group}
         for s, consumers, graph in graphs:
             for walk in walks(graph.clusters(point)):
-                part.tours[s, periods[s].pop(0)] = stops = [consumers[node - 1] for node in walk]
-                for i in stops:
-                    amounts = sent[s, i].items() if sent else ()
-                    given = {p: round(sum(point[var] for var in parts.values()), 12) for p, parts in amounts}
-                    part.amounts[s, i] = {p: n for p, n in given.items() if n > 0} if sent else _own(depots, s)[i]
-        return part if _exact(depots, part) else None
+                tours[s, periods[s].pop(0)] = [consumers[node - 1] for node in walk]
+        if sharing is None:
+            return Part(tours, {(group[0], i): goods for i, goods in _own(depots, group[0]).items()})
+        return None if (amounts := sharing.amounts(point)) is None else Part(tours, amounts)
 
     def search(inner: Run) -> None:
         if start is not None:
@@ -166,20 +181,13 @@ def _solved(
     return result.plan or start, math.inf if result.status == "infeasible" else result.bound or 0
 
 
-def _exact(depots: Depots, part: Part) -> bool:
-    """Whether amounts that are right within a solver's tolerance are right without it."""
-    taken: dict[tuple[int, int], Goods] = {}
-    received: dict[tuple[int, int], float] = {}
-    for slot, stops in part.tours.items():
-        goods = taken[slot] = {}
-        for i in stops:
-            for p, amount in part.amounts[slot[0], i].items():
-                goods[p], received[i, p] = goods.get(p, 0) + amount, received.get((i, p), 0) + amount
-    products = {p for s, _ in part.tours for p in depots.stock[s]}
-    wanted = ((i, p, n) for i, goods in enumerate(depots.demand) for p, n in goods.items() if p in products)
-    fits = all(depots.carries(s, sum(goods.values())) for (s, _), goods in taken.items())
-    met = all(abs(received.get((i, p), 0) - n) <= depots.slack[p] for i, p, n in wanted)
-    return fits and met and depots.supplies({}, taken)
+def _overloads(depots: Depots, graph: Graph, point: Point) -> Iterator[Row]:
+    """The capacity cuts round generously. Consumers that overload a truck by a hair are no stretch of a tour either."""
+    s, consumers, master = graph
+    for walk in walks(master.clusters(point)):
+        if not depots.carries(s, sum(sum(_own(depots, s)[consumers[node - 1]].values()) for node in walk)):
+            inner = total(master.edges[pair] for pair in combinations(sorted(walk), 2))
+            yield (inner <= len(walk) - 2).named("own_truck")
 
 
 def _most_tours(depots: Depots, supplier: int, sharing: int) -> int:
@@ -188,34 +196,3 @@ def _most_tours(depots: Depots, supplier: int, sharing: int) -> int:
         return 1
     stock, capacity = sum(depots.stock[supplier].values()), depots.capacity[supplier]
     return 1 if stock <= capacity else min(len(depots.routing), math.ceil(2 * stock / max(capacity, 1e-9)))
-
-
-def _share_out(
-    model: Model, depots: Depots, graphs: Sequence[tuple[int, list[int], EdgeMaster]]
-) -> dict[tuple[int, int], dict[int, dict[int, Var]]]:
-    """Make visits optional, and add the amounts by supplier and consumer, product and graph."""
-    sent: dict[tuple[int, int], dict[int, dict[int, Var]]] = {}
-    visits: dict[tuple[int, int], list[Var]] = {}
-    for number, (s, consumers, graph) in enumerate(graphs):
-        graph.visits[0].lower, load = 0, []
-        for i, visit in zip(consumers, graph.visits[1:], strict=True):
-            visit.lower = 0
-            visits.setdefault((s, i), []).append(visit)
-            model.add(visit <= graph.visits[0], "a visit needs a tour")
-            for p in depots.demand[i].keys() & depots.stock[s].keys():
-                sent.setdefault((s, i), {}).setdefault(p, {})[number] = var = model.continuous()
-                model.add(var <= min(depots.demand[i][p], depots.stock[s][p]) * visit, "goods need a visit")
-                load.append(var)
-        model.add(total(load) <= depots.capacity[s] * graph.visits[0], "capacity")
-    by_stock: dict[tuple[int, int], list[Var]] = {}
-    by_demand: dict[tuple[int, int], list[Var]] = {}
-    for (s, i), goods in sent.items():
-        model.add(total(visits[s, i]) <= 1, "one visit")
-        for p, parts in goods.items():
-            by_stock.setdefault((s, p), []).extend(parts.values())
-            by_demand.setdefault((i, p), []).extend(parts.values())
-    for (s, p), amounts in by_stock.items():
-        model.add(total(amounts) <= depots.stock[s][p], "stock")
-    for (i, p), amounts in by_demand.items():
-        model.add(total(amounts) == depots.demand[i][p], "demand")
-    return sent

@@ -10,7 +10,8 @@ from decomp.problems.hub_exchange.instance import Instance
 from master.hub_exchange import alone
 from master.hub_exchange.hub_model import HubModel, fleet_size, needs_move
 from master.hub_exchange.local_search import LocalSearch
-from master.hub_exchange.network import Network
+from master.hub_exchange.network import ROUND_AMOUNTS, Network, lacks_stock
+from master.notes import note_if_unproven, note_undecided
 from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS
 
 MAX_VARIABLES = 60_000
@@ -34,6 +35,8 @@ def solve(
     if not instance.rules.collaborate or not network.consumers:
         alone.solve(network, run, capacity_cuts)
         return
+    if lacks_stock(instance, run):
+        return
     chain, fleet = [checker(network.depots) for checker in checkers], fleet_size(network.depots)
 
     def master(hub: int) -> Model:
@@ -49,6 +52,11 @@ def solve(
     hubs, steps = _Hubs(network, run), STEPS * network.consumers
     hubs.improve(network.suppliers, steps // 10, 0.15)
     if _variables(network) > MAX_VARIABLES:
+        note_if_unproven(
+            run,
+            f"a hub's master would have over {MAX_VARIABLES:,} variables, so only the local search runs: for a proof, "
+            "split the consumers into regions",
+        )
         hubs.improve(3, 30 * steps, 0.97)
         return
     hubs.relax(master)
@@ -58,6 +66,7 @@ def solve(
         steps *= 3
     while hubs.contenders() and run.deadline.remaining < math.inf and hubs.search(None):
         pass
+    note_undecided(run, "whether some tours can be restocked", ROUND_AMOUNTS)
 
 
 class _Hubs:

@@ -10,7 +10,8 @@ from decomp import Expr, Model, Point, Row, Run, Var, total
 from decomp.problems.hub_exchange.instance import Instance
 from decomp.problems.hub_exchange.plan import Plan
 from master.hub_exchange import alone
-from master.hub_exchange.network import Network, Tours
+from master.hub_exchange.network import ROUND_AMOUNTS, Network, Tours, lacks_stock
+from master.notes import note_heuristic, note_undecided
 from subproblems.restocking.depots import Restocking, Schedule
 from subproblems.restocking.flow import Flow, RestockingMip
 
@@ -22,24 +23,28 @@ TOKEN = -1
 def mip(instance: Instance, run: Run, *, capacity_cuts: Any) -> None:
     if (complete := _built(instance, run, capacity_cuts)) is not None:
         run.search(complete.model, iterative=True)
+        note_undecided(run, "whether some tours can be restocked", ROUND_AMOUNTS)
 
 
 def relax_and_fix(instance: Instance, run: Run, *, capacity_cuts: Any) -> None:
     if (complete := _built(instance, run, capacity_cuts)) is not None:
         decomp.relax_and_fix(complete.model, run, complete.blocks())
+        note_heuristic(run, "relax_and_fix")
 
 
 def _built(instance: Instance, run: Run, capacity_cuts: Any) -> "CompleteModel | None":
-    """None if the baseline's own method has run instead, or the model would be too large."""
+    """None if the baseline's own method has run instead, stock is lacking, or the model would be too large."""
     network = Network(instance)
     depots, nodes = network.depots, network.consumers + network.suppliers
     if not instance.rules.collaborate or not network.consumers:
         alone.solve(network, run, capacity_cuts)
         return None
+    if lacks_stock(instance, run):
+        return None
     run.prove(0)
     arcs = nodes**2 * len(depots.routing) * (network.suppliers + len(depots.holders))
     if arcs + 2 * network.suppliers**2 * len(depots.exchanging) * len(depots.holders) > MAX_VARIABLES:
-        run.note(f"the complete model would have over {MAX_VARIABLES:,} variables, so it is not built")
+        run.note(f"the complete model would have over {MAX_VARIABLES:,} variables, so it is not built: use method=auto")
         return None
     return CompleteModel(network, run)
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import decomp
 from decomp import Deadline, Expr, Model, Point, Var, Verdict, total
-from subproblems.restocking.depots import Depots, Lane, Moves, Restocking, Schedule
+from subproblems.restocking.depots import SLACK, Depots, Lane, Moves, Restocking, Schedule
+from subproblems.restocking.refinement import Limit, refined
 
 
 class Flow:
@@ -28,12 +29,12 @@ class Flow:
             }
             for move in driven
         }
+        self.limits: list[Limit] = []
         changes: dict[tuple[int, int], dict[int, list[Expr]]] = {}
         for (lane, period), goods in self.goods.items():
-            model.add(
-                self._unit * total(goods.values()) <= depots.capacity[lane.other] * driven[lane, period],
-                "capacity of a move",
-            )
+            capacity = depots.capacity[lane.other] * driven[lane, period]
+            row = model.add(self._unit * total(goods.values()) <= capacity, "capacity of a move")
+            self.limits.append(Limit(row, SLACK * capacity))
             for product, var in goods.items():
                 for end, sign in zip(lane.ends, (-1, 1), strict=True):
                     changes.setdefault((end, product), {}).setdefault(period, []).append(sign * self._unit * var)
@@ -44,11 +45,12 @@ class Flow:
             for period, following in zip(periods, [*periods[1:], None], strict=True):
                 level = level + total(by_period[period])
                 if not (period in depots.routing and following in depots.routing):  # else it only falls further
-                    model.add(level >= 0, "no negative stock")
+                    row = model.add(level >= 0, "no negative stock")
+                    self.limits.append(Limit(row, Expr(constant=2 * depots.slack[product])))
 
-    def moves(self, point: Point) -> Moves:
+    def moves(self, point: Point, digits: int = 12) -> Moves:
         amounts = {
-            move: {product: round(point[var], 12) * self._unit for product, var in goods.items() if point[var] > 1e-12}
+            move: {p: round(point[var], digits) * self._unit for p, var in goods.items() if point[var] > 10**-digits}
             for move, goods in self.goods.items()
         }
         return {move: goods for move, goods in amounts.items() if goods}
@@ -94,10 +96,31 @@ class RestockingMip:
             model.add(total(tours) <= 1, "one tour a period")
         flow = Flow(model, depots, driven, taken, whole)
         model.objective = total(var for goods in flow.goods.values() for var in goods.values())  # nothing goes in vain
-        result = decomp.solve(model, solver=self.solver, time_limit=None, gap=0.2, workers=1, deadline=deadline)
-        if result.plan is None:
-            return Verdict.infeasible() if result.status == "infeasible" else Verdict.unknown()
-        periods = tuple(next(period for period, var in choice.items() if result[var]) for choice in when)
-        moves = {move: goods for move, goods in flow.moves(result.plan.point).items() if result[driven[move]]}
-        slots = {(tour[0], period): goods for tour, period, goods in zip(task.tours, periods, wanted, strict=True)}
-        return Verdict.feasible(Schedule(periods, moves)) if depots.supplies(moves, slots) else Verdict.unknown()
+        model.plans(decode=lambda point, _: point)
+
+        def schedule(point: Point, digits: int = 12) -> Schedule | None:
+            """None unless the point's amounts are right without the solver's tolerance."""
+            periods = tuple(next(period for period, var in choice.items() if point[var]) for choice in when)
+            moves = {move: goods for move, goods in flow.moves(point, digits).items() if point[driven[move]]}
+            slots = {(tour[0], period): goods for tour, period, goods in zip(task.tours, periods, wanted, strict=True)}
+            return Schedule(periods, moves) if depots.supplies(moves, slots) else None
+
+        while (result := self._search(model, deadline)).plan is not None:
+            found = schedule(point := result.plan)
+            if found is None and not whole:
+                if (exact := refined(flow.limits, point, deadline)) is None:
+                    # Fewer moves never help, so one must be added, or a tour must change its period.
+                    choices = [*driven.values(), *(var for choice in when for var in choice.values())]
+                    model.add(total(var for var in choices if not point[var]) >= 1, "another timetable")
+                    continue
+                found = schedule(exact) or schedule(exact, 30)
+            return Verdict.unknown() if found is None else Verdict.feasible(found)
+        return Verdict.infeasible() if result.status == "infeasible" else Verdict.unknown()
+
+    def _search(self, model: Model, deadline: Deadline) -> decomp.Result:
+        def moved(point: Point) -> float:
+            return point[model.objective]
+
+        return decomp.solve(
+            model, solver=self.solver, time_limit=None, gap=0.2, workers=1, verify=moved, deadline=deadline
+        )

@@ -1,0 +1,58 @@
+"""Decides whether amounts exist for a model's integer values, far below a solver's tolerance.
+
+A solver takes rows that fail by one part in a million, and verification does not. Iterative refinement closes that gap:
+it solves the LP, magnifies what the solution misses, and solves for the correction.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from decomp import Deadline, Expr, Model, Point, Relaxation, Row, total
+
+MAGNIFICATIONS = (1, 2**20)
+SHARE = 0.01
+"""Of the rows' slack. It lets every tie pass, and is too little for the slack of many rows to add up to goods."""
+
+
+class Limit(NamedTuple):
+    """A row, and by how much a plan may miss it. The slack may depend on integer variables."""
+
+    row: Row
+    slack: Expr
+
+    def holds(self, point: Point) -> bool:
+        (lower, upper), slack = self.row.limits, point[self.slack]
+        return lower - slack <= point[Expr(self.row.terms)] <= upper + slack
+
+
+def refuted(limits: Sequence[Limit], point: Point, deadline: Deadline) -> bool:
+    """Whether no amounts of 0 or more keep the limits, with the integer variables as they are at the point."""
+    return _amounts(limits, point, SHARE, deadline) is None
+
+
+def refined(limits: Sequence[Limit], point: Point, deadline: Deadline) -> Point | None:
+    """The point with amounts that keep the limits, without slack if they can. None if they are `refuted`."""
+    return _amounts(limits, point, 0, deadline) or _amounts(limits, point, SHARE, deadline)
+
+
+def _amounts(limits: Sequence[Limit], point: Point, share: float, deadline: Deadline) -> Point | None:
+    amounts = dict.fromkeys(var for row, _ in limits for var in row.terms if not var.integral)
+    values = list(point.values)
+    for scale in MAGNIFICATIONS:
+        model, near = Model(deadline=deadline), Point(values)
+        changes = {
+            var: model.continuous(cost=1) - model.continuous(cost=1, upper=scale * max(0, near[var])) for var in amounts
+        }
+        for row, slack in limits:
+            change = total(factor * changes[var] for var, factor in row.terms.items() if var in changes)
+            room, spare = row.rhs - near[Expr(row.terms)], share * near[slack]
+            if row.sense != ">=":
+                model.add(change <= scale * (room + spare))
+            if row.sense != "<=":
+                model.add(change >= scale * (room - spare))
+        # SCIP is always installed, and no licence limits its size.
+        if (solution := Relaxation(model, "scip").solve(deadline)) is None:
+            return None
+        for var, change in changes.items():
+            values[var.index] = max(0, values[var.index] + solution.point[change] / scale)
+    return Point(values)

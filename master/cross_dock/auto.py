@@ -13,6 +13,7 @@ from master.cross_dock.counting import CountingMaster
 from master.cross_dock.local_search import LocalSearch
 from master.cross_dock.network import Network
 from master.cross_dock.options import CostCuts
+from master.notes import note_undecided
 from master.options import require_patience
 from subproblems.bin_packing import best_fit, exact_packing
 from subproblems.outbound import Convoy, Gate, OnConvoys, Trip, latest_first, truck_by_truck
@@ -63,6 +64,7 @@ def solve(
     packers = [OnConvoys(best_fit), OnConvoys(exact_packing)]
     _find_a_plan(network, build, run)
     run.search(build().model)
+    note_undecided(run, "what some lanes cost")
 
 
 def _find_a_plan(network: Network, build: Callable[[], CountingMaster], run: decomp.Run) -> None:

@@ -12,6 +12,7 @@ from decomp.problems.cross_dock.plan import Plan
 from master.cross_dock.assignment import Assignment, settled_at_once
 from master.cross_dock.network import Network
 from master.cross_dock.options import CostCuts
+from master.notes import note_undecided
 from master.options import require_patience, require_switch
 from subproblems.outbound import Outbound
 
@@ -37,6 +38,7 @@ def solve(
     master.model.on_incumbent(split=master.split, check=checkers, cut=cut, pays=master.pays, patience=patience)
     master.model.plans(decode=master.decode, encode=master.encode)
     run.search(master.model)
+    note_undecided(run, "what some lanes cost")
 
 
 class _Master:

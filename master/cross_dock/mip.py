@@ -8,6 +8,7 @@ from decomp.problems.cross_dock.instance import Instance
 from decomp.problems.cross_dock.plan import Plan
 from master.cross_dock.assignment import Assignment, settled_at_once
 from master.cross_dock.network import Network
+from master.notes import note_undecided
 from master.options import require_switch
 from subproblems.outbound import TruckRows
 
@@ -39,3 +40,4 @@ def solve(instance: Instance, run: decomp.Run, *, preprocess: bool = False) -> N
     model.lazy(lambda point: [row for trucks in docks for row in trucks.overloads(point)])
     model.plans(decode=decode, encode=encode)
     run.search(model, iterative=True)
+    note_undecided(run, "what some trucks hold and cost", "use method=auto")

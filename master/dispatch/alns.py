@@ -16,6 +16,7 @@ from decomp.problems.dispatch.instance import Instance
 from master.dispatch import greedy
 from master.dispatch.line import Line, settled_at_once
 from master.dispatch.operators import Operator, Operators, State
+from master.notes import note_heuristic
 
 
 class Parameters(Schema):
@@ -117,3 +118,4 @@ def solve(instance: Instance, run: decomp.Run, *, parameters: Mapping[str, Any])
     wheel = Wheel((len(operators.destroyers), len(operators.repairers)), chosen)
     with np.errstate(over="ignore"):
         search.iterate(first, wheel, SimulatedAnnealing(heat, 1e-9, chosen.cooling), stop)
+    note_heuristic(run, "alns")

@@ -18,6 +18,7 @@ from master.dispatch.hulls import Hull, Hulls
 from master.dispatch.line import Body, Line, Trip, settled_at_once
 from master.dispatch.schedule import Hold
 from master.dispatch.scout import MANY_ORDERS, Scout
+from master.notes import note_undecided
 from master.options import require_patience
 from subproblems.floor_packing import Floor, Piece
 
@@ -87,13 +88,14 @@ def solve(
         model.tune(scip=_CHEAP_NODES)
         run.search(model)
         if rules.unpacked is None or rules.least > run.objective - 1e-7:
+            note_undecided(run, "whether some orders fit a floor")
             return
         singles |= master.crowded(rules.unpacked)
         scout.follow(master.holds, rules.unpacked, scout.steps)
 
 
 def _only_anneal(scout: Scout, run: decomp.Run) -> None:
-    run.note("the master would be too large, so the bound stays as it is")
+    run.note("the master would be too large, so the bound stays as it is: for a proof, plan fewer orders at a time")
     polishes = 0
     while not run.done and (polishes < LAST_POLISHES or run.deadline.remaining < math.inf):
         scout.polish()

@@ -14,6 +14,7 @@ from decomp.problems.dispatch.plan import Plan
 from master.dispatch import greedy
 from master.dispatch.departures import Departure, Offer, hold_size, offers
 from master.dispatch.line import Group, Line, Trip, settled_at_once
+from master.notes import note_undecided
 from subproblems.cp_sat import solve_cp_sat
 from subproblems.floor_packing import Spot
 
@@ -79,6 +80,7 @@ def solve(instance: Instance, run: decomp.Run) -> None:
     )
     if status != "unknown":
         run.prove(math.inf if status == "infeasible" else whole.cost(solver.best_objective_bound))
+    note_undecided(run, "between plans of nearly equal cost", "give the costs fewer digits, or use method=auto")
 
 
 class WholeModel:

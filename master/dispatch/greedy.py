@@ -9,6 +9,7 @@ from decomp.problems.dispatch.instance import Instance
 from decomp.problems.dispatch.plan import Plan
 from master.dispatch.line import Line, settled_at_once
 from master.dispatch.stowage import Shipment, Stowage
+from master.notes import note_heuristic
 
 
 class Insertion(NamedTuple):
@@ -71,5 +72,9 @@ def start(builder: Builder, run: decomp.Run) -> tuple[list[Shipment], list[int]]
 
 def solve(instance: Instance, run: decomp.Run) -> None:
     line = Line(instance)
-    if not settled_at_once(line, run) and (missing := start(Builder(line, run.deadline), run)[1]):
+    if settled_at_once(line, run):
+        return
+    if missing := start(Builder(line, run.deadline), run)[1]:
         run.note(f"no vehicle is left for order '{instance.orders[missing[0]].id}': try method=auto")
+    else:
+        note_heuristic(run, "greedy")

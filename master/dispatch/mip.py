@@ -14,6 +14,7 @@ from master.dispatch.gauges import Gauge
 from master.dispatch.geometry import Geometry
 from master.dispatch.line import Line, Trip, settled_at_once
 from master.dispatch.schedule import Hold, Schedule
+from master.notes import note_undecided
 from master.options import require_switch
 from subproblems.bin_packing import coarse
 from subproblems.floor_packing import floor_bounds
@@ -38,6 +39,7 @@ def solve(instance: Instance, run: decomp.Run, *, lifting: bool = True, symmetry
         whole.model.lazy(whole.roundings)
         whole.model.plans(decode=whole.decode, encode=whole.encode)
         run.search(whole.model, iterative=True)
+        note_undecided(run, "whether some orders fit a floor", "use method=auto")
 
 
 def lifted(gauge: Gauge) -> Gauge:

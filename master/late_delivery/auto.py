@@ -31,9 +31,10 @@ def solve(instance: Instance, run: Run, *, deck_cuts: DeckCuts) -> None:
     if not run.done:
         _round_split_units(master, depot, decks, run, first.remaining / 4)
     decks.search(first.remaining)
+    greedy.explain_first_phase(run, first, master.limit)
     with run.phase("trucks"):
         _save_trucks(master, depot, decks, run)
-        greedy.top_up(depot, run)
+        greedy.top_up(depot, run, master.limit)
 
 
 def _round_split_units(master: CountingMaster, depot: Depot, decks: Decks, run: Run, seconds: float) -> None:

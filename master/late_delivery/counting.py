@@ -18,6 +18,7 @@ class CountingMaster:
         self.loaded = {route: self._units_by_size(route) for route in depot.on_route}
         self.trucks = {route: self._count_trucks(route) for route in depot.on_route}
         self.counts = [count for counts in self.trucks.values() for count in counts.values()]
+        self.limit = ""  # the note for the user, once a route is too large to spell out
         self._slots: dict[str, list[tuple[Body, Var, list[dict[int, Var]]]]] = {}
         for route in depot.on_route:
             self._fit_by_volume(route)
@@ -44,7 +45,13 @@ class CountingMaster:
         False if the route has them, or if the model would grow too large.
         """
         decks_at_most = sum(len(body.decks) * count.upper for body, count in self.trucks[route].items())
-        if route in self._slots or len(self.model.variables) + decks_at_most * len(self.loaded[route]) > MOST_VARIABLES:
+        if route in self._slots:
+            return False
+        if len(self.model.variables) + decks_at_most * len(self.loaded[route]) > MOST_VARIABLES:
+            self.limit = (
+                f"the decks of route '{route}' would take the model over {MOST_VARIABLES:,} variables, so its loads "
+                "stay undecided: allow a gap, or round the sizes so that fewer differ"
+            )
             return False
         model, slots = self.model, self._slots.setdefault(route, [])
         for body, count in self.trucks[route].items():

@@ -12,13 +12,17 @@ from decomp.engine.ledger import precision
 from decomp.problems.late_delivery.instance import Instance
 from decomp.problems.late_delivery.plan import Plan
 from master.late_delivery.depot import Body, Depot, Trip, Units
+from master.notes import note_heuristic, note_if_unproven, note_undecided, time_to_spare, unproven
 
 MOST_TYPES = 6
 """Of truck, tried for one load."""
+_COARSER = "lower rules.lateness_base, or give sizes and prices fewer digits"
 
 
 def solve(instance: Instance, run: Run) -> None:
     start(Depot(instance), run, 0.8)
+    with run.phase("objective" if unproven(run) else "trucks"):
+        note_heuristic(run, "greedy")
 
 
 def start(depot: Depot, run: Run, share: float) -> None:
@@ -58,14 +62,21 @@ def _ceilings(depot: Depot) -> list[float]:
     return ceilings
 
 
-def top_up(depot: Depot, run: Run) -> None:
+def explain_first_phase(run: Run, first: Deadline, limit: str = "") -> None:
+    """End the first phase, whose time ends at `first`. `limit` is the note on a size limit, if one was met."""
+    if first.expired:
+        note_if_unproven(run, "the first phase used up its share of the time limit: raise time_limit, or allow a gap")
+    elif limit:
+        note_if_unproven(run, limit)
+    else:
+        note_undecided(run, "whether more can be delivered", _COARSER)
+
+
+def top_up(depot: Depot, run: Run, limit: str = "") -> None:
     """End the second phase: add whatever else fits the plan's trucks, since a gap lets a solver skip light orders."""
     run.offer(_Greedy(depot).topped_up(run.plan))
-    if not run.done and run.deadline.remaining > run.deadline.elapsed / 10:
-        run.note(
-            "whether fewer trucks deliver as much is beyond the solver's precision: lower rules.lateness_base, or "
-            "give sizes and prices fewer digits"
-        )
+    if not run.done and time_to_spare(run):
+        run.note(limit or f"whether fewer trucks deliver as much is beyond the solver's precision: {_COARSER}")
 
 
 class _Greedy:

@@ -23,10 +23,13 @@ def solve(instance: Instance, run: Run) -> None:
     decks = sum(len(body.decks) * len(names) for body, names in depot.fleet.items())
     greedy.start(depot, run, 0.3)
     if decks * len({(order.route, order.sku) for order in depot.orders}) > MOST_VARIABLES:
-        run.note(f"the complete model would have over {MOST_VARIABLES:,} variables, so it is not built")
+        run.note(
+            f"the complete model would have over {MOST_VARIABLES:,} variables, so it is not built: use method=auto"
+        )
         return
     model = CompleteModel(Model(maximize=True, deadline=run.deadline), depot).model
     run.search(model, time_limit=first.remaining)
+    greedy.explain_first_phase(run, first)
     with run.phase("trucks"):
         run.search(model)
         trucks = math.inf

@@ -16,8 +16,9 @@ from master.layer_loading.counting import Counting
 from master.layer_loading.fleet import MAX_VARIABLES, Fleet, sizes
 from master.layer_loading.order import Order, Stage
 from master.layer_loading.repairing import repaired
-from master.layer_loading.stages import through_stages
+from master.layer_loading.stages import open_stage, through_stages
 from master.layer_loading.tidying import tidy
+from master.notes import note_undecided
 from subproblems.layer_stacking.hold import Pile
 from subproblems.layer_stacking.measures import Measure, pile_mix, strongest_measure
 
@@ -41,7 +42,20 @@ def solve(
     order, patience = Order(instance), parse(Options, {"patience": patience}, "option").patience
     greedy.start(order, run)
     through_stages(order, run, lambda order, stage, end: _Stage(order, stage, run, end).solve(checkers, cuts, patience))
+    if (stage := open_stage(order, run)) is not None:
+        with run.phase(stage.name):
+            if _has_master(order, next(sizes(order, stage, run), 0)):
+                note_undecided(run, "whether some layers fit a truck")
+            else:
+                run.note(
+                    f"the master would have over {MAX_VARIABLES:,} variables, so it is not built: for a proof, "
+                    "split the order"
+                )
     tidy(order, run)
+
+
+def _has_master(order: Order, trucks: int) -> bool:
+    return 10 * trucks * len(order.counts) <= MAX_VARIABLES
 
 
 class _Stage:
@@ -64,7 +78,7 @@ class _Stage:
         for effort in (2**power for power in range(ROUNDS)):
             self._descend(moves * effort)
             for size in itertools.islice(sizes(order, self._stage, run), effort.bit_length()):
-                if 10 * size * len(order.counts) <= MAX_VARIABLES:
+                if _has_master(order, size):
                     reach = effort if order.share(self._stage.day + 1) else 1
                     if (size, reach) not in masters:
                         fleet = Fleet(order, self._stage, run, size, reach)

@@ -7,6 +7,8 @@ from decomp.problems.layer_loading.instance import Instance
 from master.layer_loading.bounds import least_due, prove_simple_bounds
 from master.layer_loading.dealing import deal_layers, deal_piles, piles_by_day
 from master.layer_loading.order import Order
+from master.layer_loading.stages import open_stage
+from master.notes import note_heuristic
 from subproblems.layer_stacking.hold import Pile, Stowage, share_of
 from subproblems.layer_stacking.placing import QuickStacking, place
 
@@ -14,7 +16,10 @@ TRIES = 16
 
 
 def solve(instance: Instance, run: Run) -> None:
-    start(Order(instance), run)
+    start(order := Order(instance), run)
+    if (stage := open_stage(order, run)) is not None:
+        with run.phase(stage.name):
+            note_heuristic(run, "greedy")
 
 
 def start(order: Order, run: Run) -> None:

@@ -5,8 +5,9 @@ from decomp.problems.layer_loading.instance import Instance
 from master.layer_loading import greedy
 from master.layer_loading.fleet import MAX_VARIABLES, Fleet, sizes
 from master.layer_loading.order import Order, Stage
-from master.layer_loading.stages import through_stages
+from master.layer_loading.stages import open_stage, through_stages
 from master.layer_loading.tidying import tidy
+from master.notes import note_undecided
 from subproblems.layer_stacking.hold import Pile
 from subproblems.layer_stacking.model import PRECISE, Spot, Stacks
 
@@ -14,16 +15,26 @@ from subproblems.layer_stacking.model import PRECISE, Spot, Stacks
 def solve(instance: Instance, run: Run) -> None:
     order = Order(instance)
     greedy.start(order, run)
+    too_large: set[str] = set()
 
     def pursue(order: Order, stage: Stage, deadline: Deadline) -> None:
         for size in sizes(order, stage, run):
             deadline.check()
             if size * len(order.counts) * 1.5 * order.hold.bay.places > MAX_VARIABLES:
-                run.note(f"the complete model would have over {MAX_VARIABLES:,} variables, so it is not built")
+                too_large.add(stage.name)
                 return
             _model(order, stage, run, size).search(time_limit=deadline.remaining, iterative=True)
 
     through_stages(order, run, pursue)
+    if (stage := open_stage(order, run)) is not None:
+        with run.phase(stage.name):
+            if stage.name in too_large:
+                run.note(
+                    f"the complete model would have over {MAX_VARIABLES:,} variables, so it is not built: "
+                    "use method=auto"
+                )
+            else:
+                note_undecided(run, "whether some trucks keep their limits", "use method=auto")
     tidy(order, run)
 
 

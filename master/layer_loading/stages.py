@@ -8,6 +8,7 @@ from decomp import Deadline, Run
 from decomp.deadline import OutOfTime
 from master.layer_loading.bounds import prove_simple_bounds
 from master.layer_loading.order import Order, Stage
+from master.notes import unproven
 
 RESERVE = 0.05
 """The share of the time that is kept for tidying the last plan."""
@@ -32,3 +33,12 @@ def through_stages(order: Order, run: Run, pursue: Callable[[Order, Stage, Deadl
             kept = tuple(order.due(run.plan)[: stage.day]) if order.rolling and stage.day else ()
             enter(order, stage._replace(kept=kept), end.remaining / min(len(stages) - number, 2 if again else math.inf))
             prove_simple_bounds(order, run)  # a new plan may have voided those of later stages
+
+
+def open_stage(order: Order, run: Run) -> Stage | None:
+    """The first stage that lacks its proof, if time is left. Without a plan, only the last can have one."""
+    for stage in order.stages if run.plan is not None else order.stages[-1:]:
+        with run.phase(stage.name):
+            if unproven(run):
+                return stage
+    return None

@@ -11,6 +11,7 @@ from decomp.problems.boxes.hold import Counts, Packing
 from decomp.problems.load_or_wait.instance import Instance
 from master.load_or_wait.states import States
 from master.load_or_wait.stopping import Policy, best_policy, departure_chances
+from master.notes import note_undecided
 from master.options import require_patience
 from subproblems.box_packing import Stock
 from subproblems.box_packing.fronts import Array, Front
@@ -36,18 +37,20 @@ def solve(instance: Instance, run: decomp.Run, *, checkers: Sequence[Checker], p
     packer = Packer(instance.dock.hold, instance.dock.supply, checkers, run, patience)
     packer.reserve = 2 * offers.seconds
     refiner = _Refiner(states, packer, run)
-    while not run.done and run.deadline.remaining > packer.reserve:
+    refined = True
+    while refined and not run.done and run.deadline.remaining > packer.reserve:
         policy, hope = (best_policy(instance, volumes * states.share) for volumes in (states.packed, states.most))
         offers.note(policy)
         run.prove(hope.cost)
         if offers.due:
             offers.make()
         weights = departure_chances(instance, hope) + departure_chances(instance, policy)
-        if not refiner.refine(weights, 1 if policy.cost - hope.cost < NEGLIGIBLE else MOST_EFFORT):
-            break
+        refined = refiner.refine(weights, 1 if policy.cost - hope.cost < NEGLIGIBLE else MOST_EFFORT)
     offers.note(best_policy(instance, states.packed * states.share))
     offers.make()
     run.prove(best_policy(instance, states.most * states.share).cost)
+    if not refined:
+        note_undecided(run, "how many boxes fit the truck", "round the sizes, or try other checkers")
 
 
 class _Offers:

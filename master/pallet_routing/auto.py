@@ -25,7 +25,7 @@ def solve(
     capacity_cuts: Any,
     cluster_cut: Any,
 ) -> None:
-    savings.solve(instance, run)
+    savings.start(instance, run)
     orders = orders_of(instance)
     routing = Routing(
         distances=instance.distances,

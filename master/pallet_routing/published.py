@@ -6,6 +6,7 @@ from typing import Any
 
 from decomp import Checker, Run
 from decomp.problems.pallet_routing.instance import Instance
+from master.notes import note_undecided
 from master.pallet_routing import savings
 from master.pallet_routing.fleet_model import FleetModel
 from master.pallet_routing.trips import max_visits, orders_of
@@ -36,7 +37,7 @@ def _with_growing_fleet(
     instance: Instance, run: Run, capacity_cuts: Any, complete: Callable[[FleetModel], None], iterative: bool = False
 ) -> None:
     """Begin with the savings plan's trucks, and add one while a plan with more could be shorter."""
-    savings.solve(instance, run)
+    savings.start(instance, run)
     run.prove(0)
     orders = orders_of(instance)
     sizes = ByWeightAndPlaces(orders)
@@ -56,5 +57,6 @@ def _with_growing_fleet(
         fleet = FleetModel(instance, orders.bay, trucks, run.deadline)
         complete(fleet)
         if run.search(fleet.model, outside=outside, iterative=iterative) < outside:
+            note_undecided(run, "whether some trucks can be loaded", "use method=auto")
             return  # what keeps the proof open lies within this fleet
         trucks += 1

@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 from decomp import Run
 from decomp.problems.pallet_routing.instance import Instance
+from master.notes import note_heuristic
 from master.pallet_routing.trips import orders_of, plan_of
 from master.routing.savings import merge_by_savings
 from subproblems.effort import Effort, Exhausted
@@ -20,6 +21,11 @@ MANY = 300
 
 
 def solve(instance: Instance, run: Run) -> None:
+    start(instance, run)
+    note_heuristic(run, "savings")
+
+
+def start(instance: Instance, run: Run) -> None:
     """Offer the savings plan. Where the paper's repacking leaves pallets that no truck takes, search harder."""
     bay = orders_of(instance).bay
 

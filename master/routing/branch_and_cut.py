@@ -6,6 +6,7 @@ from typing import Any
 
 from decomp import Checker, Deadline, Point, Row, Run
 from decomp.problems.distances import Matrix
+from master.notes import note_if_unproven, note_undecided
 from master.routing.edges import EdgeMaster
 from master.routing.radial import radial_bound, round_trips
 from subproblems.fleet_size import FleetSize
@@ -74,6 +75,12 @@ def branch_and_cut(routing: Routing, run: Run) -> None:
             if run.plan is not None and not run.done and not deadline.expired:
                 routing.improve(steps, 10 * run.seed + attempt, deadline)
 
+    if not searchable:
+        note_if_unproven(
+            run,
+            f"the master would have over {MAX_EDGES:,} edges, so only heuristics run: for a proof, split the "
+            "customers into regions",
+        )
     if customers <= MEDIUM and not run.done:
         if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
             improve(steps // 10, range(1), 0.2)
@@ -94,9 +101,17 @@ def _search(routing: Routing, run: Run, trips: list[float], node_limit: int | No
         return
     master.narrow(relaxed, trips, run.objective)
     if master.threshold_count() > MAX_THRESHOLDS:
+        if node_limit is None:
+            note_if_unproven(
+                run,
+                f"the master would need over {MAX_THRESHOLDS:,} binaries, so the bound is its LP's: for a proof, split "
+                "the customers into regions, or use rules.split_delivery=false",
+            )
         return
     master.add_thresholds()
     cut = routing.cluster_cut(master)
     model.on_incumbent(split=master.clusters, check=routing.checkers, cut=cut, patience=PATIENCE)
     model.tune(scip=SCIP_SETTINGS)
     run.search(model, node_limit=node_limit, time_limit=share * run.deadline.remaining)
+    if node_limit is None:
+        note_undecided(run, "whether some routes can be loaded")

@@ -21,7 +21,7 @@ def solve(
     capacity_cuts: Any,
     cluster_cut: Any,
 ) -> None:
-    savings.solve(instance, run)
+    savings.start(instance, run)
     routing = Routing(
         distances=instance.distances,
         max_visits=[max(1, demand) if instance.rules.split_delivery else 1 for demand in instance.demands],

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decomp import Run
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan, Route
+from master.notes import note_heuristic
 from master.routing.savings import merge_by_savings
 from subproblems.delivery_flow import Delivery
 
@@ -14,6 +15,11 @@ def plan_of(deliveries: Iterable[Delivery]) -> Plan:
 
 
 def solve(instance: Instance, run: Run) -> None:
+    start(instance, run)
+    note_heuristic(run, "savings")
+
+
+def start(instance: Instance, run: Run) -> None:
     def join(first: Delivery, second: Delivery) -> Delivery | None:
         amounts = first.amounts + second.amounts
         return Delivery(first.stops + second.stops, amounts) if sum(amounts) <= instance.capacity else None

@@ -7,6 +7,7 @@ from typing import Any
 import decomp
 from decomp import Checker
 from decomp.problems.timed_loading.instance import Instance
+from master.notes import note_undecided
 from master.options import require_patience
 from master.timed_loading.by_load import ByLoad
 from master.timed_loading.by_measure import ByMeasure, Cuts
@@ -39,6 +40,7 @@ def solve(
     if not run.done:
         packer = Packer(instance.dock.hold, instance.dock.supply, checkers, run, patience)
         Rounds(instance, packer, run, Cuts(measure_cuts, load_cuts)).work()
+        note_undecided(run, "whether some boxes fit a container", "round the sizes, or try other checkers")
 
 
 class Rounds:

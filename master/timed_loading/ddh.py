@@ -11,6 +11,7 @@ from decomp.problems.boxes.hold import Counts, minus, plus
 from decomp.problems.boxes.walls import Load, WallBuilder
 from decomp.problems.timed_loading.instance import Instance
 from decomp.problems.timed_loading.plan import Plan, plan_of
+from master.notes import note_heuristic
 from master.timed_loading.start import start
 
 
@@ -80,3 +81,4 @@ def solve(instance: Instance, run: decomp.Run, *, volume_threshold: float = 1, f
     if dispatcher.wished > dispatcher.allowed:
         run.note(f"fleet_threshold allows {dispatcher.wished} containers, but rules.fleet only {instance.fleet}")
     run.offer(dispatcher.plan(run.deadline))
+    note_heuristic(run, "ddh")

@@ -8,6 +8,7 @@ from decomp import Point, Row, Var
 from decomp.problems.boxes.hold import Packing, Spot
 from decomp.problems.timed_loading.instance import Instance
 from decomp.problems.timed_loading.plan import Plan, plan_of
+from master.notes import note_undecided
 from master.timed_loading.ddh import Dispatcher
 from master.timed_loading.start import start
 from subproblems.positions import pushed
@@ -28,6 +29,7 @@ def solve(instance: Instance, run: decomp.Run) -> None:
         run.note("the complete model would be too large, so the plan is that of ddh: use method=auto")
         return
     run.search(_Complete(instance, run).model)
+    note_undecided(run, "whether some boxes fit a container", "use method=auto")
 
 
 class _Complete:

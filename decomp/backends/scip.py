@@ -14,6 +14,7 @@ from decomp.modelling.algebra import Row, Var
 
 PARALLEL = False
 
+_LP_FAILED = "SCIP's LP solver failed: are the rows badly scaled?"
 _LAST = -10_000_000
 # Each of these reasons from the rows alone, and would remove plans that differ only in a checker's eyes.
 _BLIND_REDUCTIONS = {
@@ -71,6 +72,18 @@ def _plug_in(model: Any, bridge: Bridge) -> None:
         model.addPyCons(model.createCons(rules, "lazy", initial=False, propagate=False))
 
 
+def _optimize(model: Any, bridge: Bridge) -> None:
+    try:
+        model.optimizeNogil()
+    except Exception as error:  # PySCIPOpt has no class for its errors
+        if bridge.error is None and "LP solver" in str(error):
+            raise RuntimeError(_LP_FAILED) from error
+        if bridge.error is None:
+            raise
+    if bridge.error is not None:
+        raise bridge.error
+
+
 def solve(job: Job) -> Outcome:
     model = scip.Model()
     model.hideOutput()
@@ -81,9 +94,7 @@ def solve(job: Job) -> Outcome:
         if (start := bridge.suggested()) is not None:
             model.addSol(start)
         bridge.tighten()
-        model.optimizeNogil()
-        if bridge.error is not None:
-            raise bridge.error
+        _optimize(model, bridge)
         status = model.getStatus()
         if status in ("unbounded", "inforunbd"):
             raise Unbounded
@@ -135,7 +146,7 @@ class _LinearProgram:
             if lp.getPrimalRay() is not None or value <= -lp.infinity():
                 raise Unbounded
             if turn.remaining > 0.25:
-                raise RuntimeError("SCIP's LP solver failed: are the rows badly scaled?")
+                raise RuntimeError(_LP_FAILED)
             if deadline.remaining < 0.25:
                 raise OutOfTime
 

@@ -70,6 +70,4 @@ class CoefficientCheck:
     def _report(self, fault: str) -> None:
         if not self._warned:
             self._warned = True
-            self._warn(
-                f"{fault} is too small for the solver, which may drop it and prove a wrong result. {_ADVICE}"
-            )
+            self._warn(f"{fault} is too small for the solver, which may drop it and prove a wrong result. {_ADVICE}")

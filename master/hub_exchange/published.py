@@ -76,7 +76,8 @@ class CompleteModel:
         Flow(model, depots, self._driven, self._taken)
         # The flows of a MIP solution are right only within tolerances, so the checker works them out again.
         checker = RestockingMip(depots, run.solver)
-        model.on_incumbent(split=lambda point: [self._task(point)], check=checker, cut=decomp.no_good(self._choices()))
+        cut = decomp.no_good(self._choices())
+        model.on_incumbent(split=lambda point: [self._task(point)], check=checker, cut=cut, patience=None)
         model.plans(decode=self._decode)
         model.tune(scip={"separating": "off"})  # its own cuts take most of a minute, and hardly move the bound
 

@@ -52,7 +52,10 @@ def _model(order: Order, stage: Stage, run: Run, size: int) -> Fleet:
         return Verdict.feasible() if not stowage or hold.takes(dict(stowage)) else Verdict.unknown()
 
     model.on_incumbent(
-        split=lambda point: [tuple(truck.stowage(point).items()) for truck in trucks], check=weigh, cut=lambda *_: []
+        split=lambda point: [tuple(truck.stowage(point).items()) for truck in trucks],
+        check=weigh,
+        cut=lambda *_: [],
+        patience=None,
     )
     model.plans(decode=decode)
     model.tune(**PRECISE)

@@ -184,6 +184,7 @@ class _LinearProgram:
     def __init__(self) -> None:
         with new_model(Deadline()) as (self.model, environment):
             self.model.Params.Threads = 1
+            self.model.Params.Cutoff = GRB.INFINITY  # whatever gurobi.env says
             self.model.Params.DualReductions = 0  # tells infeasible from unbounded
         self.lock = environment.lock
         self.variables: list[Any] = []

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyscipopt as scip
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Term
 
 from decomp.backends.contract import Job
@@ -33,7 +33,8 @@ class Bridge:
                 return {"result": action()}
             except BaseException as error:
                 self.error = error
-        self.model.interruptSolve()
+        if self.model.getStage() != SCIP_STAGE.INITSOLVE:  # where SCIP cannot be stopped; the next callback does that
+            self.model.interruptSolve()
         return {"result": fallback}
 
     def add(self, row: Row, **flags: bool) -> None:

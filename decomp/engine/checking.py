@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from decomp.deadline import Deadline, OutOfTime
 from decomp.engine.ledger import Ledger, precision
@@ -20,6 +20,25 @@ Chain = tuple[Checker, ...]
 
 WORTH_A_POOL = 0.02
 """Seconds of expected work from which a batch goes to the pool: one joblib call costs about 10 ms."""
+SUSPECT = 0.4
+"""The share of an imposed patience after which a proof is sought again, with all the time that is left."""
+
+
+class _Limit(NamedTuple):
+    deadline: Deadline
+    patience: float | None
+    imposed: bool
+
+
+class _Watched(Deadline):
+    """Notes whether a checker has looked at it, or at a deadline within it."""
+
+    read = False
+
+    @property
+    def stopped(self) -> bool:
+        self.read = True
+        return super().stopped
 
 
 class Checking:
@@ -41,10 +60,11 @@ class Checking:
         patience: float | None,
         again: bool = False,
         durations: list[float] | None = None,
+        imposed: bool = False,
     ) -> dict[Any, Verdict]:
         """Each task's verdict. A checker gets `patience` seconds for a task; `again` reopens what is not final.
 
-        The seconds of each check are appended to `durations`.
+        The seconds of each check are appended to `durations`. An `imposed` patience is not the user's choice.
         """
         # The entry holds on to the chain, so that the checkers' ids stay theirs.
         _, known = self._verdicts.setdefault(tuple(map(id, chain)), (chain, {}))
@@ -60,7 +80,7 @@ class Checking:
                 break
             name = name_of(checker)
             record = stats.checkers.setdefault(name, CheckerStats())
-            answers = self._run(checker, record, fresh, deadline, patience)
+            answers = self._run(checker, record, fresh, _Limit(deadline, patience, imposed))
             for task, (verdict, seconds) in zip(fresh, answers, strict=True):
                 _hold_to_contract(checker, verdict)
                 known[task] = _combined(known[task], verdict, name)
@@ -77,11 +97,11 @@ class Checking:
         self._open.close()
 
     def _run(
-        self, checker: Checker, past: CheckerStats, tasks: Sequence[Any], deadline: Deadline, patience: float | None
+        self, checker: Checker, past: CheckerStats, tasks: Sequence[Any], limit: _Limit
     ) -> list[tuple[Verdict, float]]:
         expected = past.seconds / past.calls * len(tasks) if past.calls else math.inf
         if self.workers == 1 or len(tasks) == 1 or expected < WORTH_A_POOL:
-            return [_timed(checker, task, deadline, patience) for task in tasks]
+            return [_timed(checker, task, limit) for task in tasks]
         from joblib import Parallel, delayed
 
         # Processes take seconds to start, so a checker must first have shown itself slow on threads.
@@ -90,7 +110,7 @@ class Checking:
             self._pools[key] = self._open.enter_context(Parallel(n_jobs=self.workers, backend=key[0]))
         # A thread takes the caller's context along, which lets a checker borrow the master's Gurobi environment.
         call = partial(_in_context, contextvars.copy_context()) if key[0] == "threading" else _timed
-        return list(self._pools[key](delayed(call)(checker, task, deadline, patience) for task in tasks))
+        return list(self._pools[key](delayed(call)(checker, task, limit) for task in tasks))
 
 
 def _in_context(context: contextvars.Context, *arguments: Any) -> tuple[Verdict, float]:
@@ -112,11 +132,16 @@ def _distinct(tasks: Iterable[Hashable]) -> list[Hashable]:
     return list(distinct)
 
 
-def _timed(checker: Checker, task: Any, deadline: Deadline, patience: float | None) -> tuple[Verdict, float]:
-    start = time.perf_counter()
+def _timed(checker: Checker, task: Any, limit: _Limit) -> tuple[Verdict, float]:
+    start, own = time.perf_counter(), _Watched(limit.patience, limit.deadline)
     try:
-        deadline.check()
-        verdict = checker(task, deadline.within(patience))
+        limit.deadline.check()
+        verdict = checker(task, own)
+        # A careless checker takes "nothing found in time" for a proof. It never agreed to so little time.
+        proves = isinstance(verdict, Verdict) and verdict.final and verdict.kind != "feasible"
+        if proves and limit.imposed and own.read and own.elapsed > SUSPECT * (limit.patience or math.inf):
+            limit.deadline.check()
+            verdict = checker(task, limit.deadline)
     except OutOfTime:
         verdict = Verdict.unknown()
     return verdict, time.perf_counter() - start

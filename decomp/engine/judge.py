@@ -92,10 +92,12 @@ class Judge:
         return cuts
 
     def decide(self, stage: Decomposition, tasks: Iterable[Any]) -> dict[Any, Verdict]:
-        patience, durations = self.patience[stage], list[float]()
-        verdicts = self._checking.decide(stage.chain, tasks, self._deadline, patience.seconds, durations=durations)
+        patience, durations, imposed = self.patience[stage], list[float](), stage.patience == "auto"
+        verdicts = self._checking.decide(
+            stage.chain, tasks, self._deadline, patience.seconds, durations=durations, imposed=imposed
+        )
         if durations:
-            patience.observe(max(durations), all(verdict.final for verdict in verdicts.values()))
+            patience.observe(max(durations), verdicts.values())
         return verdicts
 
     def _added_rows(self) -> list[Row]:
@@ -139,8 +141,7 @@ class Judge:
         paid = point[pays]
         if verdict.kind == "cost" and (single := single_variable(pays)) is not None:
             var, factor = single
-            self._payments.check_direction(var, factor)
-            due = (verdict.cost - pays.expr().constant) / factor
+            self._payments.check_direction(var, factor, due := (verdict.cost - pays.expr().constant) / factor)
             finding.dues[var] = factor, (max if factor > 0 else min)(due, finding.dues.get(var, (factor, due))[1])
         elif verdict.kind == "cost" and self._model.decode is None:
             raise ProofError("pays= gave an expression of several variables: give one, or define the model's plans")

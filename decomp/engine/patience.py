@@ -1,12 +1,16 @@
 """The time that a checker gets for its first attempt at a task."""
 
 import math
+from collections.abc import Collection
 
 from decomp.deadline import Deadline
 from decomp.modelling.stages import Decomposition
+from decomp.verdict import Verdict
 
 LEAST = 0.25
 WITHOUT_LIMIT = 1.0
+GROWTH = 5
+"""From the third point on, while no point has had a verdict on all its tasks."""
 
 
 class Patience:
@@ -23,16 +27,31 @@ class Patience:
         self._lost = 0.0  # on checks that ran out of time, since the last that did not
         self._spent = 0.0
         self._decided = 0
+        self._deadline = deadline
+        self._blank: int | None = 0  # points so far, if all had a task with no verdict
+        self._timeouts = self._finished = 0
 
     @property
     def seconds(self) -> float | None:
         if self._setting != "auto":
             return self._setting
-        return max(self._least, self._lost / 2, 3 * self._spent / max(1, self._decided))
+        opening = min(self._least * GROWTH ** ((self._blank or 1) - 1), 0.7 * self._deadline.remaining)
+        return float(max(self._least, opening, self._lost / 2, 3 * self._spent / max(1, self._decided)))
 
-    def observe(self, longest: float, decided: bool) -> None:
-        """Take the longest time that a checker needed for one of a point's tasks, and whether all got a verdict."""
-        if not decided and longest >= (self.seconds or math.inf) / 2:
-            self._lost += longest
+    @property
+    def starved(self) -> bool:
+        """Whether "auto" has cut short more points than it let finish."""
+        return self._setting == "auto" and self._timeouts > max(1, self._finished)
+
+    def observe(self, longest: float, verdicts: Collection[Verdict]) -> None:
+        """Take the longest time that a checker needed for one of a point's tasks, and their verdicts."""
+        decided, late = all(verdict.final for verdict in verdicts), longest >= (self.seconds or math.inf) / 2
+        self._finished += decided
+        if all(verdict.kind != "unknown" for verdict in verdicts):
+            self._blank = None
+        elif late and self._blank is not None:
+            self._blank += 1
+        if not decided and late:
+            self._lost, self._timeouts = self._lost + longest, self._timeouts + 1
         elif decided and longest >= self._least / 10:  # trivial tasks say nothing of the others
             self._lost, self._spent, self._decided = 0, self._spent + longest, self._decided + 1

@@ -31,14 +31,20 @@ class Payments:
         self._model = model
         self._warn = warn
         self._seen: set[Var] = set()
+        self._greatest: dict[Var, float] = {}  # the best profit seen, for each variable that stands for one
         self._warned = model._auxiliary
 
-    def check_direction(self, var: Var, factor: float) -> None:
+    def check_direction(self, var: Var, factor: float, due: float) -> None:
         """Refuse a cost that the objective rewards without limit: no cut on it could ever bind."""
+        if factor < 0:
+            self._greatest[var] = max(due, self._greatest.get(var, due))
+            if due < min(0, var.lower):
+                self._warn_of_losses(var)
         if var not in self._seen and not self._model._auxiliary:
             self._seen.add(var)
             model = self._model
-            if self._rewarded(var, factor) and not any(_limits(row, var, factor) for row in model.rows):
+            held = len(model.stages) > 1 or any(_limits(row, var, factor) for row in (*model.rows, *model.cuts))
+            if self._rewarded(var, factor) and not held:
                 goal = "maximises" if model.maximize else "minimises"
                 raise ProofError(
                     f"pays= stands for a cost, but the model {goal} an objective that gains as {var.name} pays more. "
@@ -57,6 +63,8 @@ class Payments:
 
     def check_optimum(self, point: Point, dues: Mapping[Var, tuple[float, float]]) -> None:
         """Slack in a variable that nothing depends on is harmless."""
+        for var in [var for var, profit in self._greatest.items() if profit < 0]:
+            self._warn_of_losses(var)
         over = {var: due for var, (factor, due) in dues.items() if _exceeds(point[var], due, factor, var)}
         values = list(point.values)
         for var, due in over.items():
@@ -69,6 +77,12 @@ class Payments:
                 f"{var.name}, which pays= gave, is {point[var]:g} in the best plan, though {over[var]:g} would pay for "
                 f"its tasks. Unless the model is meant to ask that, the optimum is wrong. {PROFITS}"
             )
+
+    def _warn_of_losses(self, var: Var) -> None:
+        self._warn_once(
+            f"pays= negates {var.name}, so a verdict's positive cost counts as a loss. Unless that is meant, and "
+            f"within the variable's lower bound, the result is wrong. {PROFITS}"
+        )
 
     def _rewarded(self, var: Var, factor: float) -> bool:
         return self._model.sign * self._model.objective.terms.get(var, 0) * factor < 0

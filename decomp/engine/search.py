@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import reprlib
 from collections.abc import Sequence
+from functools import partial
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
 from decomp.deadline import Deadline, OutOfTime
@@ -68,6 +69,8 @@ class Search:
             self.obstacle = f"the search ended at {outcome.limit}"
         elif not self._over():
             self.obstacle = self._why_open()
+        elif self._deadline.expired and any(patience.starved for patience in self._judge.patience.values()):
+            self.obstacle = "checks ran out of their first attempt's time. If all are slow, set patience=None"
 
     def _search(self, backend: Backend, threads: int, seed: int) -> Outcome | None:
         model, outcome = self._model, None
@@ -210,9 +213,11 @@ class Search:
         first = self._judge.patience[stage].seconds
         patience = None if first is None else effort * first
         half = Deadline(None if patience is None else patience / 2)
-        verdict = self._checking.decide(stage.chain, [doubt.task], self._deadline, patience, again=True)[doubt.task]
-        if not verdict.final and not half.expired and stage.patience == "auto":  # it may not start on so little time
-            verdict = self._checking.decide(stage.chain, [doubt.task], self._deadline, None, again=True)[doubt.task]
+        imposed = stage.patience == "auto"
+        decide = partial(self._checking.decide, stage.chain, [doubt.task], self._deadline, again=True, imposed=imposed)
+        verdict = decide(patience)[doubt.task]
+        if not verdict.final and not half.expired and imposed:  # it may not start on so little time
+            verdict = decide(None)[doubt.task]
         if not verdict.final:
             doubt.hopeless = not half.expired
             return False

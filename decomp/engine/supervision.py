@@ -20,14 +20,15 @@ def known_signals(*names: str) -> list[int]:
     return [getattr(signal, name) for name in names if hasattr(signal, name)]
 
 
-_FATAL = known_signals("SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGBREAK")
-"""Signals of terminals and schedulers. One that is ignored, as under nohup, or that has a handler, is left alone."""
+_OF_TERMINALS = known_signals("SIGHUP", "SIGBREAK")
+_FATAL = [*_OF_TERMINALS, *known_signals("SIGUSR1", "SIGUSR2", "SIGXCPU")]
+"""Schedulers send the others. Only commands take those: in a user's program, they may have handlers outside Python."""
 
 
-def stop_on_signals(deadline: Deadline, also: Iterable[int] = ()) -> dict[int, Any]:
-    """Turn Ctrl-C, SIGTERM and the signals that would kill the process into the deadline's end.
+def stop_on_signals(deadline: Deadline, also: Iterable[int] = (), fatal: Iterable[int] = _FATAL) -> dict[int, Any]:
+    """Turn Ctrl-C, SIGTERM and the `fatal` signals into the deadline's end, and return the former handlers.
 
-    Returns the former handlers. Only the main thread can do this.
+    A fatal one that is ignored, as under nohup, or that has a handler, is left alone. Only the main thread can do this.
     """
 
     def stop(number: int, frame: object) -> None:
@@ -36,14 +37,14 @@ def stop_on_signals(deadline: Deadline, also: Iterable[int] = ()) -> dict[int, A
 
     if threading.current_thread() is not threading.main_thread():
         return {}
-    numbers = {signal.SIGINT, signal.SIGTERM, *also, *(n for n in _FATAL if signal.getsignal(n) == signal.SIG_DFL)}
+    numbers = {signal.SIGINT, signal.SIGTERM, *also, *(n for n in fatal if signal.getsignal(n) == signal.SIG_DFL)}
     return {number: signal.signal(number, stop) for number in numbers}
 
 
 @contextmanager
-def stopping_on_signals(deadline: Deadline) -> Iterator[None]:
+def stopping_on_signals(deadline: Deadline, fatal: Iterable[int] = _FATAL) -> Iterator[None]:
     """`stop_on_signals` for a while."""
-    before = stop_on_signals(deadline)
+    before = stop_on_signals(deadline, fatal=fatal)
     try:
         yield
     finally:
@@ -64,7 +65,7 @@ def supervise(work: Callable[[], object], deadline: Deadline, tick: Callable[[],
             failures.append(error)
 
     worker = threading.Thread(target=contextvars.copy_context().run, args=[guarded], name=WORKER, daemon=True)
-    with stopping_on_signals(deadline):
+    with stopping_on_signals(deadline, _OF_TERMINALS):
         worker.start()
         try:
             while worker.is_alive() and not deadline.expired:

@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import sys
 from collections import Counter
 from functools import cached_property
 from pathlib import Path
@@ -120,6 +121,8 @@ class Source:
             self.fail("the JSON holds a number with thousands of digits")
         if not isinstance(data, dict):
             self.fail("expected a JSON object, in curly braces")
+        if sys.version_info >= (3, 12) and _too_deep(data):  # whose parser goes deeper than Python's own code can
+            self.fail("the JSON is nested too deeply")
         return data
 
     def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -153,3 +156,12 @@ class Source:
                 self.note(f"not UTF-8, so read as {guess}. If names look wrong, set encoding=")
             return guess
         return "utf-8"
+
+
+def _too_deep(data: Any) -> bool:
+    level = [data]
+    for _ in range(sys.getrecursionlimit() // 2):
+        children = (child for part in level for child in (part.values() if isinstance(part, dict) else part))
+        if not (level := [child for child in children if isinstance(child, dict | list)]):
+            return False
+    return True

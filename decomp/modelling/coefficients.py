@@ -38,6 +38,13 @@ def rescaled(row: Row) -> Row:
     return Row(factor * Expr(row.terms), row.sense, factor * row.rhs)
 
 
+def _always_holds(row: Row) -> bool:
+    """Whether the variables' bounds imply the row, with its terms and without."""
+    ends = [sorted((value * var.lower, value * var.upper, 0)) for var, value in row.terms.items()]
+    lower, upper = row.limits
+    return lower <= sum(end[0] for end in ends) and sum(end[-1] for end in ends) <= upper
+
+
 class CoefficientCheck:
     """Warns once of a small coefficient that may matter. It is no error, as other rows may keep its variable small."""
 
@@ -47,6 +54,8 @@ class CoefficientCheck:
 
     def model(self, model: Model) -> None:
         self.objective(model)
+        for row in model.cuts:
+            require_owner(model._owner, row.terms, "a cut")
         for row in (*model.rows, *model.cuts):
             self.row(row)
 
@@ -58,6 +67,8 @@ class CoefficientCheck:
 
     def row(self, row: Row) -> None:
         if (var := too_small(row.terms, row.rhs)) is None:
+            return
+        if _always_holds(row):
             return
         text = repr(row)
         shown = row.name or (text if len(text) <= 80 else f"{text[:50]} ... {text[-25:]}")

@@ -58,6 +58,13 @@ def test_nohup_is_respected():
     assert not result.interrupted
 
 
+def test_a_program_keeps_the_signals_of_schedulers_to_itself():
+    seen = []
+    decomp.solve(lambda run: seen.extend(map(signal.getsignal, (signal.SIGUSR1, signal.SIGINT))))
+    assert seen[0] == signal.getsignal(signal.SIGUSR1)
+    assert seen[1] != signal.getsignal(signal.SIGINT)
+
+
 def test_a_terminal_that_closes(cli, hard, out):
     screen, terminal = pty.openpty()
     command = ["env", "--default-signal", "TERM=xterm", *DECOMP, "solve", hard, "time_limit=null", f"out={out}"]

@@ -42,6 +42,7 @@ USES = {
         split=lambda point: [0], check=lambda *_: Verdict.infeasible(), cut=lambda *_: other >= 1
     ),
     "result": lambda model, own, other: decomp.solve(model, solver="scip")[other],
+    "learned cut": lambda model, own, other: model.cuts.append(other <= 5),
     "LP cut": lambda model, own, other: decomp.Relaxation(model, "scip").cut([other >= 1]),
     "column": lambda model, own, other: model.continuous(column={other >= 1: 1}),
 }
@@ -135,6 +136,19 @@ def test_maximising_with_profits(solver, search, profits, best):
     assert (result.status, result.objective) == ("optimal", pytest.approx(best))
 
 
+@pytest.mark.parametrize("lower", [0, -100])
+def test_a_profit_that_is_negated_in_pays_alone(solver, lower):
+    model, expand, profit = expansion()
+    profit.lower = lower
+    warned(paying(model, expand, -profit, [2, 7]), "counts as a loss", solver=solver)
+
+
+def test_a_rewarded_payment_that_a_lazy_rule_holds_down_is_no_error(solver):
+    model, expand, profit = expansion()
+    model.lazy(lambda point: profit <= 8)
+    assert warned(paying(model, expand, profit, [2, 7]), "is 8", solver=solver).objective == pytest.approx(8)
+
+
 def test_a_cost_variable_that_cannot_fall_to_a_witnesss_cost(solver):
     for lower in (0, -10):
         model = decomp.Model()
@@ -204,6 +218,7 @@ def test_a_row_of_tiny_coefficients_alone(solver):
 def test_rounding_noise_is_no_error(solver):
     model = decomp.Model()
     model.add(model.continuous(cost=1) + 1e-12 * model.binary() >= 2)
+    model.add(1e-12 * model.continuous() >= 0)
     assert decomp.solve(model, solver=solver).notes == ()
     model.add(model.continuous(cost=1) + 1e-16 * model.continuous(cost=1) >= 3)
     assert warned(model, "may drop it", solver=solver).objective == pytest.approx(5)

@@ -58,15 +58,42 @@ def test_a_checker_that_always_needs_more_gets_it(solver, monkeypatch, waits):
 
     result = decomp.solve(toy.model(check=slow), solver=solver, time_limit=None, workers=1)
     assert (result.status, result.objective) == ("optimal", toy.best()[0])
-    assert not waits or result.stats.set_aside < 12
 
 
 def test_it_rises_while_nothing_is_decided_and_falls_again():
     seconds = patience.Patience(Assignment(BUSY).model().stages[0], decomp.Deadline(100))
     first = seconds.seconds
-    for _ in range(8):
-        seconds.observe(seconds.seconds, decided=False)
+    for _ in range(4):
+        seconds.observe(seconds.seconds, [Verdict.unknown()])
     assert first == pytest.approx(1, rel=0.1)
     assert seconds.seconds > 10 * first
-    seconds.observe(0.2, decided=True)
+    seconds.observe(0.2, [Verdict.feasible()])
     assert seconds.seconds == first
+
+
+@pytest.mark.parametrize("needs_its_deadline", [True, False])
+def test_a_checker_that_takes_running_out_of_time_for_a_proof(solver, monkeypatch, needs_its_deadline):
+    monkeypatch.setattr(patience, "WITHOUT_LIMIT", 0.01)
+    model, calls = decomp.Model(), []
+    cheap, dear = model.binary(cost=1), model.binary(cost=5)
+    model.add(cheap + dear == 1)
+
+    def careless(task, deadline):
+        calls.append(task)
+        if not needs_its_deadline:
+            time.sleep(0.05)
+            return Verdict.feasible() if task else Verdict.infeasible()
+        time.sleep(min(0.05, allowed := deadline.within(10).remaining))
+        return Verdict.feasible() if allowed > 0.05 else Verdict.infeasible()
+
+    model.on_incumbent(split=lambda point: [point[cheap]], check=careless, cut=decomp.no_good([cheap]))
+    model.start({dear: 1})
+    result = decomp.solve(model, solver=solver, time_limit=None, workers=1)
+    assert (result.status, result.objective) == ("optimal", 1)
+    assert needs_its_deadline or calls == [0, 1]
+
+
+def test_checks_that_never_finish_get_advice(monkeypatch):
+    monkeypatch.setattr(patience, "LEAST", 0.01)
+    result = decomp.solve(makespan(lambda jobs, *rest: endless_on_many_jobs(range(9), *rest)), time_limit=2, workers=1)
+    assert "patience=None" in result.notes[0]

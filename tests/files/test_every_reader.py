@@ -173,7 +173,7 @@ def test_a_misspelt_option_is_named(sample, cli):
         (("customer,x,y,weight\n", "a,1,1,1\n", 50_002), "more rows than the limit"),
         (("customer,x,y,weight\n", "," * 999 + "\n", 2100), "more cells than the limit"),
         (('{"a": ', "[", 400_000), "more lists and objects"),
-        (('{"a": ', "[", 5000), "nested too deeply"),
+        (('{"a": ' + "[" * 5000, "]" * 5000 + "}", 1), "nested too deeply"),
         (('{"a": [', "1,", 2_000_001), "more values than the limit"),
     ],
     ids=range(7),

@@ -1,5 +1,6 @@
 """On PYTHONPATH, takes from every Python process what Windows lacks, and the packages that only Slurm needs."""
 
+import asyncio  # noqa: F401 (on Windows, it takes other parts than here)
 import multiprocessing.popen_fork
 import os
 import signal

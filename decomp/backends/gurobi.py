@@ -1,6 +1,8 @@
 """Gurobi, through gurobipy."""
 
 import math
+import signal
+import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -48,6 +50,16 @@ def _optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
             f"the free Gurobi licence takes {FREE_LIMIT:,} variables and {FREE_LIMIT:,} rows, and this model has "
             f"{model.NumVars:,} and {model.NumConstrs:,}. Use solver=scip"
         ) from error
+    if model.Status == GRB.INTERRUPTED and not getattr(callback, "terminated", False):
+        _pass_on_interrupt(deadline)
+
+
+def _pass_on_interrupt(deadline: Deadline) -> None:
+    """Before version 14, Gurobi keeps Ctrl-C to itself, which would end one search and not the solve."""
+    time.sleep(0.15)  # for the main thread to handle it, if it has arrived after all
+    if not deadline.stopped:
+        signal.raise_signal(signal.SIGINT)
+        time.sleep(0.15)
 
 
 def fully_licensed(deadline: Deadline | None = None) -> bool:
@@ -85,6 +97,7 @@ class _Tree:
         self.lock = environment.lock
         self.job = job
         self.error: BaseException | None = None
+        self.terminated = False
         source, costs = job.model, job.model.objective.terms
         self.shifted = [var.index for var in source.variables if job.lazy and not var.integral]
         self.shift = SHIFT if self.shifted else 0
@@ -119,13 +132,13 @@ class _Tree:
             return
         self.lock.release()  # Gurobi waits for this call, so a checker may solve a model in its environment
         try:
-            if self._act(model, where) or self.job.deadline.expired:
-                model.terminate()
+            self.terminated |= self._act(model, where) or self.job.deadline.expired
         except BaseException as error:  # Gurobi would swallow it, and might still report OPTIMAL
-            self.error = error
-            model.terminate()
+            self.error, self.terminated = error, True
         finally:
             self.lock.acquire()
+        if self.terminated:
+            model.terminate()
 
     def _act(self, model: Any, where: int) -> bool:
         referee, codes = self.job.referee, GRB.Callback

@@ -14,7 +14,10 @@ def ruler(marks):
     at = [model.new_int_var(0, marks**3, "") for _ in range(marks)]
     for first, second in itertools.pairwise(at):
         model.add(first < second)
-    model.add_all_different([second - first for first, second in itertools.combinations(at, 2)])
+    gaps = {pair: model.new_int_var(0, marks**3, "") for pair in itertools.combinations(range(marks), 2)}
+    for (first, second), gap in gaps.items():
+        model.add(gap == at[second] - at[first])
+    model.add_all_different(list(gaps.values()))
     model.minimize(at[-1])
     return model, at[-1]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ class Problem:
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
     prefer: `prefer(instance, plan)` is a sort key for plans that are equal in every objective. The least is kept.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
+    added_keys: dotted config keys that earlier releases lack, each with the value that does what they did. At that
+        value, a key changes neither the name of a sweep's run nor which runs a report compares.
     """
 
     read: Callable[[Source, Mapping[str, Any]], Any]
@@ -44,4 +46,5 @@ class Problem:
     then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     prefer: Callable[[Any, Any], Any] = lambda instance, plan: 0
     path_keys: tuple[str, ...] = ()
+    added_keys: Mapping[str, Any] = field(default_factory=dict, hash=False)
     maximize: bool = False

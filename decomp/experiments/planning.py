@@ -9,6 +9,7 @@ from decomp.cli.setup import Setup
 from decomp.cli.watching import tell
 from decomp.errors import InputError
 from decomp.experiments.instances import find
+from decomp.experiments.naming import config_digest
 from decomp.experiments.records import Job, digest, file_hash
 from decomp.experiments.settings import Settings
 from decomp.experiments.variants import Variant, expand
@@ -69,8 +70,8 @@ class Planner(Catalogue):
         inputs = {key: self._hash(config[key]) or config[key] for key in named}
         if missing := [key for key in named if not os.path.exists(config[key])]:
             raise InputError(f"{missing[0]}={setup.config[missing[0]]}: no such file")
-        unset = [key for key in _NAMED_IF_SET if config[key] is None]
-        settings = digest({key: value for key, value in (config | inputs).items() if key not in (*_NO_EFFECT, *unset)})
+        effective = {key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT}
+        settings = config_digest(effective, setup.problem)
         if settings not in self._tried:
             self._tried.add(settings)
             _try_reading(setup)
@@ -83,8 +84,6 @@ class Planner(Catalogue):
 
 
 _NO_EFFECT = (*OUTPUT_KEYS, "generator")
-_NAMED_IF_SET = ("start",)
-"""Keys that the oldest sweep folders lack, whose runs must keep their names."""
 
 
 def _try_reading(setup: Setup) -> None:

@@ -21,7 +21,8 @@ from decomp.deadline import Deadline
 from decomp.engine.result import Event, Result
 from decomp.errors import InputError
 from decomp.experiments import system
-from decomp.experiments.records import Folder, Job, digest, file_hash
+from decomp.experiments.naming import config_digest
+from decomp.experiments.records import Folder, Job, file_hash
 from decomp.experiments.signals import take_over_signals
 from decomp.files.autosave import Autosave
 from decomp.files.source import Source
@@ -76,7 +77,8 @@ class _Attempt:
             raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
         self._setup, watched = Setup(source, build(config["definition"]), config), _Watched(config)
         self._setup.instance = self._setup.problem.read(source, watched)
-        self._rules = digest({key: job.inputs.get(key, config[key]) for key in {"problem", *watched.used}})
+        rules = {key: job.inputs.get(key, config[key]) for key in {"problem", *watched.used}}
+        self._rules = config_digest(rules, self._setup.problem)
         self._store(self._setup.solve(clock, self._follow))
 
     def fail(self, error: BaseException) -> None:

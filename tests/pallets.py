@@ -16,11 +16,14 @@ from decomp.problems.truck import (
     Truck,
     broken_axle_rules,
     broken_floor_rules,
+    broken_load_limits,
     broken_weight_rules,
 )
 from subproblems.route_splits import Cluster
 
 PALLET = Pallet(length=1200, width=800)
+DENSE = None
+"""In place of a balance: dense loading, which has none."""
 
 
 def random_truck(draw):
@@ -84,10 +87,15 @@ def cluster_of(routes, directed):
 def stands(truck, balance, every_leg, cargo, layout):
     groups = [[Placed(w, *spot) for w, spot in zip(*stop, strict=True)] for stop in zip(cargo, layout, strict=True)]
     load = [item for group in groups for item in group]
+    if balance is DENSE:
+        misplaced = sorted(item.column for item in load) != [slot // 2 for slot in range(len(load))]
+        faults = [misplaced, *broken_load_limits(truck, PALLET, load)]
+    else:
+        faults = broken_weight_rules(truck, PALLET, balance, load)
     legs = [[item for group in groups[first:] for item in group] for first in range(len(groups)) if every_leg]
     return not (
         any(max(p.column for p in b) > min(p.column for p in a) for a, b in itertools.pairwise(groups))
-        or any(broken_weight_rules(truck, PALLET, balance, load))
+        or any(faults)
         or any(broken_floor_rules(truck, PALLET, load))
         or any(any(broken_axle_rules(truck, PALLET, leg)) for leg in legs)
     )
@@ -108,6 +116,7 @@ def loadable(truck, balance, every_leg, cargo):
     return any(
         stands(truck, balance, every_leg, cargo, [spots[a:b] for a, b in itertools.pairwise(ends)])
         for floor in _floors(truck, ends[-1])
+        if balance is not DENSE or floor[-1][1] == 0
         for spots in itertools.permutations(floor)
         if all(spots[end - 1][1] >= spots[end][1] for end in ends[1:-1])
     )
@@ -117,6 +126,7 @@ def optimum(instance):
     """The least distance, or None: the best route for each set of pallets, then the best partition."""
     rules = instance.rules
     balance = Balance(rearward_tolerance=rules.rearward_tolerance, lateral_tolerance=rules.lateral_tolerance)
+    balance = DENSE if rules.dense else balance
     items = frozenset((node, n) for node, pallets in enumerate(instance.weights) for n in range(len(pallets)))
 
     @functools.cache

@@ -1,5 +1,5 @@
 # @package _global_
-# routes for pallets on balanced trucks; reads JSON, and order sheets as CSV or xlsx
+# routes for pallets on balanced trucks; reads JSON, order sheets (CSV, xlsx) and files of Pollaris et al.
 defaults:
   - _self_
   - /truck: from_file
@@ -12,6 +12,7 @@ definition:
 rules:
   split_delivery: true  # whether several trucks may serve one customer
   axles: departure  # or every_leg, to check the axles after each stop too
+  loading: compact  # or dense: from the front wall without a gap, with only the payload and the axles limited
   rearward_tolerance: null  # mm that the centre of gravity may be behind the floor's centre; null: the rear axle
   lateral_tolerance: null  # mm that it may be off the centre line; null: an eighth of the width
 distances: null  # a matrix (CSV or xlsx) with names in its first row and column

@@ -92,11 +92,17 @@ def broken_axle_rules(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> I
             yield f"{name} axle: it carries {carried:.14g} kg, over its limit of {axle.max_load:.14g}"
 
 
-def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Sequence[Placed]) -> Iterator[str]:
+def broken_load_limits(truck: Truck, pallet: Pallet, load: Sequence[Placed]) -> Iterator[str]:
+    """The payload and both axles."""
     weight = sum(item.weight for item in load)
     if weight > truck.max_weight * (1 + WEIGHT_SLACK + ROUNDING):
         yield f"payload: the weight is {weight:.14g} kg, over the limit of {truck.max_weight:.14g}"
     yield from broken_axle_rules(truck, pallet, load)
+
+
+def broken_weight_rules(truck: Truck, pallet: Pallet, balance: Balance, load: Sequence[Placed]) -> Iterator[str]:
+    yield from broken_load_limits(truck, pallet, load)
+    weight = sum(item.weight for item in load)
     if not load or not weight + truck.empty_weight:
         return
     gross, centre = weight + truck.empty_weight, truck.length / 2

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from decomp import Checker, Run
+from decomp import Checker, InputError, Run
 from decomp.problems.pallet_routing.instance import Instance
 from master.notes import note_undecided
 from master.pallet_routing import savings
@@ -37,6 +37,8 @@ def _with_growing_fleet(
     instance: Instance, run: Run, capacity_cuts: Any, complete: Callable[[FleetModel], None], iterative: bool = False
 ) -> None:
     """Begin with the savings plan's trucks, and add one while a plan with more could be shorter."""
+    if instance.rules.dense:
+        raise InputError("the methods mip, lazy and relaxed do not support rules.loading=dense: use method=auto")
     savings.start(instance, run)
     run.prove(0)
     orders = orders_of(instance)

@@ -12,7 +12,8 @@ from subproblems.truck_balance.bay import Bay
 
 
 def orders_of(instance: Instance) -> Orders:
-    bay = Bay.of(instance.truck, instance.pallet, instance.rules, every_leg=instance.rules.axles == "every_leg")
+    rules = instance.rules
+    bay = Bay.of(instance.truck, instance.pallet, rules, every_leg=rules.axles == "every_leg", dense=rules.dense)
     return Orders(bay, instance.weights, is_symmetric(instance.distances))
 
 

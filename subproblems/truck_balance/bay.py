@@ -40,9 +40,10 @@ class Bay:
     tilt: float  # the rows may differ by this share of the gross weight
     every_leg: bool
     slack: float  # what floating-point sums may be off by
+    dense: bool = False  # the k-th pallet from the front wall is in column k // 2, and the centre of gravity is free
 
     @classmethod
-    def of(cls, truck: Truck, pallet: Pallet, balance: Balance, *, every_leg: bool = False) -> Bay:
+    def of(cls, truck: Truck, pallet: Pallet, balance: Balance, *, every_leg: bool = False, dense: bool = False) -> Bay:
         def column(millimetres: float) -> float:
             return millimetres / pallet.width - 0.5
 
@@ -60,6 +61,7 @@ class Bay:
             (truck.width / 8 if lateral is None else lateral) / (pallet.length / 2),
             every_leg,
             1e-12 * truck.max_weight,
+            dense,
         )
 
     @property
@@ -80,18 +82,24 @@ class Bay:
         )
 
     def window(self, weight: float) -> tuple[float, float]:
-        """The moments allowed on departure, with the centre of gravity too."""
+        """The moments allowed on departure, with the centre of gravity too where it is limited."""
         least, most = self.axle_window(weight)
+        if self.dense:
+            return least, most
         balanced = self.rearmost * weight + self.empty_weight * (self.rearmost - self.centre)
         return least, min(most, balanced + 1e-11 * (weight + self.empty_weight))
 
     def max_imbalance(self, weight: float) -> float:
         """By how much one row may outweigh the other."""
-        return (self.tilt + 1e-11) * (weight + self.empty_weight)
+        return math.inf if self.dense else (self.tilt + 1e-11) * (weight + self.empty_weight)
+
+    def shapes(self, count: int) -> tuple[tuple[int, ...], ...]:
+        """The shapes that a load of `count` pallets may have. A dense load has its single pallet at the door's end."""
+        return shapes(count)[:1] if self.dense else shapes(count)
 
     def shifts(self, shape: Sequence[int]) -> range:
         """The columns at which a shape may begin."""
-        return range(self.columns - shape[-1])
+        return range(min(1, self.columns - shape[-1]) if self.dense else self.columns - shape[-1])
 
     def bears(self, cargo: Cargo, layout: Sequence[Sequence[tuple[float, int]]]) -> bool:
         """Whether a layout keeps all rules on weight."""

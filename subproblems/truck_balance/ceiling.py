@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subproblems.truck_balance.bay import Bay, shapes
+from subproblems.truck_balance.bay import Bay
 
 Choice = tuple[Sequence[float], int]
 """A stop's candidate pallets, lightest first, and how many of them are loaded."""
@@ -32,7 +32,7 @@ def ceilings(bay: Bay, choices: Sequence[Choice]) -> Iterator[tuple[tuple[int, .
     light_down, heavy_down = (np.array([w for block in blocks for w in block[::-1]]) for blocks in (light, heavy))
     span, margin = bay.rear - bay.front, 1000 * bay.slack
     least, most = float(light_up.sum()), min(bay.max_weight, float(heavy_up.sum()) + margin)
-    for shape in shapes(count):
+    for shape in bay.shapes(count):
         pivots = np.arange(shape[-1] + 1)
         arms = np.array(shape) - pivots[:, None]
         behind, before = np.maximum(arms, 0), np.minimum(arms, 0)

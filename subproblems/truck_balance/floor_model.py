@@ -26,6 +26,8 @@ class Floor:
     """`at[item][spot]` puts a pallet in a position."""
 
     def __init__(self, model: Model, bay: Bay, weights: Mapping[int, Sequence[float]], name: str = "") -> None:
+        if bay.dense:
+            raise ValueError("the model of a floor has no rows for dense loading")
         self._bay, self._mark = bay, Marks(model, name)
         self._spots = [(row, column) for row in (0, 1) for column in range(bay.columns)]
         self._weights = {(stop, n): w / bay.payload for stop, pallets in weights.items() for n, w in enumerate(pallets)}

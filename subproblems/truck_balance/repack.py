@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from decomp import Deadline, Verdict
-from subproblems.truck_balance.bay import Bay, Cargo, Layout, Load, shapes
+from subproblems.truck_balance.bay import Bay, Cargo, Layout, Load
 from subproblems.truck_balance.rows import layout_of, sides
 
 
@@ -13,7 +13,7 @@ def repack(bay: Bay, cargo: Cargo) -> Layout | None:
     total = sum(weights)
     if len(weights) > bay.places or total > bay.max_weight:
         return None
-    shape = shapes(len(weights))[-1]
+    shape = bay.shapes(len(weights))[-1]
     moment = sum(weight * column for weight, column in zip(weights, shape, strict=True))
     least, most = bay.window(total)
     for shift in reversed(bay.shifts(shape)):

@@ -12,7 +12,7 @@ from operator import mul
 
 from decomp import Deadline, Verdict
 from subproblems.effort import Effort, Exhausted
-from subproblems.truck_balance.bay import Bay, Cargo, Layout, Load, shapes
+from subproblems.truck_balance.bay import Bay, Cargo, Layout, Load
 from subproblems.truck_balance.rows import layout_of, sides
 
 Window = tuple[float, float]
@@ -36,18 +36,33 @@ def arrange(bay: Bay, cargo: Cargo, effort: Effort) -> Layout | None:
 
 
 def overload(bay: Bay, cargo: Cargo) -> float:
-    """Roughly the kilograms by which the best order misses the limits on departure. For guiding heuristics."""
+    """Roughly the kilograms by which the best order misses the limits on departure. It is 0 if the load can stand."""
+    if bay.dense:
+        return _dense_overload(bay, cargo)
     rising = [weight for pallets in reversed(cargo) for weight in sorted(pallets)]
     falling = [weight for pallets in reversed(cargo) for weight in sorted(pallets, reverse=True)]
     total = sum(rising)
     least, most = bay.window(total)
     miss = math.inf
-    for shape in shapes(len(rising)):
+    for shape in bay.shapes(len(rising)):
         low, high = sum(map(mul, falling, shape)), sum(map(mul, rising, shape))
         near = math.floor((least + most - low - high) / 2 / total)
         for shift in (near, near + 1):
             moved = min(max(shift, 0), bay.columns - shape[-1] - 1) * total
             miss = min(miss, max(0.0, least - high - moved, low + moved - most))
+    return max(2 * miss / (bay.rear - bay.front), total - bay.max_weight)
+
+
+def _dense_overload(bay: Bay, cargo: Cargo) -> float:
+    """A dense load has one place, so the later legs are cheap to weigh too."""
+    total = low = high = miss = 0.0
+    count = 0
+    for stops, pallets in enumerate(reversed(cargo), 1):
+        lowest, highest = _moments(sorted(pallets), [slot // 2 for slot in range(count, count + len(pallets))])
+        total, low, high, count = total + sum(pallets), low + lowest, high + highest, count + len(pallets)
+        if bay.every_leg or stops == len(cargo):
+            least, most = bay.axle_window(total)
+            miss = max(miss, least - high, low - most)
     return max(2 * miss / (bay.rear - bay.front), total - bay.max_weight)
 
 
@@ -59,7 +74,7 @@ def _placements(bay: Bay, blocks: Sequence[Sequence[float]], total: float) -> It
         step = math.gcd(*(int(weight) for block in blocks for weight in block)) or 1
         least, most = math.ceil(least / step) * step, math.floor(most / step) * step
     weights = list(accumulate(map(sum, blocks)))
-    for shape in shapes(ends[-1]):
+    for shape in bay.shapes(ends[-1]):
         ranges = [_moments(block, shape[end - len(block) : end]) for block, end in zip(blocks, ends, strict=True)]
         low, high = map(sum, zip(*ranges, strict=True))
         for shift in sorted(bay.shifts(shape), key=lambda shift: abs(least + most - low - high - 2 * shift * total)):

@@ -11,10 +11,10 @@ from subproblems.truck_balance.ceiling import ceiling
 from subproblems.truck_balance.floor_model import TruckMip
 from subproblems.truck_balance.repack import Repack
 from subproblems.truck_balance.search import TruckSearch, overload
-from tests.pallets import PALLET, loadable, random_truck, random_weights, stands
+from tests.pallets import DENSE, PALLET, loadable, random_truck, random_weights, stands
 
 
-def cases(count):
+def cases(count, dense=False):
     for seed in range(count):
         draw = random.Random(seed)
         weights = random_weights(draw, draw.randint(1, 5))
@@ -22,13 +22,16 @@ def cases(count):
         cargo = tuple(tuple(weights[a:b]) for a, b in itertools.pairwise(ends))
         balance = Balance(lateral_tolerance=draw.choice([None, 40]), rearward_tolerance=draw.choice([None, None, 0]))
         truck, every_leg = random_truck(draw), draw.random() < 0.5
-        yield Bay.of(truck, PALLET, balance, every_leg=every_leg), (truck, balance, every_leg, cargo)
+        bay = Bay.of(truck, PALLET, balance, every_leg=every_leg, dense=dense)
+        yield bay, (truck, DENSE if dense else balance, every_leg, cargo)
 
 
-@pytest.mark.parametrize("checker", ["search", "scip", "gurobi"])
-def test_exact_checkers_against_brute_force(checker):
+@pytest.mark.parametrize(
+    ("checker", "dense"), [("search", False), ("search", True), ("scip", False), ("gurobi", False)]
+)
+def test_exact_checkers_against_brute_force(checker, dense):
     kinds = []
-    for bay, case in cases(1000 if checker == "search" else 150):
+    for bay, case in cases(1000 if checker == "search" else 150, dense):
         verdict = (TruckSearch(bay) if checker == "search" else TruckMip(bay, checker))(Load(case[-1]), Deadline())
         assert verdict.kind == ("feasible" if loadable(*case) else "infeasible"), case
         assert verdict.kind == "infeasible" or stands(*case, verdict.witness)
@@ -36,15 +39,17 @@ def test_exact_checkers_against_brute_force(checker):
     assert 0.2 < kinds.count("feasible") / len(kinds) < 0.8
 
 
-def test_repack_is_right_whenever_it_answers():
-    verdicts = [(case, Repack(bay)(Load(case[-1]), Deadline())) for bay, case in cases(1000)]
+@pytest.mark.parametrize("dense", [False, True])
+def test_repack_is_right_whenever_it_answers(dense):
+    verdicts = [(case, Repack(bay)(Load(case[-1]), Deadline())) for bay, case in cases(1000, dense)]
     found = [stands(*case, verdict.witness) for case, verdict in verdicts if verdict.kind != "unknown"]
     assert all(found)
     assert len(found) > 200
 
 
-def test_the_filters_pass_every_load_that_stands():
-    for bay, case in cases(1000):
+@pytest.mark.parametrize("dense", [False, True])
+def test_the_filters_pass_every_load_that_stands(dense):
+    for bay, case in cases(1000, dense):
         if loadable(*case):
             cargo, draw = case[-1], random.Random(str(case))
             choices = [(sorted([*stop, *random_weights(draw, draw.randint(0, 2))]), len(stop)) for stop in cargo]

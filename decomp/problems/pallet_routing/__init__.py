@@ -1,7 +1,7 @@
 """Deliver pallets over the least distance, on trucks that must be balanced and unloaded from the door."""
 
 from decomp.problem import Problem
-from decomp.problems.pallet_routing import drawing, generator, order_sheet, plan, reading, report, verification
+from decomp.problems.pallet_routing import drawing, generator, plan, reading, report, verification
 
 
 def definition() -> Problem:
@@ -13,7 +13,8 @@ def definition() -> Problem:
         summarise=report.summarise,
         draw=drawing.draw,
         generate=generator.generate,
-        recognises=order_sheet.recognises,
-        defaults=lambda source: [] if source.is_json else ["truck=standard"],
+        recognises=reading.recognises,
+        defaults=reading.defaults,
         path_keys=("distances", "places"),
+        added_keys={"rules.loading": "compact"},
     )

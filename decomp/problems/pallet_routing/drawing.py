@@ -27,6 +27,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     figure.set_size_inches(15, height)
     distance = sum(route_figures(instance, route)["distance"] for route in plan.routes)
     title = f"{shortened(instance.name, 60)}: distance {round(distance, 1):.10g}, trucks: {len(plan.routes)}"
+    title += ", dense loading" if instance.rules.dense else ""
     title += f" (the first {count} floors are shown)" if count < len(plan.routes) else ""
     figure.text(0.015, 1 - 0.35 / height, title, fontsize=14, weight="bold")
     top = 1 - 0.55 / height

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
+
+from pydantic import model_validator
 
 from decomp.problems.distances import Matrix
 from decomp.problems.places import Place
@@ -15,6 +17,18 @@ MAX_PALLETS = 20_000
 class Rules(Balance):
     split_delivery: bool = True
     axles: Literal["departure", "every_leg"] = "departure"
+    loading: Literal["compact", "dense"] = "compact"
+
+    @model_validator(mode="after")
+    def _no_idle_tolerance(self) -> Self:
+        for name in Balance.model_fields if self.dense else ():
+            if getattr(self, name) is not None:
+                raise ValueError(f"loading=dense does not limit the centre of gravity, so {name} must be null")
+        return self
+
+    @property
+    def dense(self) -> bool:
+        return self.loading == "dense"
 
 
 class Customer(NamedTuple):

@@ -1,4 +1,4 @@
-"""Reads an instance from JSON or from an order sheet, with the config's truck, rules and distances."""
+"""Reads an instance from JSON, an order sheet or a file of Pollaris et al., with the config's truck and rules."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,6 +13,7 @@ from decomp.files.schema import Amount, Id, Number, Positive, Schema, parse, req
 from decomp.files.source import Source
 from decomp.files.table import read_matrix
 from decomp.problems.distances import Matrix, euclidean, great_circle
+from decomp.problems.pallet_routing import order_sheet, pollaris
 from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS, Customer, Instance, Rules
 from decomp.problems.pallet_routing.order_sheet import DEPOT, read_sheet, too_heavy
 from decomp.problems.places import Place
@@ -67,7 +68,19 @@ class InstanceFile(Vehicle):
         return self
 
 
+def recognises(source: Source) -> bool:
+    return pollaris.recognises(source) or order_sheet.recognises(source)
+
+
+def defaults(source: Source) -> list[str]:
+    if pollaris.recognises(source):
+        return list(pollaris.DEFAULTS)
+    return [] if source.is_json else ["truck=standard"]
+
+
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
+    if pollaris.recognises(source):
+        return _from_pollaris(source, config)
     return _from_json(source, config) if source.is_json else _from_sheet(source, config)
 
 
@@ -119,6 +132,19 @@ def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
     return _instance(source, None, vehicle, config, customers, distances, places)
 
 
+def _from_pollaris(source: Source, config: Mapping[str, Any]) -> Instance:
+    file = pollaris.PollarisFile(source, config["decimal"])
+    vehicle = vehicle_of(config, parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE"))
+    customers, places = file.sites(vehicle.truck.max_weight, _rules(config).split_delivery)
+    located = config["distances"] is None
+    distances = euclidean(places, rounded=False) if located else _matrix_file(source, config, customers)
+    return _instance(source, file.name, vehicle, config, customers, distances, places)
+
+
+def _rules(config: Mapping[str, Any]) -> Rules:
+    return parse(Rules, config["rules"], "option", "rules")
+
+
 def _matrix_file(source: Source, config: Mapping[str, Any], customers: Sequence[Customer]) -> Matrix:
     names = [DEPOT, *(customer.id for customer in customers)]
     if len({name.casefold() for name in names}) < len(names):
@@ -144,7 +170,7 @@ def _instance(
         name or source.path.stem,
         vehicle.truck,
         vehicle.pallet,
-        parse(Rules, config["rules"], "option", "rules"),
+        _rules(config),
         tuple(customers[node - 1] for node in kept[1:]),
         distances[np.ix_(kept, kept)],
         tuple(places[node] for node in kept) if len(places) == len(distances) else None,

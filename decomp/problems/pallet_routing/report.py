@@ -19,6 +19,8 @@ def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
 def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
     split = split_routes([route.stops for route in plan.routes])
     yield f"trucks     {len(plan.routes)}, {split} of them with a split delivery"
+    if instance.rules.dense:
+        yield "loading    dense, from the front wall"
     for number, route in enumerate(plan.routes, 1):
         figures, counts = route_figures(instance, route), Counter(item.customer for item in route.pallets)
         yield f"\ntruck {number}: " + " > ".join(f"{stop} ({counts[stop]})" for stop in route.stops)

@@ -8,7 +8,7 @@ from decomp.errors import InvalidPlan
 from decomp.problems.distances import tour_length
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.pallet_routing.plan import Plan, Route, placed
-from decomp.problems.truck import broken_axle_rules, broken_floor_rules, broken_weight_rules
+from decomp.problems.truck import Placed, broken_axle_rules, broken_floor_rules, broken_load_limits, broken_weight_rules
 
 
 def verify(instance: Instance, plan: Plan) -> float:
@@ -62,11 +62,23 @@ def _stops(route: Route) -> Iterator[str]:
             yield f"unloading order: a pallet of '{later}' blocks one of '{earlier}', which is delivered earlier"
 
 
+def _gaps(load: list[Placed]) -> Iterator[str]:
+    """Under dense loading, each column before the last pallet's is full."""
+    for count, column in enumerate(sorted(item.column for item in load)):
+        if column > count // 2:
+            yield f"dense loading: a pallet stands in column {column}, although column {count // 2} is not full"
+            return
+
+
 def _loading(instance: Instance, route: Route) -> Iterator[str]:
     truck, pallet = instance.truck, instance.pallet
     load = [placed(instance, item) for item in route.pallets]
-    yield from broken_floor_rules(truck, pallet, load)
-    yield from broken_weight_rules(truck, pallet, instance.rules, load)
+    yield from broken_floor_rules(truck, pallet, load, compact=not instance.rules.dense)
+    if instance.rules.dense:
+        yield from _gaps(load)
+        yield from broken_load_limits(truck, pallet, load)
+    else:
+        yield from broken_weight_rules(truck, pallet, instance.rules, load)
     if instance.rules.axles == "every_leg":
         on_board = list(route.pallets)
         for stop in route.stops:

@@ -10,6 +10,11 @@ RULES = [
     ["rules.split_delivery=false"],
     ["rules.axles=every_leg"],
     ["rules.lateral_tolerance=90", "rules.rearward_tolerance=50"],
+    *(
+        ["rules.loading=dense", f"rules.split_delivery={split}", f"rules.axles={axles}"]
+        for split in ("true", "false")
+        for axles in ("departure", "every_leg")
+    ),
 ]
 
 

@@ -50,7 +50,7 @@ def _overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float
             high += scratch[0, slot] * ((slot + single_first) // 2)
             low += scratch[1, slot] * ((slot + single_first) // 2)
         for _ in range(1 + int(reversible)):
-            near = math.floor((least + most - low - high) / 2 / total)
+            near = math.floor((least + most - low - high) / 2 / (total or 1.0))
             for shift in range(near, near + 2):
                 moved = min(max(shift, 0), columns - last - 1) * total
                 miss = min(miss, max(0.0, least - high - moved, low + moved - most))

@@ -46,7 +46,7 @@ def overload(bay: Bay, cargo: Cargo) -> float:
     miss = math.inf
     for shape in bay.shapes(len(rising)):
         low, high = sum(map(mul, falling, shape)), sum(map(mul, rising, shape))
-        near = math.floor((least + most - low - high) / 2 / total)
+        near = math.floor((least + most - low - high) / 2 / (total or 1))
         for shift in (near, near + 1):
             moved = min(max(shift, 0), bay.columns - shape[-1] - 1) * total
             miss = min(miss, max(0.0, least - high - moved, low + moved - most))

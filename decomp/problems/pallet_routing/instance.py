@@ -38,7 +38,7 @@ class Customer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet."""
+    """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet, which may weigh 0."""
 
     name: str
     truck: Truck

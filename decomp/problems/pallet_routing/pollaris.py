@@ -50,8 +50,10 @@ class PollarisFile:
         self._items: dict[str, _Item] = {}
         for row in rows:
             kind = row.cells["Type"]
-            if (first := self._items.setdefault(kind.casefold(), _Item(row, row.positive("Mass"))).line) is not row:
+            if (first := self._items.setdefault(kind.casefold(), _Item(row, row.amount("Mass"))).line) is not row:
                 row.fail(f"the type '{kind:.40}' is also that of line {first.number}")
+        if weightless := [item.line.number for item in self._items.values() if not item.mass]:
+            source.note(f"pallets of mass 0 only take up their places (first in line {weightless[0]})")
         self.vehicle = self._vehicle(rows[0])
 
     def sites(self, payload: float, splitting: bool) -> tuple[list[Customer], list[Place]]:

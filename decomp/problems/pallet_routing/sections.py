@@ -35,9 +35,14 @@ class Line:
             self.fail(f"{name} must be greater than 0, not {value:g}")
         return value
 
+    def amount(self, name: str) -> float:
+        if (value := self.value(name)) < 0:
+            self.fail(f"{name} must not be negative, but is {value:g}")
+        return value
+
     def whole(self, name: str) -> int:
-        if (value := self.value(name)) < 0 or value % 1:
-            self.fail(f"{name} must be a whole number from 0, not {value:g}")
+        if (value := self.amount(name)) % 1:
+            self.fail(f"{name} must be a whole number, not {value:g}")
         return int(value)
 
 

@@ -6,10 +6,11 @@ from itertools import zip_longest
 from decomp import Run
 from decomp.problems.pallet_routing.instance import Instance
 from master.notes import note_heuristic
+from master.pallet_routing.annealing import annealed
 from master.pallet_routing.trips import orders_of, plan_of
 from master.routing.savings import merge_by_savings
 from subproblems.effort import Effort, Exhausted
-from subproblems.fleet_loading.orders import Trip
+from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.truck_balance.bay import Bay, Cargo, Layout
 from subproblems.truck_balance.repack import repack
 from subproblems.truck_balance.search import arrange
@@ -18,6 +19,8 @@ Packer = Callable[[Cargo], Layout | None]
 
 MANY = 300
 """With more direct trips than this, the trucks that one customer fills are not tried for merging."""
+REPAIR_STEPS = 1000
+"""Steps of annealing for each customer, within which overloaded trucks must be repaired."""
 
 
 def solve(instance: Instance, run: Run) -> None:
@@ -27,7 +30,8 @@ def solve(instance: Instance, run: Run) -> None:
 
 def start(instance: Instance, run: Run) -> None:
     """Offer the savings plan. Where the paper's repacking leaves pallets that no truck takes, search harder."""
-    bay = orders_of(instance).bay
+    orders = orders_of(instance)
+    bay = orders.bay
 
     def searched(cargo: Cargo) -> Layout | None:
         try:
@@ -43,6 +47,19 @@ def start(instance: Instance, run: Run) -> None:
         if all(trip.layout for trip in trips):
             run.offer(plan_of(instance, trips))
             return
+    if bay.dense:
+        _repair(instance, orders, trips, run)
+
+
+def _repair(instance: Instance, orders: Orders, trips: list[Trip], run: Run) -> None:
+    """A heavy order may need several light ones before it, which no merge of two routes finds, but annealing does."""
+    bay, loads = orders.bay, [[weight for pallets in trip.cargo for weight in pallets] for trip in trips]
+    if run.done or len(trips) == 1 or any(len(load) > bay.places or sum(load) > bay.max_weight for load in loads):
+        return
+    start = [list(zip(trip.stops, trip.cargo, strict=True)) for trip in trips]
+    steps, deadline = REPAIR_STEPS * len(instance.customers), run.deadline.within(0.5 * run.deadline.remaining)
+    if repaired := next(annealed(instance, orders, run, start, steps, run.seed, deadline), None):
+        run.offer(plan_of(instance, repaired))
 
 
 def _merged(instance: Instance, direct: list[Trip], pack: Packer, run: Run) -> list[Trip]:

@@ -1,5 +1,6 @@
 """Finds short routes with split deliveries, by simulated annealing. It proves nothing."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,14 +35,19 @@ class Cargoes:
 def anneal(
     distances: Matrix, cargoes: Cargoes, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline
 ) -> Iterator[list[Haul]]:
-    """Ever shorter plans than `start`. If the steps do not fit before the deadline, it cools faster."""
+    """Ever shorter plans than `start`. If the steps do not fit before the deadline, it cools faster.
+
+    Under dense loading the start may overload axles. The first plan that does not is then given, however long it is.
+    """
     from master.routing.annealing_kernel import anneal as run_level
+    from master.routing.axle_kernel import dense_overload
 
     units = [(stop, weight) for haul in start for stop, weights in haul for weight in weights]
     owner, weight = np.array([stop for stop, _ in units]), np.array([weight for _, weight in units], dtype=float)
     bay, nodes = cargoes.bay, len(distances)
+    dense = True if bay is not None and bay.dense else None
     places = len(units) if bay is None else bay.places
-    axles = (0,) * 5 if bay is None else (bay.columns, bay.front, bay.rear, bay.front_limit, bay.rear_limit)
+    axles = (0,) * 6 if bay is None else _figures(bay)
     data = (
         np.ascontiguousarray(distances, dtype=float),
         owner,
@@ -57,7 +63,11 @@ def anneal(
     record = float(best[5].sum())
     leg = max(record / (len(start) + sum(map(len, start))), 1e-9)
     penalty = 20 * leg / cargoes.capacity
-    run_level(current, trial, best, data, work, 0.0, 1e9, 1, seed)  # compiles, or loads what was compiled
+    for truck in range(len(start)) if dense else ():
+        if excess := dense_overload(current, truck, data, work[3]):
+            current[5][truck, 1] = trial[5][truck, 1] = excess
+            record = best[5][truck, 0] = math.inf
+    run_level(current, trial, best, data, work, 0.0, 1e9, 1, seed, dense)  # compiles, or loads what was compiled
     clock, per_level, taken = Deadline(), max(1, steps // LEVELS), 0
     for level in range(LEVELS):
         if deadline.expired:
@@ -65,7 +75,9 @@ def anneal(
         affordable = taken / max(clock.elapsed, 1e-6) * deadline.remaining / (LEVELS - level) if level else 2000
         count = max(1, int(min(per_level, affordable)))
         heat = leg * HOT * (COLD / HOT) ** (level / (LEVELS - 1))
-        sound = run_level(current, trial, best, data, work, heat, penalty, count, (seed * LEVELS + level) % 2**31)
+        sound = run_level(
+            current, trial, best, data, work, heat, penalty, count, (seed * LEVELS + level) % 2**31, dense
+        )
         taken += count
         penalty = min(penalty * (1.25 if sound < 0.2 else 0.9), 1e6 * leg / cargoes.capacity)
         if (length := float(best[5].sum())) < record:
@@ -75,7 +87,13 @@ def anneal(
 
 def warm_up() -> None:
     """Compile the loop into numba's cache, so that no solve has to."""
-    list(anneal(np.ones((2, 2)), Cargoes(1, splitting=False), [[(1, (1,))]], 1, 0, Deadline()))
+    for bay in (None, Bay(1, 1, 0, -1, 1, 1, 1, 0, 0, 0, False, 0, dense=True)):
+        list(anneal(np.ones((2, 2)), Cargoes(1, False, bay), [[(1, (1,))]], 1, 0, Deadline()))
+
+
+def _figures(bay: Bay) -> tuple[float, ...]:
+    """In the order of `axle_kernel`."""
+    return bay.columns, bay.front, bay.rear, bay.front_limit, bay.rear_limit, bay.every_leg
 
 
 def _state(distances: Matrix, hauls: Sequence[Haul], trucks: int, places: int) -> tuple[Any, ...]:

@@ -5,57 +5,16 @@ of arrays with a row for each truck: its stops, their count, its units, their co
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
+from master.routing.axle_kernel import Arrays, compact_overload, dense_insertion, dense_overload
 from subproblems.compiled import compiled
-
-Arrays = Any
 
 REMOVED = 8
 """How many visits a ruin removes on average."""
 BLINK = 0.01
 """The chance that an insertion overlooks a position."""
-
-
-@compiled
-def _overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float:
-    """The kilograms by which the best order of a truck's units misses the axle limits, as in truck_balance.search."""
-    stops, stop_count, units, unit_count, weights, _ = state
-    _, owner, unit_weight, _, _, bay = data
-    columns, front, rear, front_limit, rear_limit, reversible = bay[0], bay[1], bay[2], bay[3], bay[4], bay[5]
-    count, total = unit_count[truck], weights[truck]
-    if columns == 0 or count == 0:
-        return 0.0
-    filled = 0
-    for position in range(stop_count[truck] - 1, -1, -1):
-        start = filled
-        for slot in range(count):
-            unit = units[truck, slot]
-            if owner[unit] == stops[truck, position]:
-                place = filled
-                while place > start and scratch[0, place - 1] > unit_weight[unit]:
-                    scratch[0, place] = scratch[0, place - 1]
-                    place -= 1
-                scratch[0, place] = unit_weight[unit]
-                filled += 1
-        for slot in range(start, filled):
-            scratch[1, slot] = scratch[0, start + filled - 1 - slot]
-    least, most = rear * total - front_limit * (rear - front), front * total + rear_limit * (rear - front)
-    miss, last = 1e18, (count - 1) // 2
-    for single_first in range(1 + count % 2):
-        low = high = 0.0
-        for slot in range(count):
-            high += scratch[0, slot] * ((slot + single_first) // 2)
-            low += scratch[1, slot] * ((slot + single_first) // 2)
-        for _ in range(1 + int(reversible)):
-            near = math.floor((least + most - low - high) / 2 / (total or 1.0))
-            for shift in range(near, near + 2):
-                moved = min(max(shift, 0), columns - last - 1) * total
-                miss = min(miss, max(0.0, least - high - moved, low + moved - most))
-            low, high = last * total - high, last * total - low  # the mirror image
-    return float(2 * miss / (rear - front))
 
 
 @compiled
@@ -114,9 +73,14 @@ def _ruin(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touch
 
 
 @compiled
-def _insert(state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int, touched: Arrays) -> bool:
-    """Put a customer's loose units where the detour for each part of them is least. False if the trucks run out."""
-    stops, stop_count, units, unit_count, weights, _ = state
+def _insert(
+    state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int, touched: Arrays, price: float | None
+) -> bool:
+    """Put a customer's loose units where the detour for each part of them is least. False if the trucks run out.
+
+    A dense load cannot be shifted to suit the axles, so there a stop's position also pays `price` for its overload.
+    """
+    stops, stop_count, units, unit_count, weights, costs = state
     distances, _, unit_weight, _, limits, _ = data
     places, splitting = limits[1], limits[2]
     capacity = limits[0] - limits[3] * np.random.random() * np.random.randint(0, 2)
@@ -145,6 +109,8 @@ def _insert(state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int,
                 before = after
             if share < 1:
                 detour += toll * (1 - share)  # the rest will need another stop
+            elif price is not None and at >= 0 and (detour < best or touched[truck] or costs[truck, 1] > 0):
+                detour, at = dense_insertion(state, truck, data, customer, pool, left, price)
             if at > -2 and detour < best:
                 best, best_truck, best_position = detour, truck, at
         if best_truck < 0:
@@ -169,7 +135,9 @@ def _insert(state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int,
 
 
 @compiled
-def _recreate(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays, keys: Arrays) -> bool:
+def _recreate(
+    state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays, keys: Arrays, price: float | None
+) -> bool:
     """Insert the loose customers: at random, or the largest, the farthest or the nearest first."""
     distances, _, unit_weight, _, limits, _ = data
     rule, waiting = np.random.randint(0, 11), 0
@@ -198,7 +166,7 @@ def _recreate(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, t
         customer = int(keys[1, top])
         waiting -= 1
         keys[0, top], keys[1, top] = keys[0, waiting], keys[1, waiting]
-        whole = whole and _insert(state, data, customer, loose[customer], loose_count[customer], touched)
+        whole = whole and _insert(state, data, customer, loose[customer], loose_count[customer], touched, price)
         loose_count[customer] = 0
     return whole
 
@@ -214,11 +182,12 @@ def anneal(
     penalty: float,
     steps: int,
     seed: int,
+    dense: bool | None,
 ) -> float:
     """Take steps at one temperature, keeping in `best` the shortest state without overload.
 
     A state's cost holds each truck's distance and overload, the latter at `penalty` a kilogram. Returns the share of
-    the steps that ended without overload.
+    the steps that ended without overload. `dense` is True or None, for which numba compiles no dense loading at all.
     """
     np.random.seed(seed)
     distances = data[0]
@@ -229,7 +198,9 @@ def anneal(
         record += best[5][truck, 0]
     for _ in range(steps):
         _ruin(trial, data, loose, loose_count, touched)
-        whole = _recreate(trial, data, loose, loose_count, touched, scratch)
+        # An overload on the way may be lifted by a later insertion, so its price varies.
+        price = None if dense is None else penalty * np.random.random() ** 2
+        whole = _recreate(trial, data, loose, loose_count, touched, scratch, price)
         allowance = -heat * math.log(1 - np.random.random())
         for truck in range(trucks):
             if touched[truck]:
@@ -241,18 +212,21 @@ def anneal(
                 allowance += current[5][truck, 0] + penalty * current[5][truck, 1] - trial[5][truck, 0]
         for truck in range(trucks):
             if touched[truck] and whole and allowance >= 0:
-                trial[5][truck, 1] = _overload(trial, truck, data, scratch)
+                if dense is None:
+                    trial[5][truck, 1] = compact_overload(trial, truck, data, scratch)
+                else:
+                    trial[5][truck, 1] = dense_overload(trial, truck, data, scratch)
                 allowance -= penalty * trial[5][truck, 1]
-        length = overload = 0.0
+        length = excess = 0.0
         for truck in range(trucks):
             if touched[truck] and whole and allowance >= 0:
                 _copy(trial, current, truck)
             elif touched[truck]:
                 _copy(current, trial, truck)
             touched[truck] = False
-            length, overload = length + current[5][truck, 0], overload + current[5][truck, 1]
-        sound += overload == 0
-        if overload == 0 and length < record - 1e-9:
+            length, excess = length + current[5][truck, 0], excess + current[5][truck, 1]
+        sound += excess == 0
+        if excess == 0 and length < record - 1e-9:
             record = length
             for truck in range(trucks):
                 _copy(current, best, truck)

@@ -243,3 +243,11 @@ def test_a_run_has_the_name_that_the_first_release_gave_it_unless_it_has_a_start
     small, start = examples / "pallet_routing" / "small.json", tmp_path / "start.json"
     cli("solve", small, "method=savings", f"out={start}")
     assert name() == "4730a7f4927a1ba4a376" != name(f"start={start}")
+
+
+def test_an_added_rule_changes_a_digest_only_where_it_is_used(cli, examples, tmp_path):
+    small = examples / "pallet_routing" / "small.json"
+    cli("sweep", small, "method=savings", "solver=scip", "rules.loading=compact,dense", f"out={tmp_path}")
+    records = [json.loads(path.read_text()) for path in tmp_path.glob("runs/*")]
+    rules = {record["config"]["rules"]["loading"]: record["run"]["rules"] for record in records}
+    assert rules["compact"] == "b94347498936a7d105b0" != rules["dense"]

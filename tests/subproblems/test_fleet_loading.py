@@ -40,10 +40,11 @@ def test_edges_that_force_a_second_visit_have_no_split():
     assert not list(splits(loop, Effort(Deadline())))
 
 
-def random_orders(draw, reversible):
+def random_orders(draw, reversible, dense):
     weights = iter(random_weights(draw, 9))
     pools = [[], *([next(weights) for _ in range(draw.randint(1, 3))] for _ in range(3))]
-    return Orders(Bay.of(random_truck(draw), PALLET, Balance(), every_leg=draw.random() < 0.3), pools, reversible)
+    bay = Bay.of(random_truck(draw), PALLET, Balance(), every_leg=draw.random() < 0.3, dense=dense)
+    return Orders(bay, pools, reversible)
 
 
 def can_load(orders, routes):
@@ -66,12 +67,13 @@ def can_load(orders, routes):
 
 
 @pytest.mark.parametrize("all_groups", [counts.ALL_GROUPS, 0])
-def test_the_search_agrees_with_trying_every_assignment(monkeypatch, all_groups):
+@pytest.mark.parametrize("dense", [False, True])
+def test_the_search_agrees_with_trying_every_assignment(monkeypatch, all_groups, dense):
     monkeypatch.setattr(counts, "ALL_GROUPS", all_groups)
     kinds = Counter()
     for seed in range(500):
         draw, directed, effort = random.Random(seed), seed % 2 == 0, Effort(Deadline())
-        orders = random_orders(draw, not directed)
+        orders = random_orders(draw, not directed, dense)
         cluster = cluster_of([draw.sample((1, 2, 3), draw.randint(1, 3)) for _ in range(draw.randint(2, 3))], directed)
         possible = any(can_load(orders, routes) for routes in splits(cluster, effort))
         candidates = (c for routes in splits(cluster, effort) for c in counts.shares(orders, routes, effort))
@@ -87,10 +89,11 @@ def test_the_search_agrees_with_trying_every_assignment(monkeypatch, all_groups)
     assert min(kinds["feasible"], kinds["infeasible"]) > 50
 
 
-def test_no_loading_takes_fewer_trucks_than_the_bound():
+@pytest.mark.parametrize("dense", [False, True])
+def test_no_loading_takes_fewer_trucks_than_the_bound(dense):
     stronger = 0
     for seed in range(150):
-        orders = random_orders(random.Random(seed), True)
+        orders = random_orders(random.Random(seed), True, dense)
         pallets = [(node, weight) for node, pool in enumerate(orders.pools) for weight in pool]
         loads = []
         for load in range(1, 2 ** len(pallets)):

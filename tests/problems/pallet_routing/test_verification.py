@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from decomp import InvalidPlan
+from decomp import InputError, InvalidPlan
 from decomp.problems.pallet_routing.plan import Plan
 from tests.pallets import opened
 
@@ -79,3 +79,52 @@ def test_unloading_behind_the_rear_axle_can_overload_the_front(verify):
     assert verify([("ab", GOOD)], *truck) == 12
     with pytest.raises(InvalidPlan, match="after the stop at 'a', front axle"):
         verify([("ab", GOOD)], *truck, "rules.axles=every_leg")
+
+
+DENSE = ["rules.loading=dense", "truck.front_axle.max_load=9000"]
+
+
+def test_dense_loading_limits_no_centre_of_gravity(verify):
+    truck = ["truck.front_axle.position=0", "truck.rear_axle={position:500,max_load:20000}"]
+    assert verify([("ab", moved(-2))], *DENSE, *truck) == 12
+    assert verify([("ab", [*moved(-2)[:2], ("a", 0, 1, 1)]), ("a", [("a", 1, 0, 0)])], *DENSE) == 22
+    with pytest.raises(InvalidPlan, match="centre of gravity"):
+        verify([("ab", moved(-2))], *DENSE[1:], *truck)
+    with pytest.raises(InputError, match="lateral_tolerance must be null"):
+        verify([("ab", moved(-2))], *DENSE, "rules.lateral_tolerance=50")
+
+
+@pytest.mark.parametrize(
+    ("routes", "overrides", "rule"),
+    [
+        ([("ab", moved(-1))], [], "column 1, although column 0 is not full"),
+        ([("ab", moved(-2)[:2] + moved(-1)[2:])], [], "column 2, although column 1 is not full"),
+        ([("ab", moved(-2)[1:]), ("b", moved(-2)[:1])], [], "column 1, although column 0 is not full"),
+        ([("ab", [*moved(-2)[:3], ("a", 1, 0, 1)])], [], "holds 2 pallets"),
+        ([("ab", [*moved(-2)[:3], ("a", 1, 2, 1)])], [], "not on the floor"),
+        ([("ab", moved(-3))], [], "not on the floor"),
+        ([("ba", moved(-2))], [], "unloading order"),
+        ([("ab", moved(-2))], ["truck.max_weight=7999"], "payload"),
+        ([("ab", moved(-2))], ["truck.front_axle.max_load=5000"], "front axle"),
+        ([("ab", moved(-2))], ["truck.rear_axle.max_load=100"], "rear axle"),
+    ],
+)
+def test_each_broken_rule_of_dense_loading_is_named(verify, routes, overrides, rule):
+    with pytest.raises(InvalidPlan, match=rule):
+        verify(routes, *DENSE, *overrides)
+
+
+def test_a_dense_load_is_weighed_on_every_leg(verify):
+    truck = ["truck.front_axle={position:0,max_load:100}", "truck.rear_axle={position:800,max_load:9000}"]
+    assert verify([("ab", moved(-2))], *DENSE, *truck) == 12
+    with pytest.raises(InvalidPlan, match="after the stop at 'a', front axle"):
+        verify([("ab", moved(-2))], *DENSE, *truck, "rules.axles=every_leg")
+
+
+def test_a_result_that_records_no_loading_rule_is_compact(cli, solved, examples, tmp_path):
+    small = examples / "pallet_routing" / "small.json"
+    result = solved(small, "method=savings")
+    del result["config"]["rules"]["loading"]
+    (tmp_path / "old.json").write_text(json.dumps(result))
+    assert cli("verify", small, tmp_path / "old.json").code == 0
+    assert "dense loading" in cli("verify", small, tmp_path / "old.json", "rules.loading=dense").out

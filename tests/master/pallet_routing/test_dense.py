@@ -1,0 +1,107 @@
+"""The methods under dense loading. `test_exact` has the comparison with brute force."""
+
+import csv
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import decomp
+from decomp.problems.pallet_routing.instance import Customer
+from decomp.problems.truck import Balance
+from master.pallet_routing.annealing import annealed
+from master.pallet_routing.trips import orders_of, plan_of
+from master.routing.annealing import _figures, _state
+from master.routing.axle_kernel import dense_insertion, dense_overload
+from subproblems.truck_balance.bay import Bay
+from subproblems.truck_balance.search import overload
+from tests.master.pallet_routing.test_exact import agrees_with_brute_force
+from tests.pallets import PALLET, opened, random_instance, random_truck, random_weights
+
+
+@pytest.mark.parametrize("method", ["mip", "lazy", "relaxed"])
+def test_the_published_methods_refuse_it(cli, examples, method):
+    done = cli("solve", examples / "pallet_routing" / "dense.txt", f"method={method}")
+    assert (done.code, "do not support rules.loading=dense" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "variant", [["rules.loading=dense"], [], ["method=mip"], ["method=relaxed"]], ids=lambda words: " ".join(words)
+)
+def test_weightless_pallets_against_brute_force(tmp_path, solver, variant):
+    for seed in range(8):
+        case, draw = opened(tmp_path, random_instance(seed, pallets=4), *variant), random.Random(seed)
+        customers = (
+            Customer(name, tuple(weight * draw.randint(0, seed % 2) for weight in pallets))
+            for name, pallets in case.instance.customers
+        )
+        case.instance = replace(case.instance, customers=tuple(customers))
+        agrees_with_brute_force(case, solver=solver)
+
+
+def test_savings_puts_two_light_orders_before_a_heavy_one(solved):
+    """With either of them alone, the front axle carries 3,017 kg."""
+    truck = {"length": 2400, "width": 2450, "max_weight": 9000, "empty_weight": 0}
+    truck |= {"front_axle": {"position": 0, "max_load": 2500}, "rear_axle": {"position": 2400, "max_load": 9000}}
+    orders = {"heavy": [2200, 2200], "a": [100], "b": [100]}
+    customers = [{"id": name, "x": x, "y": 1, "pallets": orders[name]} for x, name in enumerate(orders)]
+    instance = {"problem": "pallet_routing", "truck": truck, "pallet": PALLET.model_dump(), "depot": {"x": 0, "y": 0}}
+    rules = ["rules.loading=dense", "rules.split_delivery=false"]
+    result = solved(instance | {"customers": customers}, "method=savings", *rules)
+    assert [route["stops"][0] for route in result["plan"]["routes"]] == ["heavy"]
+
+
+def test_the_compiled_overload_is_that_of_the_checkers():
+    missed = 0
+    for seed in range(300):
+        draw, reversible, distances = random.Random(seed), seed % 2, np.zeros((4, 4))
+        bay = Bay.of(random_truck(draw), PALLET, Balance(), every_leg=seed % 4 < 2, dense=True)
+        haul = [(stop, tuple(random_weights(draw, draw.randint(1, 2)))) for stop in (1, 2, 3)]
+        if sum(sum(weights) for _, weights in haul) > bay.max_weight:
+            continue
+        owner = np.array([stop for stop, weights in haul for _ in weights])
+        weight = np.array([weight for _, weights in haul for weight in weights], dtype=float)
+        data = (distances, owner, weight, np.zeros((4, 3), int), np.zeros(5), np.array([*_figures(bay), reversible]))
+
+        def missing(haul, bay=bay, reversible=reversible):
+            return min(
+                overload(bay, tuple(weights for _, weights in haul[::step])) for step in (1, -1)[: 1 + reversible]
+            )
+
+        state = _state(distances, [haul], 1, bay.places)
+        assert dense_overload(state, 0, data, np.zeros((2, bay.places))) == pytest.approx(missing(haul), abs=1e-6)
+        state, pool = _state(distances, [haul[:2]], 1, bay.places), np.flatnonzero(owner == 3)
+        costs = [missing([*haul[:at], haul[2], *haul[at:2]]) - missing(haul[:2]) for at in range(3)]
+        cost, at = dense_insertion(state, 0, data, 3, pool, len(pool), 1.0)
+        assert (cost, costs[at]) == pytest.approx((min(costs),) * 2, abs=1e-6)
+        missed += missing(haul) > 0
+    assert missed > 30
+
+
+@pytest.mark.parametrize("splitting", ["true", "false"])
+@pytest.mark.parametrize("axles", ["departure", "every_leg"])
+def test_annealing_from_overloaded_trucks_gives_verified_plans(tmp_path, splitting, axles):
+    found = 0
+    for seed in range(15):
+        rules = ["rules.loading=dense", f"rules.split_delivery={splitting}", f"rules.axles={axles}"]
+        case = opened(tmp_path, random_instance(seed, customers=8, pallets=11), *rules)
+        instance, orders = case.instance, orders_of(case.instance)
+        if max(map(sum, orders.pools)) > orders.bay.max_weight:
+            continue
+
+        def method(run, instance=instance, orders=orders):
+            start = [[(node, instance.weights[node])] for node in instance.nodes.values()]
+            for trips in annealed(instance, orders, run, start, 2000, 0, run.deadline):
+                run.offer(plan_of(instance, trips))
+
+        found += decomp.solve(method, verify=case.verify, time_limit=None).plan is not None
+    assert found > 5
+
+
+def test_auto_proves_the_known_optima_of_small_public_files(data, solved, solver):
+    with (data / "dense_pallets" / "reference.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["file"].startswith("Inst_10_")]
+    for row in rows[::6]:
+        result = solved(data / "dense_pallets" / row["file"], f"solver={solver}")
+        assert (result["status"], result["objective"]) == ("optimal", pytest.approx(float(row["best"])))

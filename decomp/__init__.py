@@ -2,6 +2,7 @@
 
 from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
+from decomp.engine.column_generation.branching import Pair, branch_on_sums, ryan_foster
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
 from decomp.engine.result import Event, Result, Solution, Standing, Stats
@@ -11,6 +12,7 @@ from decomp.engine.solving import solve
 from decomp.errors import InputError, InvalidPlan, ProofError
 from decomp.files.source import Source
 from decomp.modelling.algebra import Expr, Row, Var, total
+from decomp.modelling.columns import Column, ColumnSum, Duals, Priced
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.problem import Problem
@@ -21,14 +23,19 @@ __all__ = [
     "Case",
     "CaseResult",
     "Checker",
+    "Column",
+    "ColumnSum",
     "Deadline",
+    "Duals",
     "Event",
     "Expr",
     "InputError",
     "InvalidPlan",
     "LpSolution",
     "Model",
+    "Pair",
     "Point",
+    "Priced",
     "Problem",
     "ProofError",
     "Relaxation",
@@ -42,6 +49,7 @@ __all__ = [
     "Stats",
     "Var",
     "Verdict",
+    "branch_on_sums",
     "heuristic",
     "load",
     "monotone",
@@ -49,6 +57,7 @@ __all__ = [
     "optimality_cut",
     "proximity_search",
     "relax_and_fix",
+    "ryan_foster",
     "solve",
     "total",
 ]

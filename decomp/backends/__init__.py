@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from decomp.backends.contract import Backend
+from decomp.backends.contract import Backend, MasterLp
 from decomp.deadline import Deadline
 from decomp.errors import InputError, suggestion
 
@@ -25,6 +25,12 @@ def choose(solver: str, deadline: Deadline | None = None) -> str:
             return "scip"
         _chosen[solver] = "gurobi" if fully_licensed(deadline) else "scip"
     return _chosen[solver]
+
+
+def master_lp(solver: str) -> MasterLp:
+    """Beside SCIP it is HiGHS, which is faster at this than SCIP's own SoPlex."""
+    lp: MasterLp = import_module(f"decomp.backends.{'gurobi_master' if solver == 'gurobi' else 'highs'}").MasterLp()
+    return lp
 
 
 def backend(solver: str) -> Backend:

@@ -1,8 +1,9 @@
 """What the engine asks of a solver. Back ends always minimise: costs and bounds are the objective times its sign."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from decomp.deadline import Deadline, OutOfTime
 from decomp.modelling.algebra import Row, Var
@@ -80,6 +81,32 @@ class LinearProgram(Protocol):
 
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         """None if infeasible. Raises `Unbounded` or `OutOfTime`."""
+
+
+ESTIMATE_PIVOTS = 100
+
+
+class MasterLp(Protocol):
+    """The LP of column generation: always feasible, over variables from 0 up. Arrays are dense, and places rise."""
+
+    def add_columns(self, costs: Any, matrix: Any) -> None: ...
+
+    def add_rows(self, lower: Any, upper: Any, matrix: Any) -> None: ...
+
+    def remove_columns(self, places: Sequence[int]) -> None: ...
+
+    def remove_rows(self, places: Sequence[int]) -> None: ...
+
+    def set_cost(self, place: int, cost: float) -> None: ...
+
+    def solve(self, deadline: Deadline) -> tuple[float, Any, Any, Any]:
+        """The cost, the values, the duals and the reduced costs. Raises `Unbounded` or `OutOfTime`."""
+
+    def trial(self) -> AbstractContextManager[None]:
+        """For a change that is undone within it: afterwards, the LP goes on from the basis that it had."""
+
+    def estimate(self, without: Sequence[int], deadline: Deadline) -> float:
+        """The cost after at most `ESTIMATE_PIVOTS` dual pivots, with these columns at 0."""
 
 
 class Backend(Protocol):

@@ -37,7 +37,7 @@ _LIMITS = {
 }
 
 
-def _optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
+def optimize(model: Any, deadline: Deadline, callback: Any = None) -> None:
     model.Params.TimeLimit = min(deadline.remaining, GRB.INFINITY)
     try:
         model.optimize(callback)
@@ -68,7 +68,7 @@ def fully_licensed(deadline: Deadline | None = None) -> bool:
         with new_model(deadline or Deadline()) as (model, _), model:
             model.addVars(FREE_LIMIT + 1)
             try:
-                _optimize(model, Deadline())
+                optimize(model, Deadline())
             except (InputError, gp.GurobiError):
                 return False
     except NoLicence:
@@ -172,7 +172,7 @@ def solve(job: Job) -> Outcome:
         model.Params.Seed = job.seed
         if math.isfinite(cutoff):
             model.Params.Cutoff = cutoff + 1e-6 * max(1.0, abs(cutoff))  # the margin lets the start solution in
-        _optimize(model, job.deadline, tree)
+        optimize(model, job.deadline, tree)
         if tree.error is not None:
             raise tree.error
         if model.Status in (GRB.UNBOUNDED, GRB.INF_OR_UNBD):
@@ -193,7 +193,7 @@ def _failure(model: Any) -> ProofError:
     return ProofError(f"Gurobi stopped with status {model.Status}: are the rows badly scaled?")
 
 
-class _LinearProgram:
+class LinearProgram:
     def __init__(self) -> None:
         with new_model(Deadline()) as (self.model, environment):
             self.model.Params.Threads = 1
@@ -220,7 +220,7 @@ class _LinearProgram:
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         model = self.model
         with self.lock:
-            _optimize(model, deadline)
+            optimize(model, deadline)
             if model.Status == GRB.INFEASIBLE:
                 return None
             if model.Status in _LIMITS:
@@ -232,5 +232,5 @@ class _LinearProgram:
             return LpOutcome(get("X", self.variables), get("Pi", self.rows), get("RC", self.variables))
 
 
-def linear_program() -> _LinearProgram:
-    return _LinearProgram()
+def linear_program() -> LinearProgram:
+    return LinearProgram()

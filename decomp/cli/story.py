@@ -1,4 +1,4 @@
-"""Reads a trace into steps: one for each incumbent, with the verdicts, cuts and plans that follow it."""
+"""Reads a trace into steps: one for each incumbent or round of pricing, with the events that follow it."""
 
 import json
 from collections import Counter
@@ -20,7 +20,14 @@ MAX_FRACTIONAL = 10
 MAX_TEXT = 3000
 MAX_PAGE = 8 * 2**20
 
+OPENING = ("incumbent", "columns")
+
 Progress = tuple[float, float | None, float | None]
+
+
+class PricedColumn(Record):
+    content: str
+    cost: float
 
 
 class Line(Record):
@@ -41,6 +48,9 @@ class Line(Record):
     row: str = ""
     proven: bool = True
     fractional: bool = False
+    pricer: str = ""
+    columns: list[PricedColumn] = Field(default_factory=list)
+    count: int = 0
     message: str = ""
     status: str = ""
     solver: str = ""
@@ -49,7 +59,7 @@ class Line(Record):
 
 @dataclass
 class Step:
-    """`incumbent` is None for what came before the first."""
+    """`incumbent` is the line that opens it, or None for what came before the first."""
 
     seconds: float
     incumbent: Line | None
@@ -78,7 +88,7 @@ def read_story(path: Path) -> Story:
         _count(story, line)
         if line.event in ("progress", "result") or (line.event == "incumbent" and line.values == point):
             continue  # solvers often present a point twice in a row
-        if line.event == "incumbent" or not story.steps:
+        if line.event in OPENING or not story.steps:
             point = line.values if line.event == "incumbent" else None
             step = Step(line.seconds, None, len(line.values)) if len(story.steps) < MAX_STEPS and room > 0 else None
             story.steps += [step] if step else []
@@ -108,16 +118,20 @@ def _keep(step: Step, line: Line) -> int:
     """Add the line to the step if there is room, and return about how many characters that takes."""
     texts = {name: _shortened(getattr(line, name)) for name in ("task", "core", "row", "message")}
     values = {_shortened(name): value for name, value in list(line.values.items())[:MAX_ITEMS]}
-    line, kind = line.model_copy(update=texts | {"values": values}), "fractional" if line.fractional else line.event
+    columns = [PricedColumn(content=_shortened(c.content), cost=c.cost) for c in line.columns[:MAX_ITEMS]]
+    kind = "fractional" if line.fractional else line.event
+    line = line.model_copy(update=texts | {"values": values, "columns": columns})
     step.counts[kind] += 1
     kept, most = (step.fractional, MAX_FRACTIONAL) if line.fractional else (step.lines, MAX_ITEMS)
-    if kind == "incumbent":
+    if kind in OPENING:
         step.incumbent = line
     elif len(kept) < most:
         kept.append(line)
     else:
         return 0
-    return 200 + sum(map(len, texts.values())) + sum(len(name) + 30 for name in values)
+    return (
+        200 + sum(map(len, texts.values())) + sum(len(name) + 30 for name in (*values, *(c.content for c in columns)))
+    )
 
 
 def _shortened(text: str) -> str:

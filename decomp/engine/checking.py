@@ -3,6 +3,7 @@
 import contextvars
 import math
 import reprlib
+import threading
 import time
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import ExitStack
@@ -51,6 +52,7 @@ class Checking:
         self._verdicts: dict[tuple[int, ...], tuple[Chain, dict[Hashable, Verdict]]] = {}
         self._pools: dict[tuple[str, int], Any] = {}
         self._open = ExitStack()
+        self._lock = threading.RLock()  # else one thread would take another's pending task for undecided
 
     def decide(
         self,
@@ -66,9 +68,14 @@ class Checking:
 
         The seconds of each check are appended to `durations`. An `imposed` patience is not the user's choice.
         """
+        with self._lock:
+            return self._decide(chain, _distinct(tasks), _Limit(deadline, patience, imposed), again, durations)
+
+    def _decide(
+        self, chain: Chain, wanted: list[Hashable], limit: _Limit, again: bool, durations: list[float] | None
+    ) -> dict[Any, Verdict]:
         # The entry holds on to the chain, so that the checkers' ids stay theirs.
         _, known = self._verdicts.setdefault(tuple(map(id, chain)), (chain, {}))
-        wanted = _distinct(tasks)
         fresh = [task for task in wanted if task not in known or (again and not known[task].final)]
         stats = self._ledger.stats
         stats.cache_hits += len(wanted) - len(fresh)
@@ -76,11 +83,11 @@ class Checking:
         for task in fresh:
             known.setdefault(task, Verdict.unknown())
         for checker in chain:
-            if not fresh or deadline.expired:
+            if not fresh or limit.deadline.expired:
                 break
             name = name_of(checker)
             record = stats.checkers.setdefault(name, CheckerStats())
-            answers = self._run(checker, record, fresh, _Limit(deadline, patience, imposed))
+            answers = self._run(checker, record, fresh, limit)
             for task, (verdict, seconds) in zip(fresh, answers, strict=True):
                 _hold_to_contract(checker, verdict)
                 known[task] = _combined(known[task], verdict, name)

@@ -174,6 +174,7 @@ class Ledger:
             stats = copy.copy(self.stats)
             stats.progress, stats.cuts_by_rule = list(stats.progress), dict(stats.cuts_by_rule)
             stats.checkers = {name: copy.copy(entry) for name, entry in list(stats.checkers.items())}
+            stats.pricers = {name: copy.copy(entry) for name, entry in list(stats.pricers.items())}
             others = {phase.name: _standing(phase) for phase in self.phases}
             main, seconds = others.pop(MAIN), self._clock.elapsed
             notes = tuple(self._notes)

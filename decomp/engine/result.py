@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from decomp.modelling.algebra import Linear
+from decomp.modelling.columns import Column
 from decomp.modelling.point import Point
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -16,6 +17,15 @@ class CheckerStats:
 
     calls: int = 0
     decided: int = 0
+    seconds: float = 0.0
+
+
+@dataclass
+class PricerStats:
+    """One pricer's work, and the columns of it that entered the LP."""
+
+    calls: int = 0
+    columns: int = 0
     seconds: float = 0.0
 
 
@@ -32,14 +42,21 @@ class Stats:
     set_aside: int = 0
     checkers: dict[str, CheckerStats] = field(default_factory=dict)
     progress: list[tuple[float, float | None, float | None]] = field(default_factory=list)
+    columns: int = 0
+    enumerated: int = 0
+    pricers: dict[str, PricerStats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The plan of a model that defines no other: a point, and the witness of each of its tasks."""
+    """The plan of a model that defines no other: a point, and the witness of each of its tasks.
+
+    For a model with `on_duals`, `columns` has how often the plan takes each of its columns.
+    """
 
     point: Point
     witnesses: dict[Any, Any]
+    columns: dict[Column, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -109,6 +126,8 @@ class Result:
             "time": f"{self.seconds:.2f} s, solver {self.solver}",
             "search": f"{stats.nodes} nodes, {stats.incumbents} incumbents, {stats.checks} checks, {stats.cuts} cuts",
         }
+        if stats.pricers:
+            lines["search"] += f", {stats.columns} columns"
         return [*lines.items(), *(("note", note) for note in self.notes)]
 
 
@@ -120,6 +139,6 @@ def figure(value: float | None) -> str:
 class Event:
     """Something that happened `seconds` into a solve. docs/engine.md lists each kind's `data`."""
 
-    kind: Literal["incumbent", "verdict", "cut", "plan", "note", "progress", "result"]
+    kind: Literal["incumbent", "verdict", "cut", "columns", "plan", "note", "progress", "result"]
     seconds: float
     data: dict[str, Any]

@@ -19,6 +19,7 @@ from decomp.engine.result import Solution
 from decomp.engine.search import Search
 from decomp.errors import ProofError
 from decomp.modelling.coefficients import CoefficientCheck
+from decomp.modelling.columns import Generation
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import Decomposition
@@ -132,6 +133,9 @@ class Run:
         """
         ledger, checking, solver = self._ledger, self._checking, backend(self.solver)
         deadline = self.deadline.within(time_limit)
+        rest = -math.inf if restricted else math.inf if outside is None else ledger.sign * outside
+        if model.generation is not None:
+            return self._generate(self._posed(model, at_most), model.generation, deadline, rest, node_limit)
         iterative = iterative or self._iterative
         threads = self.workers if solver.PARALLEL else 1
         if not iterative and any(isinstance(stage, Decomposition) for stage in model.stages):
@@ -139,7 +143,6 @@ class Run:
         posed = self._posed(model, at_most)
         account = ledger if at_most is None else Probe(ledger, at_most, posed)
         judge = self._judge(model, posed, account, deadline, restricted)
-        rest = -math.inf if restricted else math.inf if outside is None else ledger.sign * outside
         search = Search(
             posed, judge, account, checking, deadline, iterative=iterative, outside=rest, node_limit=node_limit
         )
@@ -162,6 +165,8 @@ class Run:
         The model keeps the cuts that bind at the end. Unless it is `restricted`, its bound becomes the run's.
         `time_limit` ends the rounds, but not the first LP.
         """
+        if model.generation is not None:
+            raise ValueError("for the LP of a model with on_duals, use search(model, node_limit=1)")
         whole, model = model, self._posed(model)
         judge = self._judge(whole, model, self._ledger, self.deadline, restricted)
         rounds = self.deadline.within(time_limit)
@@ -175,6 +180,41 @@ class Run:
             rows = set(model.rows)
             model.cuts += [row for row, dual in solution.duals.items() if dual and row not in rows]
         return solution
+
+    def _generate(
+        self, model: Model, generation: Generation, deadline: Deadline, outside: float, node_limit: int | None
+    ) -> float:
+        from decomp.engine.column_generation.search import branch_cut_and_price  # it needs numpy
+
+        ledger, restricted = self._ledger, outside == -math.inf
+
+        def offer(plan: Any) -> bool:
+            if isinstance(plan, Solution) and self._verify is None:
+                return ledger.record(plan, model.sign * sum(c.cost * count for c, count in plan.columns.items()))
+            return self.offer(plan)
+
+        def search(master: Model, nodes: int | None) -> float:
+            return ledger.sign * self.search(
+                master, restricted=True, iterative=True, time_limit=deadline.remaining, node_limit=nodes
+            )
+
+        tree = branch_cut_and_price(
+            model,
+            generation,
+            ledger,
+            self._checking,
+            deadline,
+            solver=self.solver,
+            threads=self.workers if generation.parallel else 1,
+            audit=None if restricted else self._audit,
+            outside=outside,
+            node_limit=node_limit,
+            offer=offer,
+            search=search,
+        )
+        if not restricted:
+            ledger.obstacle = tree.obstacle
+        return ledger.sign * min(tree.bound, ledger.cost)
 
     def _posed(self, model: Model, at_most: int | None = None) -> Model:
         """The model as the present phase searches it."""

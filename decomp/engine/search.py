@@ -50,8 +50,8 @@ class Search:
         self._deadline = deadline
         self._iterative = iterative
         self._outside = outside  # the least cost of a plan that the model lacks
-        self._last_node = math.inf if node_limit is None else ledger.stats.nodes + node_limit
-        self._earlier_nodes = ledger.stats.nodes
+        self._node_limit = math.inf if node_limit is None else node_limit
+        self._nodes = self._earlier_nodes = 0
         self._unexplored = math.inf  # with a gap, the solver drops points from this cost on, though they beat the plan
         self._doubts: list[Doubt] = []
         self._removed = RemovedPoints(model)
@@ -81,7 +81,7 @@ class Search:
         lazy = bool(model.separators or (model.stages and not self._iterative))
         while not self._over():
             rows = [*model.cuts, *(doubt.row for doubt in self._doubts if doubt.row is not None)]
-            self._suggested, self._stuck, self._earlier_nodes = None, False, self._ledger.stats.nodes
+            self._suggested, self._stuck, self._earlier_nodes = None, False, self._nodes
             outcome = self._solve(backend, Job(model, rows, self, lazy, self._deadline, threads, seed))
             self.progress(outcome.bound, outcome.nodes)
             # The last point is examined for itself: presolving may find it without any callback.
@@ -111,7 +111,8 @@ class Search:
         return self._judge.separate(Point._over(self._model.variables, values))
 
     def progress(self, bound: float, nodes: int) -> bool:
-        self._ledger.stats.nodes = self._earlier_nodes + nodes
+        self._ledger.stats.nodes += self._earlier_nodes + nodes - self._nodes
+        self._nodes = self._earlier_nodes + nodes
         if bound > self.bound:
             self._advance(bound)
         return self._stuck or self._over()
@@ -142,7 +143,7 @@ class Search:
             raise ValueError("the master is unbounded, or infeasible: give its objective's variables bounds") from None
 
     def _over(self) -> bool:
-        return self._ledger.closes(self.bound) or self._deadline.expired or self._ledger.stats.nodes > self._last_node
+        return self._ledger.closes(self.bound) or self._deadline.expired or self._nodes > self._node_limit
 
     def _advance(self, bound: float) -> None:
         if self._doubts:

@@ -12,6 +12,8 @@ from decomp.errors import InputError
 
 Listener = Callable[[Event], object]
 
+SHOWN_COLUMNS = 20
+
 
 @contextmanager
 def tracing(
@@ -61,6 +63,9 @@ def _fields(event: Event) -> dict[str, Any]:
         known = {key: value for key, value in figures.items() if math.isfinite(value)}
         core = {} if verdict.core is None else {"core": repr(verdict.core)}
         return {"checker": data["checker"], "task": repr(data["task"]), "verdict": verdict.kind, **known, **core}
+    if event.kind == "columns":
+        shown = [{"content": repr(column.content), "cost": column.cost} for column in data["columns"][:SHOWN_COLUMNS]]
+        return data | {"columns": shown, "count": len(data["columns"])}
     if event.kind in ("progress", "result"):
         result = data["result"]
         last = {"status": result.status, "solver": result.solver, "progress": result.stats.progress}

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from decomp.deadline import Deadline
 from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner, total
+from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Duals, Generation, Pricer, Restriction
 from decomp.modelling.point import Point
 from decomp.modelling.stages import CutRule, Decomposition, Separator
 from decomp.verdict import Checker, name_of
@@ -27,11 +28,12 @@ class Model:
         self.objectives: dict[str, Linear] = {}  # the further objectives of a lexicographic solve, all minimised
         self.stages: list[Separator | Decomposition] = []
         self.separators: list[Separator] = []
+        self.generation: Generation | None = None
         self.starts: list[Mapping[Var, float]] = []
         self.parameters: dict[str, dict[str, Any]] = {"scip": {}, "gurobi": {}}
         self.columns: dict[Var, Mapping[Row, float]] = {}
-        self.decode: Callable[[Point, dict[Any, Any]], Any] | None = None
-        self.encode: Callable[[Any], Mapping[Var, float] | None] | None = None
+        self.decode: Callable[[Any, dict[Any, Any]], Any] | None = None
+        self.encode: Callable[[Any], Mapping[Any, float] | None] | None = None
         self.repair: Callable[[Point, dict[Any, Any]], Any] | None = None
         self._objective = Expr()
         self._deadline = deadline
@@ -156,11 +158,52 @@ class Model:
         set_aside = set_aside or getattr(cut, "set_aside", None)
         self.stages.append(Decomposition(split, chain, cut, pays, set_aside, shrink, patience))
 
+    def on_duals(
+        self,
+        *,
+        price: Pricer | Sequence[Pricer],
+        branch: Callable[[Amounts], Iterable[Sequence[Decision]]] | None = None,
+        cuts: Sequence[Callable[[Amounts], Iterable[ColumnSum]]] = (),
+        check: Checker | Sequence[Checker] = (),
+        fix: Callable[[Duals, Sequence[Any], float, Deadline], Restriction | None] | None = None,
+        enumerate: Callable[[Duals, Sequence[Any], float, int, Deadline], Sequence[Column] | None] | None = None,
+        columns: Iterable[Column] = (),
+        most: float | None = None,
+        worst: float | None = None,
+        whole_costs: bool = False,
+        parallel: bool = False,
+    ) -> None:
+        """Have the model's columns generated. Its rows start empty, as `total([]) >= 1`, and it has no variables.
+
+        price: the pricers, cheapest first. `price(duals, decisions, deadline)` gives a `Priced`.
+        branch: `branch(amounts)` gives pairs of decisions for a fractional solution, the best first. Each must remove
+            it, and every plan must keep one of a pair. A decision is a `ColumnSum`, or has a method `allows(column)`.
+        cuts: the families of cuts, cheapest first. `family(amounts)` gives `ColumnSum`s that hold for every plan.
+        check: the checkers of the columns' tasks.
+        fix: `fix(duals, decisions, gap, deadline)` may give a decision that allows every column whose reduced cost is
+            less than `gap` from 0. It joins the node's decisions.
+        enumerate: `enumerate(duals, decisions, gap, limit, deadline)` gives all those columns, or None if there are
+            more than `limit`. It may leave one out for a cheaper one with the same entries.
+        columns: those to start with.
+        most: how many columns an optimal plan needs at most. With it, a bound is proven before pricing has converged.
+        worst: an objective that no plan is worse than. With it, infeasibility can be proven.
+        whole_costs: whether every column's cost is a whole number, so that bounds may be rounded.
+        parallel: whether all these functions may be called from several threads. Each worker then solves nodes.
+        """
+        if self.generation is not None:
+            raise ValueError("a model takes one call of on_duals: give it a pricer that serves all kinds of columns")
+        if not (pricers := (price,) if callable(price) else tuple(price)):
+            raise ValueError("on_duals needs at least one pricer")
+        chain = (check,) if callable(check) else tuple(check)
+        self.generation = Generation(
+            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel
+        )
+
     def plans(
         self,
         *,
-        decode: Callable[[Point, dict[Any, Any]], Any],
-        encode: Callable[[Any], Mapping[Var, float] | None] | None = None,
+        decode: Callable[[Any, dict[Any, Any]], Any],
+        encode: Callable[[Any], Mapping[Any, float] | None] | None = None,
         repair: Callable[[Point, dict[Any, Any]], Any] | None = None,
     ) -> None:
         """Say how points and plans correspond. The solve's `verify` then gives each plan's objective.
@@ -169,6 +212,8 @@ class Model:
         encode: `encode(plan)` gives the plan's values, or None if the model has no point for it. With it, the best
             plan is handed to the solver as an incumbent, and `audit` takes a plan.
         repair: `repair(point, witnesses)` gives a plan, or None, from a point some of whose tasks have no witness.
+
+        For a model with `on_duals`, a dict of how often each `Column` is taken stands for the point and its values.
         """
         self.decode, self.encode, self.repair = decode, encode, repair
 

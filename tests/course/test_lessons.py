@@ -72,4 +72,13 @@ def test_the_page_quotes_its_files_and_each_lesson_has_an_exercise():
     files = [re.sub(r"(?m)^ +", "", file.read_text()) for file in COURSE.glob("*.py")]
     for block in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
         assert any(re.sub(r"(?m)^ +", "", textwrap.dedent(block)) in file for file in files), block
-    assert ["**Exercise.**" in part for part in re.split(r"\n## ", PAGE)[1:]] == [True] * 5
+    assert ["**Exercise.**" in part for part in re.split(r"\n## ", PAGE)[1:]] == [True] * 6
+
+
+def test_column_generation_proves_a_packing_in_under_40_lines(lesson):
+    ran = lesson("6_column_generation")
+    bins = [[ran["size"][item] for item in column.content] for column in ran["result"].plan.columns]
+    assert (ran["result"].status, len(bins)) == ("optimal", 8)
+    assert sorted(size for own in bins for size in own) == sorted(ran["size"])
+    assert max(map(sum, bins)) <= ran["capacity"]
+    assert len((COURSE / "6_column_generation.py").read_text().splitlines()) < 40

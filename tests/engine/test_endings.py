@@ -102,7 +102,7 @@ def test_an_exception_carries_the_best_plan(solver, place, fault, holds):
 def test_gurobi_out_of_memory_is_a_memory_error():
     import gurobipy
 
-    from decomp.backends.gurobi import _optimize
+    from decomp.backends.gurobi import optimize
 
     class Full:
         Params = type("Params", (), {})
@@ -111,7 +111,7 @@ def test_gurobi_out_of_memory_is_a_memory_error():
             raise gurobipy.GurobiError(gurobipy.GRB.Error.OUT_OF_MEMORY, "Out of memory")
 
     with pytest.raises(MemoryError):
-        _optimize(Full(), decomp.Deadline())
+        optimize(Full(), decomp.Deadline())
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")

@@ -1,0 +1,80 @@
+"""Rounds of cuts at a node. The families come cheapest first, and the next joins when those before it stop helping."""
+
+import math
+
+from decomp.engine.column_generation.node import Node
+from decomp.engine.column_generation.restricted_master import MasterSolution, RestrictedMaster, violations
+from decomp.engine.ledger import Ledger
+from decomp.errors import ProofError
+from decomp.modelling.columns import Column, ColumnSum, Generation
+
+PROGRESS = 0.015
+"""The share of the gap that a round must close to count as helping."""
+IDLE_ROUNDS = 3
+"""At the root, after which a family has stopped helping. Other nodes have one."""
+
+
+class Cutting:
+    """`known` is a plan to audit with."""
+
+    def __init__(
+        self, generation: Generation, master: RestrictedMaster, ledger: Ledger, known: dict[Column, float]
+    ) -> None:
+        self._families = generation.cuts
+        self._master = master
+        self._ledger = ledger
+        self._known = known
+        self.begin()
+
+    def begin(self) -> None:
+        """Turn to a new node."""
+        self.rounds = 0
+        self._joined = 1
+        self._idle = 0
+        self._cost = -math.inf
+        self._latest: list[ColumnSum] = []
+
+    def add_round(self, node: Node, solution: MasterSolution, gap: float) -> bool:
+        """Whether cuts were added that the solution violates."""
+        gain, self._cost = solution.cost - self._cost, solution.cost
+        if gain > 1e-7 * abs(solution.cost):  # else cuts might come and go for ever
+            duals = dict(zip(self._master.sums, solution.duals[len(self._master.rows) :], strict=True))
+            self._remove(node, {cut for cut in node.cuts if not duals[cut]})
+        self._idle += gain < PROGRESS * min(gap, 0.02 * abs(solution.cost)) + 1e-9
+        self._latest = []
+        while self._joined <= len(self._families):
+            if self._idle < (1 if node.depth else IDLE_ROUNDS):
+                found = [self._separate(family, solution) for family in range(self._joined)]
+                self._latest = [cut for cuts in found for cut in cuts]
+                if self._latest:
+                    break
+            self._joined, self._idle = self._joined + 1, 0
+        node.cuts += self._latest
+        self._master.add_sums(self._latest)
+        self.rounds += 1
+        return bool(self._latest)
+
+    def withdraw(self, node: Node) -> bool:
+        """Take back the last round, which the pricers could not cope with, and cut no more at this node."""
+        latest, self._latest, self._joined = self._latest, [], len(self._families) + 1
+        self._remove(node, set(latest))
+        return bool(latest)
+
+    def _remove(self, node: Node, cuts: set[ColumnSum]) -> None:
+        node.cuts = [cut for cut in node.cuts if cut not in cuts]
+        self._master.remove_sums(cuts)
+
+    def _separate(self, family: int, solution: MasterSolution) -> list[ColumnSum]:
+        offered = list(self._families[family](solution.amounts))
+        cuts = [
+            cut for cut, missed in zip(offered, violations(offered, solution.amounts), strict=True) if missed > 1e-4
+        ]
+        for cut, missed in zip(cuts, violations(cuts, self._known) if self._known else (), strict=False):
+            if missed > 1e-6:
+                raise ProofError(f"audit: a cut removes the known good solution: {cut}")
+        stats = self._ledger.stats
+        for cut in cuts:
+            stats.cuts += 1
+            stats.cuts_by_rule[cut.name] = stats.cuts_by_rule.get(cut.name, 0) + 1
+            self._ledger.emit("cut", rule=cut.name, row=cut, proven=True, fractional=True)
+        return cuts

@@ -1,0 +1,61 @@
+"""A node of the tree, and the costs at which nodes and columns are of no more interest."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from decomp.engine.ledger import Ledger, precision
+from decomp.modelling.columns import Column, ColumnSum, Decision
+
+
+@dataclass(eq=False)
+class Node:
+    """`bound` is a cost that none of its plans undercuts. `columns` and `cuts` are what its LP starts with."""
+
+    bound: float = -math.inf
+    depth: int = 0
+    decisions: tuple[Decision, ...] = ()
+    columns: list[Column] = field(default_factory=list)
+    cuts: list[ColumnSum] = field(default_factory=list)
+    listed_gap: float = math.inf  # at the last attempt to fix and enumerate
+
+    @property
+    def sums(self) -> list[ColumnSum]:
+        return [*(decision for decision in self.decisions if isinstance(decision, ColumnSum)), *self.cuts]
+
+    def child(self, decision: Decision, columns: list[Column]) -> Node:
+        kept = columns if isinstance(decision, ColumnSum) else [column for column in columns if decision.allows(column)]
+        return Node(self.bound, self.depth + 1, (*self.decisions, decision), kept, list(self.cuts), self.listed_gap)
+
+    def allows(self, column: Column) -> bool:
+        return all(isinstance(decision, ColumnSum) or decision.allows(column) for decision in self.decisions)
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """`worst` is a cost that no plan exceeds, and `whole` says that all costs are whole numbers."""
+
+    ledger: Ledger
+    worst: float
+    whole: bool
+
+    def strengthened(self, bound: float) -> float:
+        """What may be made of a bound."""
+        if not math.isfinite(bound):
+            return bound
+        if bound > self.worst + 10 * precision(self.worst):
+            return math.inf
+        if self.whole and (margin := 10 * precision(bound)) < 1:
+            return math.ceil(bound - margin)
+        cost = self.ledger.cost
+        return max(bound, cost) if cost < math.inf and bound >= cost - precision(cost) / 2 else bound
+
+    def prunes(self, bound: float) -> bool:
+        return self.strengthened(bound) >= self.ledger.cutoff
+
+    def gap(self, bound: float) -> float:
+        """A plan below the cutoff has no column with this reduced cost or more, at duals that gave this bound."""
+        if math.isinf(cutoff := self.ledger.cutoff):
+            return math.inf
+        return (math.ceil(cutoff - 1e-9) - 1 if self.whole else cutoff) - bound + 20 * precision(cutoff)

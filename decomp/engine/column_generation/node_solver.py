@@ -1,0 +1,180 @@
+"""The work at a node: pricing, checking, enumeration, fixing, cutting and branching."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+from decomp.engine.column_generation.cutting import Cutting
+from decomp.engine.column_generation.node import Node
+from decomp.engine.column_generation.pricing import Certificate, Pricing
+from decomp.engine.column_generation.restricted_master import MasterSolution, RestrictedMaster, violations
+from decomp.engine.column_generation.selection import Selection
+from decomp.engine.column_generation.tree import Tree
+from decomp.errors import ProofError
+from decomp.modelling.columns import Column, ColumnSum, Decision, Generation
+from decomp.modelling.model import Model
+
+MAX_LISTED = 1900
+"""The most columns of an ordinary master. More make SCIP slow, and pass Gurobi's free licence."""
+MIP_NODES = 500
+"""After so many nodes of an ordinary master, the tree goes on by itself."""
+CANDIDATES = 12
+"""Of a branching rule's candidates, so many are tried on the restricted master."""
+RELISTING = 0.8
+"""Fixing and enumeration are tried again once the gap has fallen to this share."""
+
+MipSearch = Callable[[Model, int | None], float]
+"""Searches an ordinary master up to a number of nodes, and gives the cost that it proves for it."""
+
+
+class NodeSolver:
+    """One thread's solver, with an LP of its own. `known` is a plan to audit with."""
+
+    def __init__(
+        self,
+        generation: Generation,
+        tree: Tree,
+        master: RestrictedMaster,
+        selection: Selection,
+        search: MipSearch,
+        known: dict[Column, float],
+    ) -> None:
+        self._generation = generation
+        self._tree = tree
+        self._master = master
+        self._selection = selection
+        self._search = search
+        self._cutoff, self._ledger, self._deadline = tree.cutoff, tree.cutoff.ledger, tree.deadline
+        self._pricing = Pricing(generation, tree, master, list(known))
+        self._cutting = Cutting(generation, master, self._ledger, known)
+
+    def __call__(self, node: Node, number: int) -> list[Node]:
+        """The node's children. Without any, its bound is all that is known of it."""
+        self._ledger.stats.nodes += 1
+        self._master.load([column for column in node.columns if column not in self._tree.forbidden], node.sums)
+        if (solution := self._solved(node)) is None:
+            return []
+        if math.log2(number) % 2 == 0:  # at nodes 1, 4, 16 and so on
+            self._look_for_plans(node, self._pricing.certificate)
+            if self._cutoff.prunes(node.bound):
+                return []
+        if (decisions := self._best_branching(solution, node)) is None:
+            self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
+            self._give_up(node, "a node's LP is fractional, and no rule branches on it: give on_duals a finer branch=")
+            return []
+        columns = self._master.cheapest(len(self._master.columns) * 3 // 4 + len(solution.amounts))
+        return [node.child(decision, columns) for decision in decisions]
+
+    def _solved(self, node: Node) -> MasterSolution | None:
+        """Price, check and cut in turn. Gives the fractional solution at which that ends, or None if the node does."""
+        self._cutting.begin()
+        while True:
+            solution = self._pricing.solve(node)
+            certificate = self._pricing.certificate
+            if self._cutoff.prunes(node.bound):
+                return None
+            if certificate is None and self._cutting.withdraw(node):
+                continue
+            if solution.artificial:
+                advice = ". To prove so, give worst=" if self._generation.worst is None else ""
+                self._give_up(node, "the pricers find no columns that satisfy a node's rows" + advice)
+                return None
+            if self._forbade_some(solution):
+                continue
+            if solution.whole:
+                self._selection.offer({column: round(n) for column, n in solution.amounts.items() if round(n)})
+                cause = "no pricer's bound closes it" if certificate is None else "its columns make no plan as good"
+                self._give_up(node, f"a node's LP solution is whole, but {cause}")
+                return None
+            if certificate is not None:
+                if self._ledger.plan is None and not node.depth and not self._cutting.rounds:
+                    self._look_for_plans(node, certificate)
+                changed = self._narrowed(node, certificate, solution)
+                if self._cutoff.prunes(node.bound):
+                    return None
+                if changed or self._cutting.add_round(node, solution, self._cutoff.gap(node.bound)):
+                    continue
+            return self._master.solve(self._deadline)
+
+    def _give_up(self, node: Node, reason: str) -> None:
+        if not self._cutoff.prunes(node.bound):
+            self._tree.obstacle = self._tree.obstacle or reason
+
+    def _forbade_some(self, solution: MasterSolution) -> bool:
+        """Take infeasible columns out for good. An undecided one stays, unless it keeps the search from going on."""
+        verdicts = self._selection.verdicts(list(solution.amounts))
+        refused = {column for column, verdict in verdicts.items() if verdict.kind == "infeasible"}
+        undecided = {column for column, verdict in verdicts.items() if verdict.kind == "unknown"}
+        if undecided and not refused and solution.whole:
+            self._deadline.check()
+            self._tree.cap(self._tree.bound)  # later bounds ignore the plans with them
+            refused = undecided
+            self._ledger.stats.set_aside += len(undecided)
+            self._tree.obstacle = f"no checker decides the task of {next(c for c in verdicts if c in undecided)}"
+        self._tree.forbid(refused)
+        self._master.remove_columns(refused)
+        return bool(refused)
+
+    def _narrowed(self, node: Node, certificate: Certificate, solution: MasterSolution) -> bool:
+        """Enumerate, or else fix, what the gap allows. True if the LP has lost a column of its solution."""
+        gap = self._cutoff.gap(certificate.bound)
+        if not gap < RELISTING * node.listed_gap:
+            return False
+        node.listed_gap, cutoff, fix = gap, self._ledger.cutoff, self._generation.fix
+        self._enumerated(node, certificate, gap)
+        if fix is None or self._cutoff.prunes(node.bound):
+            return False
+        if (restriction := fix(certificate.duals, node.decisions, gap, self._deadline)) is None:
+            return False
+        self._tree.cap(cutoff)
+        node.decisions = (*node.decisions, restriction)
+        lost = {column for column in self._master.columns if not restriction.allows(column)}
+        self._master.remove_columns(lost)
+        return not lost.isdisjoint(solution.amounts)
+
+    def _enumerated(self, node: Node, certificate: Certificate, gap: float) -> bool:
+        """Search the ordinary master of all columns within the gap, if they are few. A plan with another costs more."""
+        if (enumerate_columns := self._generation.enumerate) is None:
+            return False
+        listed = enumerate_columns(certificate.duals, node.decisions, gap, MAX_LISTED, self._deadline)
+        if listed is None:
+            return False
+        columns = [column for column in dict.fromkeys(listed) if column not in self._tree.forbidden]
+        self._ledger.stats.enumerated += len(columns)
+        inside = self._search(self._selection.ordinary_master(self._master, columns), MIP_NODES)
+        node.bound = max(node.bound, min(inside, certificate.bound + gap))
+        self._tree.advance()
+        return True
+
+    def _look_for_plans(self, node: Node, certificate: Certificate | None) -> None:
+        """Search the columns within a part of the gap, or else the restricted master's."""
+        gap = self._cutoff.gap(node.bound)
+        if certificate is not None and self._generation.enumerate is not None:
+            part = min(gap, 0.04 * abs(certificate.bound)) / 2
+            for attempt in range(4):
+                if self._enumerated(node, certificate, part / 2**attempt):
+                    if self._ledger.plan is not None:
+                        return
+                    break
+        self._master.solve(self._deadline)
+        self._search(self._selection.ordinary_master(self._master, self._master.cheapest(MAX_LISTED, gap)), MIP_NODES)
+
+    def _best_branching(self, solution: MasterSolution, node: Node) -> Sequence[Decision] | None:
+        """Strong branching without pricing: the candidate with the largest product of its children's rises."""
+        rule = self._generation.branch
+        candidates = [] if rule is None else list(itertools.islice(rule(solution.amounts), CANDIDATES))
+        most, least = min(self._cutoff.gap(solution.cost), 1 + abs(solution.cost)), 1e-6 * (1 + abs(solution.cost))
+
+        def score(decisions: Sequence[Decision]) -> float:
+            rises = (self._master.cost_with(decision, self._deadline) - solution.cost for decision in decisions)
+            return math.prod(max(least, min(rise, most)) for rise in rises)
+
+        best = max(candidates, key=score) if len(candidates) > 1 else next(iter(candidates), None)
+        for decision in best or ():
+            if isinstance(decision, ColumnSum):
+                removes = bool(violations([decision], solution.amounts)[0] > 1e-7)
+            else:
+                removes = not all(map(decision.allows, solution.amounts))
+            if not removes:
+                raise ProofError(f"each decision of a branching rule must remove the LP's solution, unlike: {decision}")
+        return best

@@ -1,0 +1,144 @@
+"""Solves a node's LP by column generation, and proves its Lagrangian bound.
+
+For any duals of the right signs, a plan costs at least the right sides times the duals, plus its columns' reduced
+costs. With a pricer's bound on those, and `most` on their number, this is the only way in which a node's bound rises.
+"""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from decomp.deadline import OutOfTime
+from decomp.engine.column_generation.node import Node
+from decomp.engine.column_generation.restricted_master import Floats, MasterSolution, RestrictedMaster
+from decomp.engine.column_generation.tree import Tree
+from decomp.engine.result import PricerStats
+from decomp.errors import ProofError
+from decomp.modelling.columns import Column, Duals, Generation, Priced, Pricer
+from decomp.verdict import name_of
+
+SMOOTHING = 0.6
+"""The share of the last priced duals in the next ones. It damps the swings of a degenerate LP's duals."""
+MAX_PENALTY = 1e12
+PER_ROUND = 300
+NOISE = 2e-7
+"""A reduced cost that the LP, with its tolerance of 1e-7, may take for 0."""
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Duals, and the Lagrangian bound that they gave."""
+
+    duals: Duals
+    bound: float
+
+
+class Pricing:
+    """`known` are the columns of a plan to audit with."""
+
+    def __init__(self, generation: Generation, tree: Tree, master: RestrictedMaster, known: Sequence[Column]) -> None:
+        self.certificate: Certificate | None = None  # of the last call of `solve`, if it converged
+        self._generation = generation
+        self._tree = tree
+        self._master = master
+        self._known = known
+        self._cutoff, self._ledger, self._deadline = tree.cutoff, tree.cutoff.ledger, tree.deadline
+
+    def solve(self, node: Node) -> MasterSolution:
+        """Price until no pricer has a column, or the node's bound prunes it."""
+        master, chain = self._master, self._generation.price
+        centre: Floats | None = None
+        while True:
+            self._deadline.check()
+            solution, self.certificate = master.solve(self._deadline), None
+            duals = solution.duals
+            centre = None if centre is None else SMOOTHING * centre + (1 - SMOOTHING) * duals
+            if centre is None or not self._price(chain[0], node, centre, solution):
+                centre = duals
+                if not any(self._price(pricer, node, duals, solution) for pricer in chain):
+                    if not solution.artificial or master.penalty > MAX_PENALTY or self.certificate is None:
+                        return solution
+                    if not self._cutoff.prunes(node.bound):
+                        master.raise_penalty(30)
+                        centre = None
+            if self._cutoff.prunes(node.bound):
+                return solution
+
+    def _price(self, pricer: Pricer, node: Node, duals: Floats, solution: MasterSolution) -> bool:
+        """Whether the pricer, at these duals, gave columns that improve the LP."""
+        if self.certificate is not None or self._cutoff.prunes(node.bound):
+            return False
+        master, name, sign = self._master, name_of(pricer), self._ledger.sign
+        offered = master.for_pricers(duals, self._tree.forbidden)
+        priced = self._timed(pricer, offered, node)
+        columns = [column for column in dict.fromkeys(priced.columns) if column not in self._tree.forbidden]
+        self._hold_to_contract(pricer, priced, columns, node)
+        matrix, costs = master.coefficients(columns), master.costs(columns)
+        noise = NOISE * max(1.0, float(abs(duals).max(initial=0)) * 5e-3)
+        if priced.bound is not None:
+            least = sign * priced.bound
+            self._confront(name, least - 50 * noise, columns, costs - np.einsum("i,ij->j", duals, matrix), "its own")
+            self._audit(name, least - 50 * noise, node, duals)
+            bound = self._lagrangian(duals, least, noise, solution)
+            if duals is solution.duals and least >= -noise and bound > -math.inf:
+                self.certificate = Certificate(offered, bound)
+            if bound > node.bound:
+                node.bound = bound
+                self._tree.advance()
+        reduced = costs - np.einsum("i,ij->j", solution.duals, matrix)
+        order = np.argsort(reduced, kind="stable")
+        places = [place for place in order[reduced[order] < -noise] if columns[place] not in master][:PER_ROUND]
+        fresh = [columns[place] for place in places]
+        if fresh:
+            master.thin_out(len(fresh))
+            master.add_columns(fresh, matrix[:, places])
+        self._ledger.stats.columns += len(fresh)
+        self._ledger.stats.pricers[name].columns += len(fresh)
+        lagrangian = sign * node.bound if math.isfinite(node.bound) else None
+        self._ledger.emit("columns", pricer=name, columns=fresh, objective=sign * solution.cost, bound=lagrangian)
+        return bool(fresh)
+
+    def _lagrangian(self, duals: Floats, least: float, noise: float, solution: MasterSolution) -> float:
+        value = self._master.dual_value(duals)
+        if (most := self._generation.most) is not None:
+            return value + most * min(0.0, least) if most else value
+        return value + 2 * sum(solution.amounts.values()) * min(0.0, least) if least >= -noise else -math.inf
+
+    def _timed(self, pricer: Pricer, duals: Duals, node: Node) -> Priced:
+        record, start = self._ledger.stats.pricers.setdefault(name_of(pricer), PricerStats()), time.perf_counter()
+        try:
+            return pricer(duals, node.decisions, self._deadline)
+        except (OutOfTime, MemoryError):  # it costs strength, not truth
+            self._deadline.check()
+            return Priced()
+        finally:
+            record.calls += 1
+            record.seconds += time.perf_counter() - start
+
+    def _hold_to_contract(self, pricer: Pricer, priced: Priced, columns: Sequence[Column], node: Node) -> None:
+        name = name_of(pricer)
+        if priced.bound is not None and getattr(pricer, "heuristic", False):
+            raise ProofError(f"pricer {name} is a heuristic, so it cannot give a bound")
+        if priced.bound is not None and math.isnan(priced.bound):
+            raise ProofError(f"pricer {name} gave a bound that is not a number")
+        for column in columns:
+            if not math.isfinite(column.cost) or (self._cutoff.whole and column.cost % 1):
+                raise ProofError(f"pricer {name} gave {column}, whose cost is not finite, or breaks whole_costs=True")
+            if not node.allows(column):
+                raise ProofError(f"pricer {name} gave {column}, which a decision rules out: {node.decisions}")
+
+    def _audit(self, name: str, least: float, node: Node, duals: Floats) -> None:
+        if known := [column for column in self._known if node.allows(column) and column not in self._tree.forbidden]:
+            reduced = self._master.costs(known) - np.einsum("i,ij->j", duals, self._master.coefficients(known))
+            self._confront(name, least, known, reduced, "audit: the known good plan's")
+
+    def _confront(self, name: str, least: float, columns: Sequence[Column], reduced: Floats, whose: str) -> None:
+        if len(columns) and reduced.min() < least:
+            sign = self._ledger.sign
+            raise ProofError(
+                f"{whose} column {columns[int(reduced.argmin())]} has the reduced cost {sign * reduced.min():.8g}, "
+                f"beyond the bound {sign * least:.6g} of pricer {name}: does it count every dual, those in sums too?"
+            )

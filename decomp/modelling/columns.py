@@ -1,0 +1,115 @@
+"""The parts of column generation that a user writes or reads: columns, duals, pricers, cuts and branching decisions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+from decomp.deadline import Deadline
+from decomp.modelling.algebra import Row, Sense
+from decomp.verdict import Checker
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Column:
+    """A variable that a pricer makes, which a plan takes a whole number of times.
+
+    `content` says what it is, such as a bin's items, and alone tells it from other columns. `entries` has its
+    coefficients in the model's rows. If it has a `task`, it enters a plan only once a checker finds that feasible.
+    """
+
+    content: Hashable
+    cost: float = field(compare=False)
+    entries: Mapping[Row, float] = field(compare=False, repr=False)
+    task: Hashable = field(default=None, compare=False, repr=False)
+
+
+class ColumnSum:
+    """A row over all columns, those to come too: a cut, or a decision of branching. Pricers must count its dual."""
+
+    def __init__(self, coefficient: Callable[[Column], float], sense: Sense, rhs: float, name: str = "sum") -> None:
+        """`coefficient(column)` is a column's coefficient, and `name` is for traces and statistics."""
+        self.coefficient = coefficient
+        self.sense = sense
+        self.rhs = rhs
+        self.name = name
+
+    @classmethod
+    def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> NDArray[np.float64]:
+        """The coefficients of many sums of this class, with a line for each. A subclass may have a faster way."""
+        import numpy as np
+
+        values = [[row.coefficient(column) for column in columns] for row in sums]
+        return np.array(values, dtype=float).reshape(len(sums), len(columns))
+
+    def __repr__(self) -> str:
+        return f"{self.name} {self.sense} {self.rhs:g}"
+
+
+class Restriction(Protocol):
+    """A decision that rules columns out."""
+
+    def allows(self, column: Any) -> bool: ...
+
+
+Decision = ColumnSum | Restriction
+Amounts = Mapping[Column, float]
+"""The columns that an LP solution takes, with their values."""
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    """What a pricer prices with. `duals[row]` is a row's dual, the objective's change per unit of its right side.
+
+    `sums` has each `ColumnSum` whose dual is not 0. `forbidden` has the columns that must not be priced again.
+    """
+
+    rows: Mapping[Row, float]
+    sums: Mapping[ColumnSum, float]
+    forbidden: Collection[Column]
+
+    def __getitem__(self, row: Row) -> float:
+        """A row's dual."""
+        return self.rows[row]
+
+    def reduced_cost(self, column: Column) -> float:
+        """The column's cost, less its coefficients times the duals."""
+        earned = sum(self.rows[row] * value for row, value in column.entries.items())
+        return column.cost - earned - sum(dual * row.coefficient(column) for row, dual in self.sums.items())
+
+
+@dataclass(frozen=True)
+class Priced:
+    """A pricer's answer: its best `columns`, and a `bound` if it has one.
+
+    No column that the decisions allow, and that is not forbidden, has a better reduced cost than the bound.
+    """
+
+    columns: Sequence[Column] = ()
+    bound: float | None = None
+
+
+Pricer = Callable[[Duals, Sequence[Any], Deadline], Priced]
+"""Gives columns for the duals and a node's decisions, by a deadline. It is named in statistics as a checker is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Generation:
+    """The call of `Model.on_duals`, which explains the fields."""
+
+    price: tuple[Pricer, ...]
+    branch: Callable[[Amounts], Iterable[Sequence[Decision]]] | None
+    cuts: tuple[Callable[[Amounts], Iterable[ColumnSum]], ...]
+    check: tuple[Checker, ...]
+    fix: Callable[[Duals, Sequence[Any], float, Deadline], Restriction | None] | None
+    enumerate: Callable[[Duals, Sequence[Any], float, int, Deadline], Sequence[Column] | None] | None
+    columns: Iterable[Column]
+    most: float | None
+    worst: float | None
+    whole_costs: bool
+    parallel: bool

@@ -1,18 +1,19 @@
-"""Capacity cuts for every routing master on edge counts.
+"""Capacity cuts for the routing masters.
 
 Each truck that delivers in a set S of customers enters S at least once. So S is entered at least as often as
 (a) a lower bound on the trucks that its demand takes, and (b) any one of its customers is visited, because a truck
 visits a customer only once. With (a) at 1, these are the subtour cuts.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Protocol
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decomp import Expr, Point, Row, Var
 from subproblems.fleet_size import FleetSize
+from subproblems.route_pricing.routes import ArcSum, flows
 
 Floats = NDArray[np.float64]
 Sets = NDArray[np.bool_]
@@ -33,44 +34,27 @@ class EdgeCounts(Protocol):
 
 
 class CapacityCuts:
+    """For the edge master."""
+
     name = "capacity"
 
     def __init__(self, master: EdgeCounts, fleet: FleetSize, per_round: int = 12) -> None:
-        self._master, self._fleet = master, fleet
-        self._size = size = len(master.visits)
-        self._per_round = max(per_round, size // 2)
+        self._master = master
+        self._size = len(master.visits)
+        self._sets = ViolatedSets(self._size, fleet, per_round)
         self._variables = list(master.edges.values())
         self._ends = np.array(list(master.edges), dtype=np.int64).reshape(-1, 2).T
         self._columns = np.array([var.index for var in self._variables], dtype=np.int64)
         self._visit_columns = np.array([var.index for var in master.visits])
-        self._open = np.ones(len(self._variables), dtype=bool)
-        if size - 1 <= ENUMERATED:
-            totals = np.array([_over_subsets(sizes[1:]) for sizes in fleet.sizes])
-            self._needed = fleet.quick(totals)
-            self._doubtful = fleet.doubtful(totals, self._needed)
-            self._needed[0], self._doubtful[0] = 0, False
 
     def __call__(self, point: Point) -> list[Row]:
         values = np.array(point.values, dtype=float)
         flow = np.zeros((self._size, self._size))
         flow[self._ends[0], self._ends[1]] = values[self._columns]
-        flow, visits = (flow + flow.T) / 2, values[self._visit_columns]
-        sets, entries, needed = (self._enumerated if self._size - 1 <= ENUMERATED else self._grown)(flow, visits)
-        busiest = (sets * visits).argmax(axis=1)
-        shortfall = np.maximum(needed, visits[busiest]) - entries
-        sizes = sets.sum(axis=1)
-        order = np.argsort(-shortfall / np.sqrt(np.minimum(sizes, self._size - sizes) + 2), kind="stable")
-        rows: list[Row] = []
-        chosen = np.zeros((0, self._size), dtype=bool)
-        for index in order[shortfall[order] > 1e-3]:
-            if len(rows) == self._per_round:
-                break
-            if not len(chosen) or (chosen ^ sets[index]).sum(axis=1).min() > 1 + sizes[index] // 8:
-                chosen = np.vstack([chosen, sets[index]])
-                by_visits = visits[busiest[index]] > needed[index] + 1e-6
-                least = self._master.visits[busiest[index]] if by_visits else int(needed[index])
-                rows.append(self.entries(sets[index]) >= least)
-        return rows
+        return [
+            self.entries(inside) >= (needed if busiest is None else self._master.visits[busiest])
+            for inside, needed, busiest in self._sets(flow, values[self._visit_columns])
+        ]
 
     def entries(self, inside: Sets) -> Expr:
         """How often a set is entered: its visits less its inner edges, or the same for the rest, if that is shorter."""
@@ -78,6 +62,57 @@ class CapacityCuts:
         inner = (self._variables[index] for index in np.flatnonzero(side[self._ends[0]] & side[self._ends[1]]))
         terms = {var: -1.0 for var in inner if var.upper}
         return Expr(terms | {self._master.visits[node]: 1.0 for node in np.flatnonzero(side).tolist()})
+
+
+class RouteCapacityCuts:
+    """For the route master, as rows on how often the routes cross a set's border."""
+
+    def __init__(self, size: int, fleet: FleetSize) -> None:
+        self._size = size
+        self._sets = ViolatedSets(size, fleet, 12)
+
+    def __call__(self, amounts: Mapping[Any, float]) -> list[ArcSum]:
+        flow = flows(amounts, self._size)
+        found = self._sets(flow, flow.sum(axis=1))
+        return [_Crossings(inside, needed) for inside, needed, _ in found]
+
+
+class _Crossings(ArcSum):
+    def __init__(self, inside: Sets, trucks: int) -> None:
+        super().__init__(inside[:, None] != inside, ">=", 2 * trucks, "capacity")
+
+    def __repr__(self) -> str:
+        return f"trucks that enter the customers {np.flatnonzero(self.arcs[0]).tolist()} >= {self.rhs / 2:g}"
+
+
+class ViolatedSets:
+    """Finds the sets that are entered too rarely, the worst first and no two much alike."""
+
+    def __init__(self, size: int, fleet: FleetSize, per_round: int) -> None:
+        self._size, self._fleet = size, fleet
+        self._per_round = max(per_round, size // 2)
+        if size - 1 <= ENUMERATED:
+            totals = np.array([_over_subsets(sizes[1:]) for sizes in fleet.sizes])
+            self._needed = fleet.quick(totals)
+            self._doubtful = fleet.doubtful(totals, self._needed)
+            self._needed[0], self._doubtful[0] = 0, False
+
+    def __call__(self, flow: Floats, visits: Floats) -> Iterator[tuple[Sets, int, int | None]]:
+        """Each set with the trucks that its demand takes, and its busiest customer if that one's visits ask more."""
+        flow = (flow + flow.T) / 2
+        sets, entries, needed = (self._enumerated if self._size - 1 <= ENUMERATED else self._grown)(flow, visits)
+        busiest = (sets * visits).argmax(axis=1)
+        shortfall = np.maximum(needed, visits[busiest]) - entries
+        sizes = sets.sum(axis=1)
+        order = np.argsort(-shortfall / np.sqrt(np.minimum(sizes, self._size - sizes) + 2), kind="stable")
+        chosen = np.zeros((0, self._size), dtype=bool)
+        for index in order[shortfall[order] > 1e-3]:
+            if len(chosen) == self._per_round:
+                break
+            if not len(chosen) or (chosen ^ sets[index]).sum(axis=1).min() > 1 + sizes[index] // 8:
+                chosen = np.vstack([chosen, sets[index]])
+                by_visits = visits[busiest[index]] > needed[index] + 1e-6
+                yield sets[index], int(needed[index]), int(busiest[index]) if by_visits else None
 
     def _enumerated(self, flow: Floats, visits: Floats) -> tuple[Sets, Floats, Floats]:
         """Set number s holds customer i + 1 if bit i of s is set."""

@@ -40,7 +40,9 @@ class _Cache(caching.FunctionCache):
         # An index for each kind of processor, so that the nodes of a cluster do not overwrite each other's entries.
         processor = repr(registry.cpu_target.target_context.codegen().magic_tuple())
         name = f"{self._impl.filename_base}.{hashlib.sha256(processor.encode()).hexdigest()[:8]}"
-        self._cache_file = _CheckedFiles(self.cache_path, name, self._impl.locator.get_source_stamp())
+        self._cache_file = _CheckedFiles(
+            self.cache_path, name, (self._impl.locator.get_source_stamp(), *_callees(function))
+        )
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if (code := super().load_overload(signature, context)) is None:
@@ -52,6 +54,13 @@ class _Cache(caching.FunctionCache):
             super().save_overload(signature, code)
         except OSError as error:
             announce(f"{UNCACHED}: {self.cache_path}: {error.strerror}")
+
+
+def _callees(function: Callable[..., Any]) -> list[Any]:
+    """The stamps of compiled functions that its module imports. Their code ends up in its own, unknown to numba."""
+    imported = (value for value in function.__globals__.values() if isinstance(value, registry.CPUDispatcher))
+    caches = (callee._cache for callee in imported if callee.py_func.__module__ != function.__module__)
+    return [cache._cache_file._source_stamp for cache in caches if isinstance(cache, _Cache)]
 
 
 class _NoCache(caching.NullCache):

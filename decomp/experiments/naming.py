@@ -8,6 +8,8 @@ from decomp.problem import Problem
 
 ADDED_KEYS = {"start": None}
 """As `Problem.added_keys`, for the keys that all problems have."""
+ADDED_WIRING = ("algorithm.route_cuts",)
+"""Parts that a released method has gained, and that no option chooses."""
 
 
 def config_digest(config: Mapping[str, Any], problem: Problem) -> str:
@@ -20,7 +22,7 @@ def _without(node: Mapping[str, Any], idle: Mapping[str, Any], prefix: str) -> d
     kept = {}
     for name, value in node.items():
         key = f"{prefix}{name}"
-        if key in idle and value == idle[key]:
+        if key in ADDED_WIRING or (key in idle and value == idle[key]):
             continue
         if not isinstance(value, dict) or not value:
             kept[name] = value

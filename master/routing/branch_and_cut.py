@@ -1,4 +1,4 @@
-"""The exact method of every routing problem: LP bound, narrowing, then one tree over edge counts."""
+"""The exact method on the edge master: LP bound, narrowing, then one tree over edge counts."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

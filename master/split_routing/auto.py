@@ -1,16 +1,24 @@
-"""The routing master on edge counts, with a flow checker."""
+"""The fast method: the master on edge counts with a flow checker, or without splits the master on routes."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from decomp import Checker, Deadline, Run
 from decomp.problems.split_routing.instance import Instance
+from decomp.problems.split_routing.plan import Plan
 from master.routing.annealing import Cargoes, anneal
-from master.routing.branch_and_cut import Routing, branch_and_cut
+from master.routing.branch_and_cut import Routing
+from master.routing.choice import solve_routing
+from master.routing.route_master import RouteCuts, RouteRules
 from master.split_routing import savings
 from subproblems.delivery_flow import Delivery
 from subproblems.fleet_size import FleetSize
+from subproblems.route_pricing.pricer import Capacities
+
+UNITS = 100
 
 
 def solve(
@@ -20,6 +28,8 @@ def solve(
     checkers: Sequence[Callable[[Sequence[int], int], Checker]],
     capacity_cuts: Any,
     cluster_cut: Any,
+    route_cuts: RouteCuts = (),
+    master: str = "auto",
 ) -> None:
     savings.start(instance, run)
     routing = Routing(
@@ -33,7 +43,20 @@ def solve(
         routes_of=lambda plan: [route.stops for route in plan.routes if route.stops],
         improve=partial(_improve, instance, run),
     )
-    branch_and_cut(routing, run)
+    solve_routing(routing, instance.rules.split_delivery, partial(_route_rules, instance, route_cuts), master, run)
+
+
+def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
+    """Labels count a large capacity in coarser units, rounded down, and carry the true load beside them."""
+    demands = np.array(instance.demands, dtype=np.int64)
+    unit = int(max(np.gcd.reduce(demands), min(demands[1:].min(), instance.capacity // UNITS), 1))
+    rounded = bool((demands % unit).any())
+    uses, limits = np.repeat(demands[:, None] * 1.0, rounded, axis=1), np.repeat(float(instance.capacity), rounded)
+
+    def plan(routes: Sequence[tuple[int, ...]], witnesses: object) -> Plan:
+        return savings.plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops in routes)
+
+    return RouteRules(Capacities(demands // unit, instance.capacity // unit, uses, limits), (), cuts, plan)
 
 
 def _improve(instance: Instance, run: Run, steps: int, seed: int, deadline: Deadline) -> None:

@@ -111,3 +111,14 @@ def test_warmup_compiles_once_and_tells_if_that_is_in_vain(cli, cache, unwritabl
 def test_warmup_runs_every_problems_own_and_refuses_others(cli):
     assert cli("warmup").code == 0
     assert "did you mean 'dispatch'" in cli("warmup", "dispach").err
+
+
+def test_a_change_to_an_imported_loop_is_compiled(cache, monkeypatch):
+    monkeypatch.syspath_prepend(cache.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (cache.parent / "kernel.py").write_text("from callee import same\n" + SOURCE.replace("* number", "* same(number)"))
+    for body, answer in (("number", 42), ("number + 1", 44)):
+        callee = f"from subproblems.compiled import compiled\n@compiled\ndef same(number):\n    return {body}\n"
+        (cache.parent / "callee.py").write_text(callee)
+        assert load(cache)[0] == answer
+        del sys.modules["callee"]

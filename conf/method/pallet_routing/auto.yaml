@@ -1,5 +1,5 @@
 # @package _global_
-# a master on edge counts, with loading left to checkers
+# the route master where it suits the instance, and else the edge master
 defaults:
   - _self_
   - /checkers: pallet_routing/auto/chain
@@ -11,3 +11,6 @@ algorithm:
   _partial_: true
   capacity_cuts: {_target_: cuts.capacity.CapacityCuts, _partial_: true}
   cluster_cut: {_target_: cuts.loading.ClusterCut, _partial_: true}
+  route_cuts:
+    - {_target_: cuts.capacity.RouteCapacityCuts, _partial_: true}
+    - {_target_: cuts.subset_rows.SubsetRows, _partial_: true}

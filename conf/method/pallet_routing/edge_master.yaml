@@ -1,0 +1,9 @@
+# @package _global_
+# a master on edge counts, by branch and cut
+defaults:
+  - pallet_routing/auto
+  - _self_
+
+method: edge_master
+algorithm:
+  master: edges

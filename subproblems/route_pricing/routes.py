@@ -1,0 +1,93 @@
+"""Routes as columns, and the rows over them whose duals the pricer understands."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp import Column, ColumnSum
+from decomp.modelling.algebra import Sense
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Route(Column):
+    """Its content is its stops, none twice. `packed` has them as bytes, between depots and padded with depots."""
+
+    packed: bytes = field(default=b"", repr=False)
+
+
+def paths(routes: Sequence[Any]) -> NDArray[np.int64]:
+    """A line of nodes for each route, which begins and ends with the depot."""
+    nodes = np.frombuffer(b"".join([route.packed for route in routes]), dtype=np.uint8).reshape(len(routes), -1)
+    return nodes[:, : np.count_nonzero(nodes.any(axis=0)) + 2].astype(np.int64)
+
+
+def flows(amounts: Mapping[Any, float], size: int) -> Floats:
+    """How often an LP solution drives each arc."""
+    flow, nodes = np.zeros((size, size)), paths(list(amounts))
+    np.add.at(flow, (nodes[:, :-1], nodes[:, 1:]), np.array(list(amounts.values()))[:, None])
+    flow[0, 0] = 0
+    return flow
+
+
+class ArcSum(ColumnSum):
+    """A limit on how often the marked arcs are driven. Its dual only changes their costs."""
+
+    def __init__(self, arcs: Flags, sense: Sense, rhs: float, name: str) -> None:
+        super().__init__(lambda route: float(self.matrix([self], [route])[0, 0]), sense, rhs, name)
+        self.arcs = arcs
+
+    @classmethod
+    def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
+        marked, nodes = np.stack([row.arcs.ravel() for row in sums], axis=1), paths(columns)
+        counts: Floats = marked[nodes[:, :-1] * len(sums[0].arcs) + nodes[:, 1:]].sum(axis=1, dtype=np.uint8).T * 1.0
+        return counts
+
+
+class SubsetRow(ColumnSum):
+    """At most one route serves two of three customers, without leaving their `memory` in between.
+
+    Two routes that each serve two of the three would share one. The memory only lowers coefficients, which keeps the
+    cut valid and lets more labels dominate.
+    """
+
+    def __init__(self, members: Flags, memory: Flags) -> None:
+        super().__init__(lambda route: float(self.matrix([self], [route])[0, 0]), "<=", 1, "subset_row")
+        self.members, self.memory = members, memory
+
+    @classmethod
+    def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
+        members = np.stack([row.members for row in sums], axis=1)
+        memory = np.stack([row.memory for row in sums], axis=1)
+        odd, counted = (np.zeros((len(columns), len(sums)), dtype=bool) for _ in range(2))
+        for nodes in paths(columns).T[1:-1]:
+            odd &= memory[nodes]
+            counted |= odd & (inside := members[nodes])
+            odd ^= inside
+        return counted.T.astype(float)
+
+    def __repr__(self) -> str:
+        return f"routes with two of the customers {np.flatnonzero(self.members).tolist()} <= 1"
+
+
+class OpenArcs:
+    """The decision of reduced-cost fixing: a better plan drives no other arcs."""
+
+    def __init__(self, arcs: Flags) -> None:
+        self.arcs = arcs
+        self._lists = arcs.tolist()
+
+    def allows(self, column: Any) -> bool:
+        lists = self._lists
+        return all(lists[a][b] for a, b in pairwise((0, *column.content, 0)))
+
+    def __repr__(self) -> str:
+        return f"only {int(self.arcs.sum())} arcs"

@@ -1,0 +1,173 @@
+"""Depth-first search over elementary routes, from the last stop to the first, which is the order of loading.
+
+A path goes on only where a label completes it below the threshold. There is no dominance on reduced costs, since
+loading is not monotone: a lighter or cheaper path may fail where another stands.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from subproblems.compiled import compiled, compiled_helper
+from subproblems.route_pricing.labelling_kernel import ONE, joins, penalty
+from subproblems.truck_balance.screen_kernel import MAYBE, NO, SURE, screen
+
+MIX = np.uint64(0x9E3779B97F4A7C15)
+SHORTER = 1e-13
+"""The share by which one length must undercut another to count as shorter, whatever the order of summing."""
+
+
+@compiled
+def _new_stack(graph: Any, depth: int) -> Any:
+    """For each depth: the node, the next predecessor to try, the load, the reduced cost, the length, bits and uses."""
+    nodes, tried, load = np.zeros(depth, np.int64), np.zeros(depth, np.int64), np.zeros(depth, np.int64)
+    bits, used = np.zeros((depth, graph[5].shape[1]), np.uint64), np.zeros((depth, len(graph[4])))
+    return nodes, tried, load, np.zeros(depth), np.zeros(depth), bits, used
+
+
+@compiled_helper
+def _descend(graph: Any, labels: Any, truck: Any, order: Any, stack: Any, depth: int, threshold: float) -> bool:
+    """Put the next predecessor before the path at `depth` that may still lead to a route. False if none is left."""
+    arcs, least, ends = graph[0], labels[1], labels[4]
+    nodes, tried, load, cost = stack[:4]
+    first, left, budget = nodes[depth], graph[2] - load[depth], threshold - cost[depth]
+    for place in range(tried[depth], len(arcs)):
+        node = order[first, place]
+        if node == 0:
+            break
+        promising = ends[node, left] > 0 and arcs[node, first] + least[node, ends[node, left] - 1] < budget
+        if promising and _extend(graph, labels, truck, stack, depth, node, threshold):
+            tried[depth] = place + 1
+            return True
+    return False
+
+
+@compiled_helper
+def _extend(graph: Any, labels: Any, truck: Any, stack: Any, depth: int, node: int, threshold: float) -> bool:
+    """Put the node before the path at `depth`, if that may still lead to a route."""
+    arcs, units, capacity, uses, _, kept, flipped, penalties, words = graph
+    nodes, tried, load, cost, _, bits, used = stack
+    total, left = cost[depth] + arcs[node, nodes[depth]], capacity - load[depth]
+    if bits[depth, node >> 6] >> np.uint64(node & 63) & ONE:
+        return False
+    if not joins(graph, labels, node, threshold - total, left, bits[depth], used[depth]):
+        return False
+    nodes[depth + 1], tried[depth + 1], load[depth + 1] = node, 0, load[depth] + units[node]
+    if truck[0][0] and screen(truck, nodes, depth + 1) == NO:
+        return False
+    for word in range(bits.shape[1]):
+        remembered = bits[depth, word] if word < words else bits[depth, word] & kept[node, word]
+        bits[depth + 1, word] = remembered ^ flipped[node, word]
+        if word >= words:
+            total += penalty(remembered & flipped[node, word], 64 * (word - words), penalties)
+    for resource in range(used.shape[1]):
+        used[depth + 1, resource] = used[depth, resource] + uses[node, resource]
+    cost[depth + 1] = total
+    return True
+
+
+@compiled
+def best_routes(
+    graph: Any, labels: Any, truck: Any, order: Any, lasts: Any, threshold: float, steps: int, costs: Any, routes: Any
+) -> bool:
+    """For each of the last stops, fill `costs` and `routes` with the best below the threshold.
+
+    `order` has each node's predecessors, ended by the depot. False if a last stop took more than its `steps`.
+    """
+    stack, complete = _new_stack(graph, routes.shape[2] + 1), True
+    nodes, cost = stack[0], stack[3]
+    for last in lasts:
+        costs[last], limit, left = threshold, threshold, steps
+        depth, fresh = int(_extend(graph, labels, truck, stack, 0, last, limit)), True
+        while depth and left:
+            total = cost[depth] + graph[0][0, nodes[depth]]
+            if fresh and total < limit and screen(truck, nodes, depth) != NO:
+                worst = costs[last].argmax()
+                costs[last, worst], routes[last, worst] = total, 0
+                routes[last, worst, :depth] = nodes[depth:0:-1]
+                limit = costs[last].max()
+            fresh = _descend(graph, labels, truck, order, stack, depth, limit)
+            depth += 1 if fresh else -1
+            left -= fresh
+        complete &= depth == 0
+    return complete
+
+
+@compiled_helper
+def _slot(keys: Any, bits: Any, node: int) -> int:
+    """The place of a set of customers with a node in a hash table, or the empty one where it belongs."""
+    words, mixed = keys.shape[1] - 1, np.uint64(node + 1)
+    for word in range(words):
+        mixed = (mixed ^ bits[word]) * MIX
+        mixed ^= mixed >> np.uint64(29)
+    slot = np.int64(mixed * MIX >> np.uint64(33)) & (len(keys) - 1)
+    while keys[slot, words]:
+        same = keys[slot, words] == np.uint64(node + 1)
+        for word in range(words):
+            same &= keys[slot, word] == bits[word]
+        if same:
+            break
+        slot = (slot + 1) & (len(keys) - 1)
+    return int(slot)
+
+
+@compiled
+def all_routes(
+    graph: Any,
+    labels: Any,
+    truck: Any,
+    order: Any,
+    distances: Any,
+    threshold: float,
+    steps: int,
+    rules: Any,
+    routes: Any,
+) -> int:
+    """Fill `routes` with all below the threshold, and return their number, or -1 if room or steps ran out.
+
+    A route is left out for a shorter one of the same customers that surely stands. `rules` says whether any order of
+    stops stands, whether a route's reverse is the same column, and whether an equally long route will do too.
+    """
+    any_order, reversible, ties = rules
+    stack, words, count = _new_stack(graph, routes.shape[1] + 1), graph[8], 0
+    nodes, _, _, cost, length, bits, _ = stack
+    slots = 1 << 20 if any_order else 1 << int(np.log2(4 * len(routes)) + 1)
+    keys, shortest, places = np.zeros((slots, words + 1), np.uint64), np.empty(slots), np.empty(slots, np.int64)
+    spare = slots // 2 - len(routes)
+    for last in range(1, len(distances)):
+        depth, fresh = int(_extend(graph, labels, truck, stack, 0, last, threshold)), True
+        while depth:
+            node = nodes[depth]
+            if fresh:
+                steps -= 1
+                length[depth] = length[depth - 1] + distances[node, nodes[depth - 1]]
+                if any_order and depth > 2:
+                    slot = _slot(keys, bits[depth], node)
+                    if keys[slot, words] and shortest[slot] < length[depth] * (1 - SHORTER):
+                        depth, fresh = depth - 1, False
+                        continue
+                    if keys[slot, words] or spare > 0:
+                        spare -= keys[slot, words] == 0
+                        keys[slot, :words], keys[slot, words] = bits[depth, :words], node + 1
+                        shortest[slot] = length[depth]
+                stands = screen(truck, nodes, depth) if cost[depth] + graph[0][0, node] < threshold else NO
+                if stands != NO:
+                    slot, total, place = _slot(keys, bits[depth], 0), length[depth] + distances[0, node], count
+                    if keys[slot, words]:
+                        mirrored = reversible and (routes[places[slot], :depth] == nodes[1 : depth + 1]).all()
+                        if mirrored or shortest[slot] < total * (1 + SHORTER if ties else 1 - SHORTER):
+                            stands = NO
+                        elif stands == SURE and total < shortest[slot] * (1 - SHORTER):
+                            place = places[slot]
+                    if stands != NO:
+                        if place == len(routes):
+                            return -1
+                        routes[place, :depth], count = nodes[depth:0:-1], max(count, place + 1)
+                        if stands != MAYBE:
+                            keys[slot, :words], keys[slot, words] = bits[depth, :words], 1
+                            shortest[slot], places[slot] = total, place
+                if steps < 0:
+                    return -1
+            fresh = _descend(graph, labels, truck, order, stack, depth, threshold)
+            depth += 1 if fresh else -1
+    return count

@@ -1,0 +1,58 @@
+"""A compiled test of whether whole orders can stand on a truck, for searches that try routes by the million.
+
+It follows the exact search without its branching: sorting each stop's pallets either way bounds the moment from both
+sides. If the bounds miss the windows for every shape and shift, nothing stands. If a sorted load itself keeps them,
+that one does.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from subproblems.compiled import compiled_helper
+
+NO, MAYBE, SURE = 0, 1, 2
+
+
+@compiled_helper
+def screen(truck: Any, nodes: Any, stops: int) -> int:
+    """Judge the orders of `nodes[1 : stops + 1]`, from the cabin. `truck` is what `screen_data` gives."""
+    flags, limits, counts, weights, heaviest, moments = truck
+    if not len(counts):
+        return SURE
+    every_leg, dense = flags[1], flags[2]
+    columns, front, rear, front_room, rear_room, rearmost, offset, tilt, empty, most_weight, margin = limits
+    count, total, top = 0, 0.0, 0.0
+    for stop in range(1, stops + 1):
+        count, total, top = count + counts[nodes[stop]], total + weights[nodes[stop]], max(top, heaviest[nodes[stop]])
+    if total > most_weight + margin:
+        return NO
+    level = total < most_weight - margin and (dense or top < tilt * (total + empty))
+    answer = NO
+    for shape in range(2 if count % 2 and count > 1 and not dense else 1):
+        shifts = int(columns) - (count - 1 + shape) // 2
+        for shift in range(min(shifts, 1) if dense else shifts):
+            slot, weight, low, high, falling, rising = shape + 2 * shift, 0.0, 0.0, 0.0, 0.0, 0.0
+            falling_stands = rising_stands = level
+            for stop in range(1, stops + 1):
+                node = nodes[stop]
+                least_added = slot // 2 * weights[node] + moments[node, slot % 2, 0]
+                most_added = slot // 2 * weights[node] + moments[node, slot % 2, 1]
+                slot, weight = slot + counts[node], weight + weights[node]
+                low, falling = low + least_added, falling + least_added
+                high, rising = high + most_added, rising + most_added
+                if every_leg or stop == stops:
+                    least, most = rear * weight - front_room, front * weight + rear_room
+                    if stop == stops and not dense:
+                        most = min(most, rearmost * weight + offset)
+                    low, high = max(low, least - margin), min(high, most + margin)
+                    falling_stands &= least + margin < falling < most - margin
+                    rising_stands &= least + margin < rising < most - margin
+                    if low > high:
+                        low = np.inf
+                        break
+            if low <= high:
+                if falling_stands or rising_stands:
+                    return SURE
+                answer = MAYBE
+    return answer

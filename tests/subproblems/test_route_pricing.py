@@ -1,0 +1,131 @@
+"""Pricing, fixing and enumeration against a list of all routes, under random duals and cuts."""
+
+import itertools
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import decomp
+from decomp import Deadline, Duals
+from subproblems.effort import Effort
+from subproblems.route_pricing import pricer as pricing
+from subproblems.route_pricing.pricer import Capacities, RoutePricer
+from subproblems.route_pricing.routes import ArcSum, SubsetRow
+from subproblems.truck_balance.bay import Bay
+from subproblems.truck_balance.screen import screen_data
+from subproblems.truck_balance.screen_kernel import MAYBE, NO, SURE, screen
+from subproblems.truck_balance.search import arrange
+
+SIZE = 7
+
+
+def random_bay(draw, dense):
+    limits = draw.choice([(40, 40), (25, 55), (50, 22)])
+    front, rear = draw.choice([(-0.3, 3.6), (0.6, 2.4)])
+    rearmost, tilt = draw.choice([rear, 1.6]), draw.choice([0.5, 0.1])
+    return Bay(4, 70, 10, front, rear, *limits, 1.5, rearmost, tilt, draw.random() < 0.5, 7e-11, dense)
+
+
+def stands(bay, orders, stops):
+    return arrange(bay, tuple(orders[stop] for stop in stops), Effort(Deadline())) is not None
+
+
+def random_orders(draw):
+    return [(), *(tuple(sorted(float(draw.randint(1, 16)) for _ in range(draw.randint(1, 3)))) for _ in range(1, SIZE))]
+
+
+@pytest.mark.parametrize("dense", [False, True])
+def test_the_screen_never_contradicts_the_exact_search(dense):
+    answers = set()
+    for seed in range(40):
+        draw = random.Random(seed)
+        bay, orders = random_bay(draw, dense), random_orders(draw)
+        truck = screen_data(bay, orders)
+        for _ in range(60):
+            stops = draw.sample(range(1, SIZE), draw.randint(1, 4))
+            answers.add((screen(truck, np.array([0, *stops[::-1]]), len(stops)), stands(bay, orders, stops)))
+    assert {(NO, False), (SURE, True)} <= answers <= {(NO, False), (SURE, True), (MAYBE, True), (MAYBE, False)}
+
+
+def case(seed, loading):
+    """A pricer, duals, and the reduced cost and length of every route that may be driven."""
+    draw, rng = random.Random(seed), np.random.default_rng(seed)
+    distances = rng.integers(1, 12, (SIZE, SIZE)).astype(float) * (1 - np.eye(SIZE))
+    distances = distances if seed % 2 else distances + distances.T
+    orders, rows = random_orders(draw), [decomp.total([]) == 1 for _ in range(1, SIZE)]
+    units, uses = np.array([len(order) for order in orders]), np.array([[sum(order)] for order in orders], dtype=float)
+    capacities, bay = Capacities(units, 7 + seed % 3 // 2, uses, np.array([70.0])), None
+    if loading:
+        bay = random_bay(draw, loading == "dense")
+        capacities = replace(capacities, capacity=8, truck=screen_data(bay, orders))
+    pricer, sums = RoutePricer(distances, capacities, rows), {}
+    for _ in range(draw.choice([0, 5, 70])):
+        members = np.isin(np.arange(SIZE), draw.sample(range(1, SIZE), 3))
+        sums[SubsetRow(members, members | (rng.random(SIZE) < 0.5))] = -draw.random() * (
+            3 if len(sums) % 8 < 2 else 0.2
+        )
+    arcs = rng.random((SIZE, SIZE)) < 0.2
+    sums[ArcSum((arcs if seed % 2 else arcs | arcs.T) & ~np.eye(SIZE, dtype=bool), ">=", 1, "some")] = 2.0
+    duals = Duals({row: draw.uniform(0, 1.6 * distances.mean()) for row in rows}, sums, ())
+    everything = (stops for count in range(1, SIZE) for stops in itertools.permutations(range(1, SIZE), count))
+    fitting = [s for s in everything if units[list(s)].sum() <= capacities.capacity and uses[list(s)].sum() <= 70]
+    routes = [pricer.column(stops) for stops in fitting if bay is None or stands(bay, orders, stops)]
+    earned = sum(dual * type(row).matrix([row], routes)[0] for row, dual in sums.items())
+    costs = {r: r.cost - sum(map(duals.rows.get, r.entries)) - own for r, own in zip(routes, earned, strict=True)}
+    return pricer, duals, costs
+
+
+@pytest.mark.parametrize("neighbours", [2, 8])
+@pytest.mark.parametrize("loading", [None, "compact", "dense"])
+def test_pricing_fixing_and_enumeration(loading, neighbours, monkeypatch):
+    monkeypatch.setattr(pricing, "NEIGHBOURS", neighbours)
+    negative = closed = 0
+    for seed in range(24):
+        pricer, duals, costs = case(seed, loading)
+        forbidden = set()
+        while True:  # as the engine does, bar what the screen could not refute, and here the best route too
+            priced = pricer.exact_labelling(replace(duals, forbidden=forbidden), (), Deadline())
+            wrong = {route for route in priced.columns if route not in costs}
+            if not wrong and (forbidden or not priced.columns):
+                break
+            forbidden |= wrong or {min(costs, key=costs.get)}
+        least = min((cost for route, cost in costs.items() if route not in forbidden), default=0)
+        assert priced.bound <= min(0, least) + 1e-6, seed
+        assert loading or priced.bound == pytest.approx(min(0, least), abs=1e-6)
+        negative += least < 0
+
+        gap = max(1.0, min(costs.values()) + 9)
+        within = [route for route, cost in costs.items() if cost < gap - 1e-9]
+        open_arcs = pricer.fix(duals, (), gap, Deadline())
+        assert all(map(open_arcs.allows, within)), seed
+        closed += open_arcs.arcs.sum() < SIZE * (SIZE - 1)
+
+        listed = [route for route in pricer.enumerate(duals, [open_arcs], gap, 5000, Deadline()) if route in costs]
+        shortest, found = ({}, {})
+        for lengths, routes in ((shortest, costs), (found, listed)):
+            for route in routes:
+                key = frozenset(route.content)
+                lengths[key] = min(route.cost, lengths.get(key, np.inf))
+        needed = [route for route in within if route.cost == shortest[frozenset(route.content)]]
+        assert all(found.get(frozenset(route.content)) == route.cost for route in needed), seed
+        assert all(costs[route] < gap + 1e-9 for route in listed)
+    assert negative > 5
+    assert closed > 3
+
+
+def test_a_search_that_gives_up_has_the_labels_bound(monkeypatch):
+    monkeypatch.setattr(pricing, "QUICK_STEPS", 0)
+    monkeypatch.setattr(pricing, "EXACT_STEPS", 1)
+    for seed in range(10):
+        pricer, duals, costs = case(seed, "compact")
+        assert pricer.exact_labelling(duals, (), Deadline()).bound <= min(0, *costs.values()) + 1e-9
+
+
+def test_too_many_labels_or_routes_give_nothing(monkeypatch):
+    pricer, duals, _ = case(2, None)
+    assert pricer.enumerate(duals, (), 100.0, 3, Deadline()) is None
+    monkeypatch.setattr(pricing, "LABEL_STEPS", 1)
+    assert pricer.exact_labelling(duals, (), Deadline()).bound is None
+    assert pricer.fix(duals, (), 100.0, Deadline()) is None

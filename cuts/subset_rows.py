@@ -19,6 +19,7 @@ SHORT = 5
 
 class SubsetRows:
     def __init__(self, size: int, fleet: object = None) -> None:
+        """It is made like every family of route cuts, but needs no bound on trucks."""
         self._size = size
 
     def __call__(self, amounts: Mapping[Any, float]) -> list[SubsetRow]:

@@ -124,28 +124,21 @@ class RoutePricer:
             return None
         # Under a decision on arcs, an equally long route may belong to another node, which would leave out its own.
         ties = not any(isinstance(decision, ColumnSum) for decision in decisions)
-        rules, routes = (
-            (self._capacities.any_order, self.symmetric, ties),
-            np.zeros((limit, self._stops), dtype=np.int64),
-        )
+        rules = self._capacities.any_order, self.symmetric, ties
+        routes = np.zeros((limit, self._stops), dtype=np.int64)
         truck, order = self._capacities.truck, _predecessors(graph[0])
         count = all_routes(graph, labels, truck, order, self.distances, gap, LIST_STEPS, rules, routes)
         return None if count < 0 else self._columns(routes[:count])
 
     def _within(self, duals: Duals, decisions: Sequence[Any], gap: float) -> tuple[Any, Any]:
         """The graph, and labels for all routes within the gap. Those for a wider gap at the same duals will do."""
-        if (
-            self._memory.listed is None
-            or self._memory.listed[0] is not duals
-            or self._memory.listed[1] < gap
-            or self._memory.listed[3] is None
-        ):
+        if (listed := self._memory.listed) is None or listed[0] is not duals or listed[1] < gap or listed[3] is None:
             graph = self._graph(duals, decisions)
-            labels = self._labels(graph, gap, exact=True)
-            self._memory.listed = duals, gap, graph, labels
-        return self._memory.listed[2:]
+            listed = self._memory.listed = duals, gap, graph, self._labels(graph, gap, exact=True)
+        return listed[2:]
 
     def _graph(self, duals: Duals, decisions: Sequence[Any]) -> tuple[Any, ...]:
+        """The pricing problem, as the labelling kernel describes it."""
         prices = np.array([0.0, *(duals[row] for row in self._served)]) / 2
         arcs, cuts, penalties = self.distances - (prices[:, None] + prices), [], []
         for row, dual in duals.sums.items():
@@ -164,18 +157,8 @@ class RoutePricer:
             for part in ("memory", "members")
         )
         kept, flipped = np.hstack([self._remembered, memory]), np.hstack([self._own, members])
-        own = self._capacities
-        return (
-            arcs,
-            own.units,
-            own.capacity,
-            own.uses,
-            own.limits,
-            kept,
-            flipped,
-            np.array(penalties),
-            self._own.shape[1],
-        )
+        own, words = self._capacities, self._own.shape[1]
+        return arcs, own.units, own.capacity, own.uses, own.limits, kept, flipped, np.array(penalties), words
 
     def _store(self, graph: tuple[Any, ...], number: int) -> Any:
         """Room for labels. Memory that no label reaches is never touched."""
@@ -204,7 +187,6 @@ class RoutePricer:
         barred = Counter(route.content[-1] for route in duals.forbidden)  # type: ignore[index]
         costs = np.zeros((self._size, PER_STOP + max(barred.values(), default=0)))
         routes, order = np.zeros((*costs.shape, self._stops), dtype=np.int64), _predecessors(graph[0])
-
         truck, lasts = self._capacities.truck, np.arange(1, self._size)
         complete = best_routes(graph, labels, truck, order, lasts, NEGATIVE, steps, costs, routes)
         found = costs < NEGATIVE

@@ -191,7 +191,7 @@ def test_every_method_goes_on_from_the_best_plan_and_from_the_first(examples, pr
     first = next(plan for plan in plans if isinstance(plan, type(best.plan)))
     again = case.solve(start=first)
     assert (again.status, again.objective) == ("optimal", pytest.approx(best.objective))
-    for method in Catalogue().options(f"method/{problem}"):
+    for method in set(Catalogue().options(f"method/{problem}")) - {"route_master"}:  # which takes no splits
         result = case.solve(start=best, method=method, time_limit=1)
         assert result.objective == pytest.approx(best.objective), method
 

@@ -87,6 +87,7 @@ def test_published_optima_with_an_audit(data, tmp_path, name, best):
     (result := case.solve()).save(tmp_path / "best.json")
     assert (result.status, result.objective, "subset_row" in result.stats.cuts_by_rule) == ("optimal", best, True)
     assert case.solve(audit=tmp_path / "best.json", seed=1).objective == best
+    assert case.solve(start=tmp_path / "best.json", time_limit=0.5).objective == best
 
 
 def test_the_reference_values_of_pollaris_files(data):

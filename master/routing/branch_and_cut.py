@@ -84,14 +84,14 @@ def branch_and_cut(routing: Routing, run: Run) -> None:
     if customers <= MEDIUM and not run.done:
         if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
             improve(steps // 10, range(1), 0.2)
-        _search(routing, run, trips, node_limit=FIRST_NODES // max(1, customers // SMALL) ** 2, share=0.25)
+        search_edges(routing, run, trips, node_limit=FIRST_NODES // max(1, customers // SMALL) ** 2, share=0.25)
     improve(steps, range(1, 4 if customers <= LARGE else 2), 0.6 if searchable else 0.95)
     if searchable:
         routing.fleet.deepen(run.deadline)
-        _search(routing, run, trips, node_limit=None, share=1)
+        search_edges(routing, run, trips, node_limit=None, share=1)
 
 
-def _search(routing: Routing, run: Run, trips: list[float], node_limit: int | None, share: float) -> None:
+def search_edges(routing: Routing, run: Run, trips: list[float], node_limit: int | None, share: float) -> None:
     if run.done:
         return
     master = relaxed_master(routing, run)

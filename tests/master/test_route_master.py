@@ -139,6 +139,11 @@ def test_enumeration_tells_long_routes_apart_that_differ_by_one():
     assert [route.content for route in listed if len(route.content) == 3] == [(3, 1, 2)]
 
 
+def test_a_small_instance_that_the_edge_master_leaves_open_goes_to_the_route_master(data):
+    result = decomp.load(data / "dense_pallets" / "Inst_15_1_2.txt", solver="scip", workers=1).solve()
+    assert (result.status, bool(result.stats.pricers)) == ("optimal", True)
+
+
 def test_the_route_master_refuses_splits_by_name(cli, examples):
     done = cli("solve", examples / "pallet_routing" / "small.json", "method=route_master")
     assert (done.code, "needs rules.split_delivery=false" in done.err) == (2, True)

@@ -140,13 +140,13 @@ def _distinct(tasks: Iterable[Hashable]) -> list[Hashable]:
 
 
 def _timed(checker: Checker, task: Any, limit: _Limit) -> tuple[Verdict, float]:
-    start, own = time.perf_counter(), _Watched(limit.patience, limit.deadline)
+    start, own = time.perf_counter(), (_Watched if limit.imposed else Deadline)(limit.patience, limit.deadline)
     try:
         limit.deadline.check()
         verdict = checker(task, own)
         # A careless checker takes "nothing found in time" for a proof. It never agreed to so little time.
         proves = isinstance(verdict, Verdict) and verdict.final and verdict.kind != "feasible"
-        if proves and limit.imposed and own.read and own.elapsed > SUSPECT * (limit.patience or math.inf):
+        if proves and isinstance(own, _Watched) and own.read and own.elapsed > SUSPECT * (limit.patience or math.inf):
             limit.deadline.check()
             verdict = checker(task, limit.deadline)
     except OutOfTime:

@@ -1,5 +1,6 @@
 """The fast method: the master on edge counts with a flow checker, or without splits the master on routes."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -49,7 +50,7 @@ def solve(
 def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
     """Labels count a large capacity in coarser units, rounded down, and carry the true load beside them."""
     demands = np.array(instance.demands, dtype=np.int64)
-    unit = int(max(np.gcd.reduce(demands), min(demands[1:].min(), instance.capacity // UNITS), 1))
+    unit = max(math.gcd(*instance.demands), min(*instance.demands[1:], instance.capacity // UNITS), 1)
     rounded = bool((demands % unit).any())
     uses, limits = np.repeat(demands[:, None] * 1.0, rounded, axis=1), np.repeat(float(instance.capacity), rounded)
 

@@ -87,7 +87,7 @@ class Isolation:
 
 def spawning() -> SpawnContext:
     """What starts processes from nothing, which every system can."""
-    if multiprocessing.get_start_method() not in multiprocessing.get_all_start_methods():
+    if multiprocessing.get_start_method() not in ("spawn", "fork", "forkserver"):
         multiprocessing.set_start_method("spawn", force=True)  # a child would inherit joblib's, and not know it
     _start_tracker()
     return multiprocessing.get_context("spawn")

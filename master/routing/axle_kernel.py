@@ -1,7 +1,4 @@
-"""The axle loads in the compiled loop of `annealing`, on the states of `annealing_kernel`.
-
-numba compiles this code into its callers, and renews their cache only when their own file changes.
-"""
+"""The axle loads in the compiled loop of `annealing`, on the states of `annealing_kernel`."""
 
 import math
 from typing import Any

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 AnyPath: TypeAlias = str | os.PathLike[str]
 Option: TypeAlias = "bool | float | AnyPath | Sequence[Option] | Mapping[str, Option] | None"
 
-READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal")
-"""The options, besides a problem's paths, on which an instance depends."""
+READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal", "columns", "weight", "hidden_rows", "rounding")
+"""The options, besides a problem's paths and texts, on which an instance depends."""
 
 
 def load(path: AnyPath, *, config_dir: AnyPath | None = None, **options: Option) -> Case:
@@ -76,18 +76,18 @@ class Case:
         """
         clock = Deadline()
         setup = self._opened(options) if options else self._setup
-        if fixed := sorted(options.keys() & {*READING, *setup.problem.path_keys}):
+        if fixed := sorted(options.keys() & {*READING, *setup.problem.path_keys, *setup.problem.text_keys}):
             raise InputError(f"{fixed[0]} changes the instance: give it to decomp.load")
-        vars(setup)["instance"] = self.instance
+        vars(setup).update(instance=self.instance, source=self._setup.source)
         if start is not None:
             setup.verify(start := self._plan(start))
         try:
             result = setup.solve(clock, on_event, None if trace is None else Path(trace), start)
         except BaseException as error:
             if type(kept := getattr(error, "result", None)) is Result:
-                vars(error)["result"] = CaseResult(**vars(kept), _setup=setup)
+                vars(error)["result"] = CaseResult(**vars(setup.with_notes(kept)), _setup=setup)
             raise
-        return CaseResult(**vars(result), _setup=setup)
+        return CaseResult(**vars(setup.with_notes(result)), _setup=setup)
 
     def verify(self, plan: Any) -> float:
         """The objective of a plan: a result's, JSON data, or a result file's path. A wrong one raises `InvalidPlan`."""
@@ -152,7 +152,7 @@ class CaseResult(Result):
         write_whole(Path(path), to_json(self._setup.record(self)))
 
     def __str__(self) -> str:
-        return "\n".join([super().__str__(), *self._summary()])
+        return self._setup.summary(Result(**{name: value for name, value in vars(self).items() if name != "_setup"}))
 
     def _repr_html_(self) -> str:
         from decomp.cli.setup import drawn, rendered

@@ -29,6 +29,8 @@ class Problem:
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
     prefer: `prefer(instance, plan)` is a sort key for plans that are equal in every objective. The least is kept.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
+    text_keys: dotted config keys whose values are a user's own words, such as a header, and so are taken literally.
+    needs: a sentence on what the problem's tables must have, for the message about one that no problem recognises.
     added_keys: dotted config keys that earlier releases lack, each with the value that does what they did. At that
         value, a key changes neither the name of a sweep's run nor which runs a report compares.
     """
@@ -46,5 +48,7 @@ class Problem:
     then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     prefer: Callable[[Any, Any], Any] = lambda instance, plan: 0
     path_keys: tuple[str, ...] = ()
+    text_keys: tuple[str, ...] = ()
+    needs: str = ""
     added_keys: Mapping[str, Any] = field(default_factory=dict, hash=False)
     maximize: bool = False

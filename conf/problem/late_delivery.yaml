@@ -11,6 +11,23 @@ definition:
 rules:
   lateness_base: 2  # a unit weighs this to the power of its travel days less its days until due
   min_fill: 0.75  # the share of its capacity that a truck must carry to leave
+hidden_rows: false  # whether a workbook's hidden trucks and demands count too
+columns:  # the header of a column, where the usual ones do not fit: columns.stock=HEADER
+  truck: null
+  lower_deck: null
+  upper_deck: null
+  third_deck: null
+  sku: null
+  stock: null
+  price: null
+  size: null
+  customer: null
+  credit: null
+  dealer: null
+  route: null
+  travel_days: null
+  units: null
+  days_until_due: null
 
 generator:
   skus: [100]  # one number or several; each combination is drawn

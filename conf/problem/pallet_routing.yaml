@@ -1,5 +1,5 @@
 # @package _global_
-# routes for pallets on balanced trucks; reads JSON, order sheets (CSV, xlsx) and files of Pollaris et al.
+# routes for pallets on balanced trucks; reads JSON, order sheets (CSV, xlsx, xls, ods) and files of Pollaris et al.
 defaults:
   - _self_
   - /truck: from_file
@@ -15,7 +15,22 @@ rules:
   loading: compact  # or dense: from the front wall without a gap, with only the payload and the axles limited
   rearward_tolerance: null  # mm that the centre of gravity may be behind the floor's centre; null: the rear axle
   lateral_tolerance: null  # mm that it may be off the centre line; null: an eighth of the width
-distances: null  # a matrix (CSV or xlsx) with names in its first row and column
+distances: null  # a table of distances: a matrix with names in its first row and column, or rows of from, to, distance
+depot: null  # an order sheet's depot; null: the row called depot, or else the one without an order
+weight: null  # per_pallet or total: what a sheet's weights are; null: total if the header says so
+sheet: null  # the worksheet to read; null: the one that fits
+hidden_rows: false  # whether the rows that a workbook hides count too
+columns:  # the header of a column, where the usual ones do not fit: columns.weight=HEADER
+  customer: null
+  customer_id: null
+  x: null
+  y: null
+  longitude: null
+  latitude: null
+  weight: null
+  pallets: null
+  pallet_id: null
+  unit: null
 
 places: null  # generate: a TSPLIB or VRPLIB file to draw customers from; null for random places
 generator:

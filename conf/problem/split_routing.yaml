@@ -10,3 +10,4 @@ definition:
 
 rules:
   split_delivery: true  # false by default for a VRPLIB file whose TYPE is not SDVRP
+rounding: null  # of distances from coordinates: nearest, none, dimacs, up or down; null: as the file says, or else nearest

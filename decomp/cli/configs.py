@@ -52,19 +52,24 @@ class Catalogue:
         return self._problems[name]
 
     def compose(self, problem: str, overrides: Sequence[str]) -> Config:
-        """The config of a problem. Paths bypass Hydra, whose grammar has no room for many file names."""
-        path_keys = (*OUTPUT_KEYS, *PLAN_KEYS, *self.problem(problem).path_keys)
+        """The config of a problem. Paths and texts bypass Hydra, whose grammar has no room for many of them."""
+        text_keys = self.problem(problem).text_keys
+        literal = (*OUTPUT_KEYS, *PLAN_KEYS, *self.problem(problem).path_keys, *text_keys)
         pairs = [override.partition("=")[::2] for override in overrides]
-        paths = {key: None if value in ("null", "") else value for key, value in pairs if key in path_keys}
         groups = self.groups()
         scopes = [f"{problem}/{dict(pairs).get('method', 'auto')}/", f"{problem}/", ""]
         chosen = {key: self._option(key, value, scopes) for key, value in pairs if key in groups and key != "problem"}
         choices = [f"problem={problem}", *(f"{group}={option}" for group, option in chosen.items())]
-        values = [text for text, (key, _) in zip(overrides, pairs, strict=True) if key not in (*path_keys, *groups)]
+        values = [text for text, (key, _) in zip(overrides, pairs, strict=True) if key not in (*literal, *groups)]
         try:
-            return self._composed([*choices, *values]) | paths
+            config = self._composed([*choices, *values])
         except (HydraException, OmegaConfBaseException) as error:
             raise InputError(self._explained(error, choices, values)) from None
+        for key, value in pairs:
+            if key in literal:
+                quoted = key in text_keys and len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+                assign(config, key, None if value in ("null", "") else value[1:-1] if quoted else value)
+        return config
 
     def _option(self, group: str, option: str, scopes: Sequence[str]) -> str:
         known = {name: scope + name for scope in reversed(scopes) for name in self.options(f"{group}/{scope}")}
@@ -108,6 +113,14 @@ def build(node: Any) -> Any:
         if isinstance(error.__cause__, InputError):
             raise error.__cause__ from None
         raise InputError(f"config: {' '.join(str(error).splitlines()[:2])}: {error.__cause__}") from None
+
+
+def assign(config: Config, key: str, value: Any) -> None:
+    """Set a dotted key."""
+    *groups, name = key.split(".")
+    for group in groups:
+        config = config.setdefault(group, {})
+    config[name] = value
 
 
 def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

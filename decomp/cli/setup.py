@@ -3,21 +3,23 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import decomp
-from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config, build, leaves
+from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config, assign, build, leaves
 from decomp.engine.options import Options
 from decomp.errors import InputError, InvalidPlan, suggestion
+from decomp.files.headers import first_header, listed
 from decomp.files.output import require_writable, write_whole
 from decomp.files.results import SavedResult, read_result, result_data
 from decomp.files.schema import parse
 from decomp.files.source import Source
+from decomp.files.spreadsheets import grids
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +38,7 @@ class Setup:
         """Recognise the file's problem and compose its config. The instance is read on first use."""
         given = {key: value for key, _, value in (override.partition("=") for override in overrides) if value != "null"}
         source = Source(path, given.get("encoding"))
-        name = _problem_of(source, given.get("problem"), catalogue)
+        name = _problem_of(source, given, catalogue)
         problem = catalogue.problem(name)
         return cls(source, problem, catalogue.compose(name, [*problem.defaults(source), *overrides]))
 
@@ -52,13 +54,11 @@ class Setup:
         plain = dict(leaves(cls.open(path, implied, catalogue).config if overrides else setup.config))
         named = [override.partition("=")[0] for override in overrides]
         for key, value in list(leaves(setup.config)):
-            steps = key.split(".")
-            fixed = key in named or steps[0] in (*named, *OUTPUT_KEYS, "definition", "algorithm")
+            fixed = key in named or key.split(".")[0] in (*named, *OUTPUT_KEYS, "definition", "algorithm")
             if key in recorded and not fixed and value == plain.get(key):
-                node = setup.config
-                for step in steps[:-1]:
-                    node = node[step]
-                node[steps[-1]] = recorded[key]
+                assign(setup.config, key, recorded[key])
+        # The first release, whose configs have no hidden_rows, wrote an id that is shown as 00123 as 123.
+        setup.source.plain_ids = "decimal" in recorded and "hidden_rows" not in recorded
         if unknown := [key for key in recorded if key.startswith("rules.") and key not in plain]:
             raise InputError(f"the result records {unknown[0]}, a rule that {setup.config['problem']} does not have")
         return setup
@@ -115,7 +115,17 @@ class Setup:
         config = self.config | dict.fromkeys(OUTPUT_KEYS) | {"solver": result.solver}
         config |= {key: os.path.realpath(self.config[key]) for key in self.problem.path_keys if config.get(key)}
         plan = None if result.plan is None else self.problem.describe(self.instance, result.plan)
-        return result_data(result, self.instance.name, config, plan)
+        return result_data(self.with_notes(result), self.instance.name, config, plan)
+
+    def with_notes(self, result: decomp.Result) -> decomp.Result:
+        """The result, with the reader's notes before its own."""
+        return replace(result, notes=tuple(dict.fromkeys((*self.source.notes, *result.notes))))
+
+    def summary(self, result: decomp.Result) -> str:
+        """What was understood, the result, and the plan."""
+        understood = [f"{label:<10} {text}" for label, text in self.source.understood]
+        plan = [] if result.plan is None else self.problem.summarise(self.instance, result.plan)
+        return "\n".join([*understood, str(result), *plan])
 
     def output(self, key: str, *, picture: bool = False, inputs: Sequence[str] = ()) -> Path | None:
         """The path under `key`, once it is sure that writing there works and destroys nothing."""
@@ -186,8 +196,8 @@ def _plain_text() -> Iterator[None]:
         yield
 
 
-def _problem_of(source: Source, given: str | None, catalogue: Catalogue) -> str:
-    known = catalogue.options("problem")
+def _problem_of(source: Source, options: Mapping[str, str], catalogue: Catalogue) -> str:
+    known, given = catalogue.options("problem"), options.get("problem")
     if source.is_json:
         stated = next((value for key, value in source.json.items() if key.strip().lower() == "problem"), given)
         if stated not in known:
@@ -197,6 +207,17 @@ def _problem_of(source: Source, given: str | None, catalogue: Catalogue) -> str:
             source.fail(f"the file holds a {stated} instance, not {given}", "problem")
         return str(stated)
     name = given or next((name for name in known if catalogue.problem(name).recognises(source)), None)
-    if name is None:
-        source.fail(f"not a format of any problem ({', '.join(known)}). Name one with problem= to see what it lacks")
-    return name
+    return name or _problem_of_table(source, options, {name: catalogue.problem(name) for name in known})
+
+
+def _problem_of_table(source: Source, options: Mapping[str, str], problems: Mapping[str, decomp.Problem]) -> str:
+    """For a file that no problem recognises: the only problem that has all options that name its headers."""
+    texts = {key for problem in problems.values() for key in problem.text_keys if key in options}
+    fitting = [name for name, problem in problems.items() if texts and texts.issubset(problem.text_keys)]
+    if len(fitting) != 1:
+        cause = f"not a format of any problem ({', '.join(problems)}). Name one with problem= to see what it lacks"
+        if len(header := first_header(list(grids(source, head=True)))) > 1:
+            needs = [problem.needs for problem in problems.values() if problem.needs]
+            cause = ". ".join([f"not a format of any problem. Its columns are {listed(header)}", *needs])
+        source.fail(cause)
+    return fitting[0]

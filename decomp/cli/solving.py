@@ -74,8 +74,7 @@ def _deliver(setup: Setup, result: Result, out: Path | None, picture: Path | Non
             tell(f"{picture} is not written: there is no plan to draw")
     finally:
         title = f"{setup.instance.name}: {setup.config['problem']}, method {setup.config['method']}"
-        summary = [] if result.plan is None else setup.problem.summarise(setup.instance, result.plan)
-        print(printable("\n".join([title, str(replace(result, notes=())), *summary])))  # notes were told as they came
+        print(printable(f"{title}\n{setup.summary(replace(result, notes=()))}"))  # notes were told as they came
 
 
 def _write(setup: Setup, result: Result, out: Path) -> None:

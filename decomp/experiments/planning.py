@@ -38,8 +38,10 @@ class Planner(Catalogue):
 
     def plan(self, paths: Sequence[str], settings: Settings) -> list[Job]:
         """Every run of the sweep once, instance by instance, so that half a sweep already compares its variants."""
-        literal = {*PLAN_KEYS, *(key for name in self.options("problem") for key in self.problem(name).path_keys)}
-        variants = expand(settings.experiment, settings.overrides, literal)
+        problems = [self.problem(name) for name in self.options("problem")]
+        literal = {*PLAN_KEYS, *(key for problem in problems for key in problem.path_keys)}
+        texts = {key for problem in problems for key in problem.text_keys}
+        variants = expand(settings.experiment, settings.overrides, literal | texts)
         for name in {variant["problem"] for variant in variants if "problem" in variant}:
             self.problem(name)
         given = {key: value for key, value in variants[0].items() if value != "null"}

@@ -19,7 +19,7 @@ MOST = 10_000
 
 
 def expand(experiment: Experiment, overrides: Sequence[str], literal: Collection[str]) -> list[Variant]:
-    """Each combination once. The values of `literal` keys are paths, in which a comma is a comma.
+    """Each combination once. The values of `literal` keys are paths or texts, in which a comma is a comma.
 
     An override replaces an experiment's `params`, and chooses among its `variants` if they set its key.
     """

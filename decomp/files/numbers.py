@@ -1,14 +1,16 @@
 """Numbers as people write them: 1,310.5 and 1.310,5 and 1 310,5."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from decomp.errors import InputError
-from decomp.files.grid import Cell
+from decomp.files.cells import Cell, Formatted
+from decomp.files.glossary import unit_of
 from decomp.files.schema import LARGEST
 
 _MARKS = {"point": ".", "comma": ","}
-_UNIT = re.compile(r"(.*\d) ?([^\W\d]+|°)")
+_UNIT = re.compile(r"(.*\d) ?((?:[^\W\d]|°)\D{0,20})")
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -19,9 +21,10 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-def _readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that makes the text a number."""
-    text = text.replace("\u2212", "-").removeprefix("'")
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, float]:
+    """The value of a cell's number under each decimal mark that makes it one."""
+    text = _split_unit(text)[0].replace("\u2212", "-").removeprefix("'")
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, pattern in _PATTERNS.items()
@@ -29,41 +32,72 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
+def is_ambiguous(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(set(readings(cell).values())) > 1
+
+
+def unit_in(cell: Cell) -> str:
+    """The text after the number, as it is typed or as its format shows it."""
+    return _split_unit(cell)[1] if isinstance(cell, str) else cell.unit if isinstance(cell, Formatted) else ""
+
+
 def _split_unit(text: str) -> tuple[str, str]:
     match = _UNIT.fullmatch(text)
-    return (match[1], match[2].lower()) if match else (text, "")
+    return (match[1], match[2]) if match else (text, "")
 
 
 class Numbers:
-    """Reads the numbers of one table. Its other cells decide whether 1,310 is a thousand or one and a bit."""
+    """Reads numbers that belong together. The others decide whether 1,310 is a thousand or one and a bit.
+
+    `mark` is the decimal mark that the option or the cells show, or else empty.
+    """
 
     def __init__(self, cells: Iterable[Cell], separator: str, decimal: str | None) -> None:
         if decimal is not None and decimal not in _MARKS:
             raise InputError(f"decimal must be point or comma, not {decimal!r}")
-        readings = (_readings(_split_unit(cell)[0]) for cell in set(cells) if isinstance(cell, str))
-        shown = {next(iter(reading)) for reading in readings if len(reading) == 1}
-        self._mark = _MARKS[decimal] if decimal else shown.pop() if len(shown) == 1 else ""
+        found = (readings(cell) for cell in set(cells) if isinstance(cell, str) and ("." in cell or "," in cell))
+        shown = {next(iter(reading)) for reading in found if len(reading) == 1}
+        self.mark = _MARKS[decimal] if decimal else shown.pop() if len(shown) == 1 else ""
         self._points_by_default = separator == "," and not shown
 
-    def read(self, cell: Cell, units: Mapping[str, float], unit: str = "", largest: float = LARGEST) -> float:
+    def read(self, cell: Cell, units: dict[str, float], unit: str = "", largest: float = LARGEST) -> float:
         """The cell's value, converted from its own unit or else `unit`. A ValueError gives the cause."""
+        own = unit_in(cell) if units or isinstance(cell, str) else ""
+        known = unit_of(own, units) if own else unit
         if isinstance(cell, str):
-            text, own = _split_unit(cell)
-            readings = _readings(text)
-            if not readings or (own and own not in units):
+            if not readings(cell) or known is None:
                 raise ValueError(f"'{cell:.40}' is not a number" if cell else "the cell is empty")
-            value, unit = self._chosen(text, readings, largest), own or unit
+            value = self._chosen(cell, largest)
+        elif known is None:
+            raise ValueError(f"the cell's format shows the unknown unit '{own}'")
         else:
-            value = cell
-        value = round(value * units[unit], 9) if unit else value
+            value = cell.amount if own and isinstance(cell, Formatted) else float(cell)
+        value = round(value * units[known], 9) if known else value
         if not abs(value) <= largest:
             raise ValueError(f"{value:g} is outside the range from {-largest:g} to {largest:g}")
         return value
 
-    def _chosen(self, text: str, readings: dict[str, float], largest: float) -> float:
-        possible = {value for value in readings.values() if abs(value) <= largest} or {min(readings.values())}
+    def _chosen(self, text: str, largest: float) -> float:
+        values = readings(text)
+        possible = {value for value in values.values() if abs(value) <= largest} or {min(values.values())}
         if len(possible) == 1:
             return possible.pop()
-        if self._mark or (self._points_by_default and "." in text):
-            return readings[self._mark or "."]
-        raise ValueError(f"'{text}' may be {readings['.']:g} or {readings[',']:g}: set decimal=point or decimal=comma")
+        if self.mark or (self._points_by_default and "." in text):
+            return values[self.mark or "."]
+        raise ValueError(f"'{text}' may be {values['.']:g} or {values[',']:g}: set decimal=point or decimal=comma")
+
+
+def plausible_mark(cells: Iterable[Cell], plausible: Callable[[Cell, float], bool]) -> str:
+    """The decimal mark under which more of the ambiguous cells have a plausible value.
+
+    Empty if there is none, or if the other cells have only implausible values: then the test does not suit them.
+    """
+    votes, others = dict.fromkeys(".,", 0), []
+    for cell in cells:
+        values = readings(cell) if isinstance(cell, str) else {"": cell}
+        if is_ambiguous(cell):
+            for mark, value in values.items():
+                votes[mark] += plausible(cell, value)
+        else:
+            others += [plausible(cell, value) for value in values.values() if value]
+    return "" if votes["."] == votes[","] or (others and not any(others)) else max(votes, key=votes.__getitem__)

@@ -11,6 +11,8 @@ from decomp.errors import InputError, suggestion
 
 LARGEST = 1e9
 """No number in an instance may be larger: the solvers' tolerances would swallow whole units."""
+NO_ROAD = 2**31 - 1
+"""From this number up, an entry of a distance matrix is a road that does not exist."""
 
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]

@@ -16,7 +16,8 @@ MAX_LINES, MAX_LINE = 250_000, 2_000_000
 MAX_JSON_LISTS, MAX_JSON_VALUES = 400_000, 2_000_000
 """Lists and objects, and their items. They are counted by their brackets and commas, before any is built."""
 
-_JSON_START = re.compile(r"\s*[{\[]")
+_JSON_START = re.compile(r"""\s*+(?:[{\[]|(?>(?://|#)[^\n]*\s*|/\*.*?\*/\s*)++\{\s*["/#])""", re.DOTALL)
+"""Comments may come first, so that they get a message about JSON."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,11 +30,14 @@ _MARKS = (
 class Source:
     """A file to read, with its `path` and its bytes as `content`. What a reader had to assume is kept in `notes`.
 
+    `understood` has the labelled lines with which a summary begins. With `plain_ids`, number formats change no id.
     A result is not `counted`: only its size is limited, since a plan may have many more parts than its instance.
     """
 
     def __init__(self, path: str | Path, encoding: str | None = None, notes: list[str] | None = None) -> None:
         self.counted = True
+        self.plain_ids = False
+        self.understood: list[tuple[str, str]] = []
         self.path = Path(path)
         self.notes = [] if notes is None else notes
         self._encoding = encoding
@@ -44,8 +48,6 @@ class Source:
             self.fail(error.strerror or str(error))
         if len(self.content) > MAX_BYTES:
             self.fail(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB")
-        if self.content.startswith(b"\xd0\xcf\x11\xe0"):
-            self.fail("this is an old or a password-protected workbook: save it as .xlsx or .csv")
 
     def beside(self, path: str | Path) -> "Source":
         """Another file of the same instance, read with the same options."""
@@ -60,10 +62,15 @@ class Source:
         if (line := f"{self.path}: {message}") not in self.notes:
             self.notes.append(line)
 
+    def understand(self, label: str, text: str) -> None:
+        """Tell the user, at the top of the summary, how the file was read."""
+        if (label, text) not in self.understood:
+            self.understood.append((label, text))
+
     @property
     def is_workbook(self) -> bool:
-        """Whether the file is an xlsx archive."""
-        return self.content.startswith(b"PK\x03\x04")
+        """Whether the file begins as xlsx, ods and xls files do."""
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
     @property
     def is_json(self) -> bool:
@@ -112,6 +119,8 @@ class Source:
             data = json.loads(text, object_pairs_hook=self._object)
         except json.JSONDecodeError as error:
             cause = "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg
+            if text.startswith(("//", "/*", "#"), error.pos):
+                cause = "JSON has no comments, so remove this one"
             self.fail(f"not valid JSON: {cause}", f"line {error.lineno}, column {error.colno}")
         except RecursionError:
             self.fail("the JSON is nested too deeply")

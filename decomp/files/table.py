@@ -1,201 +1,272 @@
-"""Tables with named columns, and matrices with named rows and columns, from CSV files or workbooks."""
+"""Tables with named columns, from CSV files or workbooks."""
 
-import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from difflib import get_close_matches
-from typing import NoReturn
+from typing import Any, NoReturn, Self
 
-from decomp.errors import suggestion
-from decomp.files.grid import Cell, Grid, grids, label
-from decomp.files.numbers import Numbers
-from decomp.files.schema import LARGEST
+from decomp.errors import InputError, suggestion
+from decomp.files.cells import Cell, Formatted, label
+from decomp.files.glossary import unit_of
+from decomp.files.grid import Grid
+from decomp.files.headers import OWN, Column, Header, Heading, find_header, first_header, listed, misspelt
+from decomp.files.numbers import Numbers, is_ambiguous, plausible_mark, readings, unit_in
 from decomp.files.source import Source
-
-KILOGRAMS = {"kg": 1, "kgs": 1, "g": 0.001, "t": 1000, "tonnes": 1000, "lb": 0.45359237, "lbs": 0.45359237}
-HEADER_WITHIN = 30
-"""The header is among this many first rows that are not empty."""
-
-_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt)\W*", re.IGNORECASE)
+from decomp.files.spreadsheets import grids
+from decomp.files.totals import total_rows
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column that a reader looks for. `units` gives the factor of each unit that a header or a cell may name."""
+class TableOptions:
+    """What the user says of a file's tables. `headers` goes by the columns' keys.
 
-    name: str
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-    numeric: bool = True
-    units: Mapping[str, float] = field(default_factory=dict)
-    largest: float = LARGEST
+    `ids` collects how the tables show numbers that are ids, so that 123 is 00123 in all of them if it is in one.
+    """
 
+    decimal: str | None = None
+    sheet: str | None = None
+    hidden_rows: bool = False
+    headers: Mapping[str, str] = field(default_factory=dict)
+    ids: dict[tuple[str, str], str] = field(default_factory=dict)
 
-def _heading(cell: Cell, columns: Sequence[Column]) -> tuple[Column | None, str]:
-    """The column and the unit that a header cell names: "Weight (kg)", "weight_kg" and "WEIGHT in kg" are alike."""
-    text, *bracketed = re.split(r"[(\[]", label(cell).lower(), maxsplit=1)
-    words = re.findall(r"[^\W_]+", text)
-    for column in columns:
-        names = (column.name, *column.aliases)
-        if " ".join(words) in names:
-            return column, "".join(bracketed).strip(" )]")
-        if words and words[-1] in column.units and " ".join(words[:-1]).removesuffix(" in") in names:
-            return column, words[-1]
-    return None, ""
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> Self:
+        if not isinstance(hidden := config.get("hidden_rows", False), bool):
+            raise InputError(f"option: hidden_rows: should be true or false, not {hidden!r}")
+        headers = {f"columns.{key}": str(text) for key, text in config.get("columns", {}).items() if text is not None}
+        return cls(config["decimal"], config.get("sheet"), hidden, headers)
 
 
-def _header(grid: Grid, columns: Sequence[Column]) -> tuple[int, int]:
-    """How many columns the best header row names, and its position among the rows."""
-    found = [
-        len({column.name for cell in cells[:200] if (column := _heading(cell, columns)[0])})
-        for _, cells in grid.rows[:HEADER_WITHIN]
-    ]
-    return (max(found), found.index(max(found))) if found else (0, 0)
-
-
-def resembles(source: Source, columns: Sequence[Column]) -> bool:
-    """Whether the file has a header with at least two of these columns."""
-    return any(_header(grid, columns)[0] >= 2 for grid in grids(source, head=True))
+def column_keys(columns: Iterable[Column]) -> tuple[str, ...]:
+    """The options that name these columns' headers."""
+    return tuple(dict.fromkeys(column.key for column in columns))
 
 
 class Table:
     """The rows below the header that fits `columns` best, in the file or in one `sheet` of it.
 
-    Rows are addressed by their line in the file.
+    Rows are addressed by their line in the file. `lines` leaves out totals and hidden rows, and `all_lines` totals.
     """
 
-    def __init__(
-        self, source: Source, columns: Sequence[Column], decimal: str | None = None, sheet: Grid | None = None
-    ) -> None:
-        self._source = source
-        candidates = grids(source) if sheet is None else [sheet]
-        ranked = sorted(((_header(grid, columns), grid) for grid in candidates), key=lambda pair: -pair[0][0])
-        if not ranked or not ranked[0][0][0]:
-            needed = ", ".join(column.name for column in columns if column.required)
-            source.fail(f"found no header with the columns {needed}", "" if sheet is None else f"sheet '{sheet.sheet}'")
-        (score, start), self._grid = ranked[0]
-        if source.is_workbook and len(ranked) > 1 and ranked[1][0][0] == score:
-            source.fail(f"the sheets '{self._grid.sheet}' and '{ranked[1][1].sheet}' both fit: keep or show only one")
-        self.header_line, header = self._grid.rows[start]
+    def __init__(self, source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None = None):
+        self._source, self._options, self._columns = source, options, {column.name: column for column in columns}
+        header = _best_header(source, columns, options, sheet)
+        self.grid = grid = header.grid
+        self.header_line, self.header = grid.rows[header.row]
         self._where = "" if sheet is None else f"sheet '{sheet.sheet}': "
-        self._columns = self._located(header, columns)
-        self._rows = {line: cells for line, cells in self._grid.rows[start + 1 :] if cells != header}
+        self._headings = self._located(header)
+        self._rows = {line: cells for line, cells in grid.rows[header.row + 1 :] if cells != self.header}
+        self._take_units_row()
+        self._numbers: dict[str, Numbers] = {}
+        self._plausible: dict[str, Callable[[float], bool]] = {}
         for line, cells in self._rows.items():
-            if len(cells) > len(header):
-                self.fail(line, f"{len(cells)} cells under a header of {len(header)}: is a separator inside a value?")
-        numeric = [name for name, (column, _, _) in self._columns.items() if column.numeric]
-        cells_read = (self._cell(line, name) for line in self._rows for name in numeric)
-        self._numbers = Numbers(cells_read, self._grid.separator, decimal)
-        self._drop_total(numeric)
-
-    @property
-    def lines(self) -> list[int]:
-        return list(self._rows)
+            if len(cells) > len(self.header) and not grid.sheet:
+                cause = f"{len(cells)} cells under a header of {len(self.header)}: is a separator inside a value?"
+                self.fail(line, cause)
+        numeric = [heading.position for heading in self._headings.values() if heading.column.numeric]
+        if totals := total_rows(self._rows, numeric, grid.hidden):
+            self.note(totals, "is a total, and is not read", "are totals, and are not read")
+        self.all_lines = [line for line in self._rows if line not in totals]
+        self.lines = [line for line in self.all_lines if options.hidden_rows or line not in grid.hidden]
+        for name in () if source.plain_ids else self._headings:
+            for cell in (self.cell(line, name) for line in self.all_lines):
+                if isinstance(cell, Formatted) and cell.text and not self._columns[name].numeric:
+                    options.ids.setdefault((name, label(cell)), cell.text)
 
     def __contains__(self, column: str) -> bool:
-        return column in self._columns
+        return column in self._headings
 
-    def unit(self, column: str) -> str:
-        return self._columns[column][2]
+    @property
+    def unused(self) -> list[str]:
+        """The headers of the other columns."""
+        used = {heading.position for heading in self._headings.values()}
+        return [label(cell) for position, cell in enumerate(self.header) if position not in used and cell != ""]
+
+    def heading(self, column: str) -> Heading:
+        return self._headings[column]
+
+    def discard(self, column: str) -> None:
+        """Leave a column unused, although a header fits it."""
+        del self._headings[column]
+
+    def require(self, *columns: str, advice: str = "") -> None:
+        """One of the columns must be there."""
+        if not any(name in self for name in columns):
+            self.fail(self.header_line, _missing(self._columns[columns[0]], self.header, self.unused) + advice)
+
+    def expect(self, column: str, plausible: Callable[[float], bool]) -> None:
+        """What a column's values are likely to be, for where 1.200 can be read in two ways."""
+        self._plausible[column] = plausible
+        self._numbers.pop(column, None)
+
+    def cell(self, line: int, column: str) -> Cell:
+        """Empty if the table lacks the column."""
+        cells, heading = self._rows[line], self._headings.get(column)
+        return cells[heading.position] if heading is not None and heading.position < len(cells) else ""
 
     def text(self, line: int, column: str) -> str:
-        """Empty if the cell is, or if the table lacks the column."""
-        return label(self._cell(line, column))
+        cell = self.cell(line, column)
+        if isinstance(cell, Formatted) and cell.text and not (self._source.plain_ids or self._columns[column].numeric):
+            return cell.text
+        return self._options.ids.get((column, label(cell)), label(cell))
 
-    def number(self, line: int, column: str) -> float:
-        spec, _, unit = self._columns[column]
+    def filled_down(self, column: str) -> dict[int, str]:
+        """The text of each of `lines`, where an empty cell repeats the one above it."""
+        texts, text = {}, ""
+        for line in self.all_lines:
+            texts[line] = text = self.text(line, column) or text
+        repeated = [line for line in self.lines if texts[line] and not self.text(line, column)]
+        self.note(repeated, f"has no {column}, and takes the one above", f"have no {column}, and take the one above")
+        return {line: texts[line] for line in self.lines}
+
+    def number(self, line: int, column: str, unit: str = "") -> float:
+        """`unit` is the row's own, if it has a column for that."""
+        heading = self._headings[column]
+        spec = heading.column
+        if spec.additive:
+            self.require_unmerged(line, column)
+        if column not in self._numbers:
+            self._numbers[column] = self._judged(heading)
         try:
-            return self._numbers.read(self._cell(line, column), spec.units, unit if spec.units else "", spec.largest)
+            unit = unit or (heading.unit if spec.units else "")
+            return self._numbers[column].read(self.cell(line, column), spec.units, unit, spec.largest)
         except ValueError as error:
             self.fail(line, str(error), column)
+
+    def require_unmerged(self, line: int, column: str) -> None:
+        if first := self.grid.merged.get((line, self._headings[column].position)):
+            cause = f"the cell is merged with row {first}: is that for each row, or for all? Give each row its own"
+            self.fail(line, cause, column)
 
     def fail(self, line: int, cause: str, column: str = "") -> NoReturn:
         self._source.fail(cause, self.place(line, column))
 
     def place(self, line: int, column: str = "") -> str:
-        return self._grid.place(line, column)
+        return self.grid.place(line, column)
 
-    def _cell(self, line: int, column: str) -> Cell:
-        cells = self._rows[line]
-        return cells[self._columns[column][1]] if column in self and self._columns[column][1] < len(cells) else ""
+    def note(self, lines: Sequence[int], of_one: str, of_several: str) -> None:
+        if lines:
+            self._source.note(f"{self.grid.places(sorted(lines))} {of_several if lines[1:] else of_one}")
 
-    def _drop_total(self, numeric: Sequence[str]) -> None:
-        """A last row that is called a total, and is the sum of a column, is no data."""
-        if len(self._rows) < 2:
-            return
-        *lines, last = self._rows
-        if any(_TOTAL.fullmatch(label(cell)) for cell in self._rows[last]):
-            for column in filter(lambda column: self.text(last, column), numeric):
-                above = sum(self.number(line, column) for line in lines if self.text(line, column))
-                if math.isclose(self.number(last, column), above):
-                    self._source.note(f"{self._grid.place(last)} is a total, and is not read")
-                    del self._rows[last]
-                    return
-
-    def _located(self, header: list[Cell], columns: Sequence[Column]) -> dict[str, tuple[Column, int, str]]:
-        located: dict[str, tuple[Column, int, str]] = {}
-        others = []
-        for position, cell in enumerate(header):
-            column, unit = _heading(cell, columns)
-            if column is None:
-                others.append(label(cell))
-            elif column.name in located:
-                self.fail(self.header_line, f"'{header[located[column.name][1]]}' and '{cell}' both mean {column.name}")
-            elif unit and column.units and unit not in column.units:
-                self.fail(self.header_line, f"unknown unit '{unit}': {suggestion(unit, column.units)}", column.name)
-            else:
-                located[column.name] = (column, position, unit)
-        absent = [column.name for column in columns if column.name not in located]
-        for other in filter(None, others):
-            if near := get_close_matches(other.lower(), absent, n=1, cutoff=0.75):
-                self.fail(self.header_line, f"unknown column '{other}': did you mean '{near[0]}'?")
+    def report(self, meanings: Mapping[str, str] = {}, *, read_hidden: Sequence[int] = ()) -> None:
+        """Tell the user each column's meaning, and what is left unused."""
+        headings = sorted(self._headings.values(), key=lambda heading: heading.position)
+        named = (f"'{h.text}' = {meanings.get(h.column.name, h.column.name)}{self._in_units(h)}" for h in headings)
+        self._source.understand("columns", self._where + ", ".join(named))
+        for other in self.unused:
             self._source.note(f"{self._where}the column '{other}' is not used")
-        for column in columns:
-            if column.required and column.name in absent:
-                self.fail(self.header_line, f"the column '{column.name}' is missing")
+        filled = {at for cells in self._rows.values() for at, cell in enumerate(cells) if cell != ""}
+        for position in sorted(filled - {at for at, cell in enumerate(self.header) if cell != ""})[:5]:
+            self._source.note(f"{self._where}column {position + 1} has no header, and is not used")
+        left_out = sorted(set(self.all_lines) - {*self.lines, *read_hidden})
+        advice = "by a filter or by hand, and left out: hidden_rows=true reads all rows"
+        self.note(left_out, f"is hidden, {advice}", f"are hidden, {advice}")
+
+    def _in_units(self, heading: Heading) -> str:
+        """The units of a column that converts any."""
+        known = heading.column.units
+        own = {unit_in(self.cell(line, heading.column.name)) for line in self.lines if known}
+        units = {unit_of(unit, known) or heading.unit for unit in own} - {""}
+        return f" in {' or '.join(sorted(units))}" if any(abs(known[unit]) != 1 for unit in units) else ""
+
+    def _judged(self, heading: Heading) -> Numbers:
+        """The decimal mark is the one that the column shows, else the plausible one, else that of the other columns."""
+        name, spec, separator = heading.column.name, heading.column, self.grid.separator
+        cells = [self.cell(line, name) for line in self.all_lines]
+        numbers = Numbers(cells, separator, self._options.decimal)
+        example = next((cell for cell in cells if isinstance(cell, str) and _is_open(cell, spec.largest)), None)
+        if numbers.mark or example is None:
+            return numbers
+        if plausible := self._plausible.get(name, (lambda value: value % 1 == 0) if spec.additive else None):
+
+            def test(cell: Cell, value: float) -> bool:
+                return plausible(value * spec.units.get(unit_of(unit_in(cell), spec.units) or heading.unit, 1))
+
+            numbers.mark = plausible_mark(cells, test)
+        reason = "which is the plausible value"
+        if not numbers.mark and (name not in self._plausible or separator == ","):
+            numeric = [other for other, found in self._headings.items() if found.column.numeric]
+            numbers = Numbers((self.cell(line, other) for line in self.all_lines for other in numeric), separator, None)
+            reason = "as the other columns suggest" if numbers.mark else "as is usual in this kind of file"
+        if separator != "," or "," in example or numbers.mark == "," or name in self._plausible:
+            with suppress(ValueError):  # reading the cell itself will fail, and name its place
+                value = numbers.read(example, dict.fromkeys(spec.units, 1))
+                advice = "If that is wrong, set decimal=point or decimal=comma"
+                self._source.note(
+                    f"{self._where}in '{heading.text}', {example} is read as {value:g}, {reason}. {advice}"
+                )
+        return numbers
+
+    def _located(self, header: Header) -> dict[str, Heading]:
+        located: dict[str, Heading] = {}
+        for heading in sorted(header.headings, key=lambda heading: heading[:2]):
+            column, first = heading.column, located.setdefault(heading.column.name, heading)
+            if first is not heading and first.rank == heading.rank and (column.numeric or first.rank <= OWN):
+                cause = f"'{first.text}' and '{heading.text}' both mean {column.name}"
+                self.fail(self.header_line, f"{cause}: choose one with {column.key}=HEADER")
+        for column, text, remark in ((h.column, h.text, h.remark) for h in located.values() if h.remark):
+            known = suggestion(remark, {factor: unit for unit, factor in reversed(column.units.items())}.values())
+            cause = f"unknown unit '{remark}' in '{text}': {known}. To take it as it is, set {column.key}='{text}'"
+            self.fail(self.header_line, cause, column.name)
+        taken = {heading.position for heading in header.headings}
+        others = [label(cell) for position, cell in enumerate(self.header) if position not in taken and cell != ""]
+        for column in (column for column in self._columns.values() if column.name not in located):
+            if (given := self._options.headers.get(column.key)) and not self._where:
+                self.fail(self.header_line, f"{column.key}={given}: no such header among {listed(self.header)}")
+            if column.required or (column.spellchecked and any(misspelt(other, [column]) for other in others)):
+                self.fail(self.header_line, _missing(column, self.header, others))
         return located
 
+    def _take_units_row(self) -> None:
+        """A row below the header that holds nothing but units belongs to it."""
+        line = next(iter(self._rows), 0)
+        cells = {name: label(self.cell(line, name)) for name in self._headings} if line else {}
+        units = {name: unit_of(text.strip("()[]"), self._columns[name].units) for name, text in cells.items()}
+        if any(units.values()) and not any(readings(text) for text in cells.values()):
+            del self._rows[line]
+            for name, unit in units.items():
+                self._headings[name] = self._headings[name]._replace(unit=unit or self._headings[name].unit)
+                if cells[name] and self._columns[name].units and not unit:
+                    self.fail(line, f"unknown unit '{cells[name]}'", name)
 
-def read_matrix(source: Source, names: Sequence[str], decimal: str | None = None) -> list[list[float]]:
-    """The entries from row to column for `names`, which the file may hold in any order and among others."""
-    wanted = {name.casefold(): name for name in names}
 
-    def matches(row: tuple[int, list[Cell]]) -> int:
-        return len(wanted.keys() & {label(cell).casefold() for cell in row[1][1:]})
+def _is_open(cell: str, largest: float) -> bool:
+    return is_ambiguous(cell) and all(abs(value) <= largest for value in readings(cell).values())
 
-    headers = [(row, grid) for grid in grids(source) for row in grid.rows[:HEADER_WITHIN]]
-    if not headers:
-        source.fail("found no matrix")
-    (top, header), grid = max(headers, key=lambda pair: matches(pair[0]))
-    body = [(line, cells) for line, cells in grid.rows if line > top]
 
-    def positions(labels: Sequence[tuple[int, Cell]], kind: str) -> list[int]:
-        found: dict[str, int] = {}
-        for position, (line, cell) in enumerate(labels):
-            key = label(cell).casefold()
-            if key in wanted and found.setdefault(key, position) != position:
-                source.fail(f"a second {kind} for '{wanted[key]}'", grid.place(line))
-        for key, name in wanted.items():
-            if key not in found:
-                source.fail(f"the matrix has no {kind} for '{name}'")
-        return [found[name.casefold()] for name in names]
+def _missing(column: Column, header: Sequence[Cell], others: Sequence[str]) -> str:
+    if near := next((other for other in others if misspelt(other, [column])), None):
+        return f"unknown column '{near}': did you mean '{column.name}'? Rename it, or set {column.key}='{near}'"
+    return f"the column '{column.name}' is missing. The header has {listed(header)}: name one with {column.key}=HEADER"
 
-    across = positions([(top, cell) for cell in header[1:]], "column")
-    down = positions([(line, cells[0]) for line, cells in body], "row")
-    numbers = Numbers((cell for _, cells in body for cell in cells[1:]), grid.separator, decimal)
-    matrix = []
-    for origin, (line, cells) in zip(names, (body[position] for position in down), strict=True):
-        if len(cells) > len(header):
-            source.fail(f"{len(cells)} cells under a header of {len(header)}", grid.place(line))
-        padded = [*cells[1:], *[""] * len(header)]
-        row = []
-        for target, position in zip(names, across, strict=True):
-            try:
-                row.append(0.0 if target == origin else numbers.read(padded[position], {}))
-                if row[-1] < 0:
-                    raise ValueError(f"the distance {row[-1]:g} is negative")
-            except ValueError as error:
-                source.fail(str(error), grid.place(line, target))
-        matrix.append(row)
-    return matrix
+
+def _best_header(source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None) -> Header:
+    """Of the sheets that have each required column, the one with the most columns under their own names."""
+    candidates = list(grids(source)) if sheet is None else [sheet]
+    if sheet is None and options.sheet is not None:
+        titles = listed([grid.sheet for grid in candidates])
+        if not (candidates := [grid for grid in candidates if grid.sheet.casefold() == options.sheet.casefold()]):
+            source.fail(f"sheet={options.sheet}: " + (f"the visible sheets are {titles}" if titles else "no workbook"))
+    required = [column.name for column in columns if column.required]
+
+    def fit(header: Header) -> tuple[int, ...]:
+        fits = source.is_workbook and len(header.names) > 1 and header.names.issuperset(required)
+        return (1, len(header.own_names)) if fits else (0, *header.score)
+
+    ranked = sorted((find_header(grid, columns, options.headers) for grid in candidates), key=fit, reverse=True)
+    if not ranked or not ranked[0].headings:
+        needed = ", ".join(column.name for column in columns if column.required or column is columns[0])
+        cause = f"found no header with the columns {needed}"
+        if found := listed(first_header(candidates)):
+            cause += f". The table has {found}: rename them, or name each as in {columns[0].key}=HEADER"
+        source.fail(cause, "" if sheet is None else f"sheet '{sheet.sheet}'")
+    best = ranked[0]
+    for other in ranked[1:] if source.is_workbook else ():
+        titles = f"the sheets '{best.grid.sheet}' and '{other.grid.sheet}' both fit"
+        if fit(other)[0] and fit(other) == fit(best):
+            source.fail(f"{titles}: choose one with sheet=NAME")
+        if fit(other)[0]:
+            source.note(f"{titles}, and only '{best.grid.sheet}' is read. Choose another with sheet=NAME")
+        elif other.grid.rows:
+            source.note(f"the sheet '{other.grid.sheet}' is not used")
+    return best

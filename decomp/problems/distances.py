@@ -1,23 +1,47 @@
-"""Distance matrices, with the depot first, from row to column."""
+"""Distance matrices, with the depot first, from row to column. A road that does not exist is infinitely long."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BeforeValidator
 
+from decomp.files.headers import listed
+from decomp.files.schema import NO_ROAD, Amount
+from decomp.files.source import Source
 from decomp.problems.places import Place
 
 Matrix = NDArray[np.float64]
+Rounding = Literal["nearest", "none", "dimacs", "up", "down"]
 
 EARTH_RADIUS = 6371.0088
 """The mean radius, in kilometres."""
 
 
+def _none_if_no_road(value: Any) -> Any:
+    if isinstance(value, str):
+        return None if value.strip().lower() in ("", "null", "inf", "infinity") else value
+    return None if isinstance(value, int | float) and value >= NO_ROAD else value
+
+
+Entry = Annotated[Amount | None, BeforeValidator(_none_if_no_road)]
+"""An entry of a matrix in JSON. None is a road that does not exist."""
+
+
 def euclidean(places: Sequence[Place], *, rounded: bool) -> Matrix:
     x, y = np.array(places, dtype=float).T
-    exact: Matrix = np.hypot(x[:, None] - x, y[:, None] - y)
-    return np.floor(exact + 0.5) if rounded else exact  # halves go up, as in TSPLIB
+    return with_rounding(np.hypot(x[:, None] - x, y[:, None] - y), "nearest" if rounded else "none")
+
+
+def with_rounding(exact: Matrix, rounding: Rounding) -> Matrix:
+    """To the nearest integer with halves up, as in TSPLIB; cut to one decimal, as in the DIMACS challenge; up; down."""
+    if rounding in ("none", "nearest"):
+        return exact if rounding == "none" else np.floor(exact + 0.5)
+    scaled = np.round(exact * (10 if rounding == "dimacs" else 1), 9)  # so that 0.3 by 0.4 is 0.5, and no less
+    return np.ceil(scaled) if rounding == "up" else np.floor(scaled) / (10 if rounding == "dimacs" else 1)
 
 
 def great_circle(places: Sequence[Place]) -> Matrix:
@@ -29,6 +53,51 @@ def great_circle(places: Sequence[Place]) -> Matrix:
     return distances
 
 
+def from_entries(source: Source, rows: Sequence[Sequence[float | None]]) -> Matrix:
+    """A triangle without any road mirrors the other: as it is, no truck could come back."""
+    distances: Matrix = np.array(rows, dtype=float)
+    distances[np.isnan(distances)] = math.inf
+    if len(distances) > 1 and any(not np.triu(np.isfinite(side), 1).any() for side in (distances, distances.T)):
+        source.note("one triangle of the matrix is empty, so each way back is taken to be as long")
+        distances = np.minimum(distances, distances.T)
+    return distances
+
+
+def check_roads(source: Source, distances: Matrix, names: Sequence[str], file: object = None) -> None:
+    """Note the roads that are missing. A customer that they cut off from the depot is an input error.
+
+    `file` is the matrix's, if it has its own.
+    """
+    where = "" if file is None else f"in {file}, "
+    if not len(missing := np.argwhere(np.isinf(distances))):
+        return
+    for matrix, cause in ((distances, "from the depot to {}"), (distances.T, "from {} back to the depot")):
+        if cut_off := [names[node] for node in np.flatnonzero(np.isinf(shortest_ways(matrix))).tolist()]:
+            source.fail(
+                f"{where}no road leads {cause.replace('{}', listed(cut_off))}, not even through other customers"
+            )
+    origin, target = missing[0]
+    others = f", nor for {len(missing) - 1:,} more of the legs" if missing[1:].size else ""
+    source.note(f"{where}there is no road from '{names[origin]}' to '{names[target]}'{others}")
+
+
+def shortest_ways(distances: Matrix) -> NDArray[np.float64]:
+    """From the depot to each node. They may lead through others: the triangle inequality need not hold."""
+    reach: NDArray[np.float64] = distances[0]
+    while ((shorter := (reach[:, None] + distances).min(axis=0)) < reach).any():
+        reach = shorter
+    return reach
+
+
+def is_symmetric(distances: Matrix) -> bool:
+    return bool(np.array_equal(distances, distances.T))
+
+
 def tour_length(distances: Matrix, stops: Sequence[int]) -> float:
     """From the depot along the stops and back."""
     return float(sum(distances[origin, target] for origin, target in pairwise((0, *stops, 0))))
+
+
+def missing_roads(distances: Matrix, stops: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """The legs of a route for which there is no road."""
+    return (leg for leg in pairwise((0, *stops, 0)) if math.isinf(distances[leg]))

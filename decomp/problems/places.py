@@ -1,60 +1,13 @@
 """The places on which generators build their instances."""
 
-import math
 import random
-import re
 from pathlib import Path
-from typing import Any
 
 from decomp.errors import InputError
 from decomp.files.source import Source
+from decomp.problems.tsplib import coordinates, read_vrplib
 
 Place = tuple[float, float]
-
-
-def read_vrplib(source: Source, max_nodes: int = 100_000) -> dict[str, Any]:
-    """A TSPLIB or VRPLIB file's fields, in lower case. Distances are not computed from coordinates."""
-    from vrplib.parse import parse_vrplib
-
-    text = _numbered_in_order(source, max_nodes)
-    try:
-        fields: dict[str, Any] = parse_vrplib(text, compute_edge_weights=False)
-    except (ValueError, RuntimeError, IndexError, KeyError, TypeError) as error:
-        source.fail(f"not a TSPLIB or VRPLIB file: {str(error).removeprefix(f'{source.path}: ')}")
-    return fields
-
-
-def _numbered_in_order(source: Source, max_nodes: int) -> str:
-    """The text for the library, which knows sections in upper case alone, and ignores the nodes' numbers."""
-    lines, node, section = source.text.splitlines(), 0, ""
-    for line, text in enumerate(lines):
-        words = text.split()
-        if re.fullmatch(r"\s*(\w+_SECTION\s*:?|EOF)\s*", text, re.IGNORECASE):
-            lines[line] = section = words[0].upper().rstrip(":")
-            node = 0
-        elif words and section in ("NODE_COORD_SECTION", "DEMAND_SECTION") and ":" not in text and text[0] != "#":
-            node += 1
-            if node > max_nodes:
-                source.fail(f"more nodes than the limit of {max_nodes:,}", f"line {line + 1}")
-            if words[0].lstrip("0") != str(node):
-                source.fail(f"expected node {node}, not '{words[0]:.40}'", f"line {line + 1}")
-    return "\n".join(lines)
-
-
-def coordinates(source: Source, fields: dict[str, Any]) -> list[Place]:
-    """The NODE_COORD_SECTION, which must be whole."""
-    places = []
-    for node, row in enumerate(fields.get("node_coord", ()), 1):
-        try:
-            x, y = map(float, row)
-        except (ValueError, TypeError):
-            x = y = math.nan
-        if not math.isfinite(x + y):
-            source.fail("expected a node number and two coordinates", f"NODE_COORD_SECTION, row {node}")
-        places.append((x, y))
-    if not places or len(places) != fields.get("dimension", len(places)):
-        source.fail(f"{len(places)} nodes for a DIMENSION of {fields.get('dimension')}", "NODE_COORD_SECTION")
-    return places
 
 
 def read_places(path: str) -> list[Place]:

@@ -25,12 +25,20 @@ def split_routes(routes: Sequence[Sequence[Hashable]]) -> int:
     return sum(any(visits[stop] > 1 for stop in stops) for stops in routes)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def route_colour(index: int) -> str:
     return f"C{index % 10}"
 
 
 def sketched_places(distances: Matrix) -> list[Place]:
     """Places whose distances resemble the matrix, for an instance without coordinates (classical scaling)."""
+    if np.isinf(distances).any():
+        from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+        distances = shortest_path(csgraph_from_dense(distances, null_value=np.inf))
     squares = ((distances + distances.T) / 2) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)

@@ -8,6 +8,8 @@ from decomp.problems.pallet_routing.instance import Instance
 from master.notes import note_heuristic
 from master.pallet_routing.annealing import annealed
 from master.pallet_routing.trips import orders_of, plan_of
+from master.routing.annealing import REPAIR_STEPS
+from master.routing.roads import drivable
 from master.routing.savings import merge_by_savings
 from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Orders, Trip
@@ -19,8 +21,6 @@ Packer = Callable[[Cargo], Layout | None]
 
 MANY = 300
 """With more direct trips than this, the trucks that one customer fills are not tried for merging."""
-REPAIR_STEPS = 1000
-"""Steps of annealing for each customer, within which overloaded trucks must be repaired."""
 
 
 def solve(instance: Instance, run: Run) -> None:
@@ -39,22 +39,25 @@ def start(instance: Instance, run: Run) -> None:
         except Exhausted:
             return None
 
+    def complete(trips: list[Trip]) -> bool:
+        return all(trip.layout for trip in trips) and drivable(instance.distances, [trip.stops for trip in trips])
+
     for pack in (lambda cargo: repack(bay, cargo), searched):
         direct = [trip for node in instance.nodes.values() for trip in _direct_trips(instance, node, bay, pack)]
-        if len(direct) > MANY and all(trip.layout for trip in direct):
+        if len(direct) > MANY and complete(direct):
             run.offer(plan_of(instance, direct))  # in case time runs out
         trips = _merged(instance, direct, pack, run)
-        if all(trip.layout for trip in trips):
+        if complete(trips):
             run.offer(plan_of(instance, trips))
             return
-    if bay.dense:
+    if all(trip.layout for trip in trips) or (bay.dense and len(trips) > 1):
         _repair(instance, orders, trips, run)
 
 
 def _repair(instance: Instance, orders: Orders, trips: list[Trip], run: Run) -> None:
-    """A heavy order may need several light ones before it, which no merge of two routes finds, but annealing does."""
+    """Annealing finds what no merge of two routes does: a way around a missing road, or light orders before a heavy."""
     bay, loads = orders.bay, [[weight for pallets in trip.cargo for weight in pallets] for trip in trips]
-    if run.done or len(trips) == 1 or any(len(load) > bay.places or sum(load) > bay.max_weight for load in loads):
+    if run.done or any(len(load) > bay.places or sum(load) > bay.max_weight for load in loads):
         return
     start = [list(zip(trip.stops, trip.cargo, strict=True)) for trip in trips]
     steps, deadline = REPAIR_STEPS * len(instance.customers), run.deadline.within(0.5 * run.deadline.remaining)

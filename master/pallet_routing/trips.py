@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from decomp.problems.distances import is_symmetric
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.pallet_routing.plan import Plan, Position, Route, placed
 from master.routing.annealing import Haul
-from master.routing.edges import is_symmetric
 from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.route_splits import Stops
 from subproblems.truck_balance.bay import Bay
@@ -24,6 +24,12 @@ def max_visits(instance: Instance) -> list[int]:
 
 def plan_of(instance: Instance, trips: Iterable[Trip]) -> Plan:
     """Trips know pallets by weight alone. Equal pallets of a customer are numbered in turn."""
+
+    def position(customer: str, number: int, row: int, column: int) -> Position:
+        return Position(
+            customer=customer, pallet=number, row=row, column=column, id=instance.pallet_id(customer, number)
+        )
+
     numbers: dict[tuple[int, float], list[int]] = {}
     for node, pallets in enumerate(instance.weights):
         for number, weight in reversed(list(enumerate(pallets))):
@@ -32,7 +38,7 @@ def plan_of(instance: Instance, trips: Iterable[Trip]) -> Plan:
     for stops, cargo, layout in sorted(trips):
         names = [instance.customers[stop - 1].id for stop in stops]
         positions = [
-            Position(customer=name, pallet=numbers[stop, weight].pop(), row=row, column=column)
+            position(name, numbers[stop, weight].pop(), row, column)
             for stop, name, weights, spots in zip(stops, names, cargo, layout, strict=True)
             for weight, (row, column) in zip(weights, spots, strict=True)
         ]

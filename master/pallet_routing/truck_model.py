@@ -1,5 +1,6 @@
 """One truck of the published model: its route, its floor, and the rows that tie them together."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise, permutations
 
@@ -18,10 +19,13 @@ class TruckModel:
         self._customers = list(instance.nodes.values())
         self._nodes = [0, *self._customers]
         self.used = model.binary(name=f"used[{number}]")
+        lengths = {arc: float(instance.distances[arc]) for arc in permutations(self._nodes, 2)}
         self.drives = {
-            (a, b): model.binary(cost=float(instance.distances[a, b]), name=f"drives[{number}]({a}, {b})")
-            for a, b in permutations(self._nodes, 2)
+            (a, b): model.binary(cost=length if length < math.inf else 0, name=f"drives[{number}]({a}, {b})")
+            for (a, b), length in lengths.items()
         }
+        for arc in (arc for arc, length in lengths.items() if length == math.inf):
+            self.drives[arc].upper = 0
         self.floor = Floor(model, bay, {node: instance.weights[node] for node in self._customers}, f"[{number}]")
         self.carries = {item: model.binary(name=f"carries[{number}]{item}") for item in self.floor.at}
         self.visits = {b: total(self.drives[a, b] for a in self._nodes if a != b) for b in self._nodes}

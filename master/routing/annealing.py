@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from decomp import Deadline
-from decomp.problems.distances import Matrix, tour_length
-from master.routing.edges import is_symmetric
+from decomp.problems.distances import Matrix, is_symmetric, tour_length
+from master.routing.roads import drivable, penalised
 from subproblems.truck_balance.bay import Bay
 
 Haul = list[tuple[int, tuple[float, ...]]]
@@ -19,6 +20,8 @@ LEVELS = 200
 """How many temperatures a run goes through."""
 HOT, COLD = 0.4, 0.01
 """The first and the last temperature, as shares of the start's mean leg."""
+REPAIR_STEPS = 1000
+"""Steps for each customer, within which a start that breaks a rule must be repaired."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Cargoes:
     bay: Bay | None = None
     reserve: float = 0
     """How much of the capacity the axles may make unusable."""
+    vehicles: int | None = None
 
 
 def anneal(
@@ -37,7 +41,8 @@ def anneal(
 ) -> Iterator[list[Haul]]:
     """Ever shorter plans than `start`. If the steps do not fit before the deadline, it cools faster.
 
-    Under dense loading the start may overload axles. The first plan that does not is then given, however long it is.
+    The start may use missing roads or too many trucks, and under dense loading overload axles. The first plan that
+    does not is then given, however long it is.
     """
     from master.routing.annealing_kernel import anneal as run_level
     from master.routing.axle_kernel import dense_overload
@@ -47,6 +52,10 @@ def anneal(
     bay, nodes = cargoes.bay, len(distances)
     dense = True if bay is not None and bay.dense else None
     places = len(units) if bay is None else bay.places
+    routes, roads, vehicles = [[stop for stop, _ in haul] for haul in start], distances, cargoes.vehicles or math.inf
+    legs = [float(roads[leg]) for stops in routes for leg in pairwise((0, *stops, 0))]
+    leg = max(sum(filter(math.isfinite, legs)) / len(legs), 1e-9)
+    distances = penalised(roads, 2 * len(units), per_truck=len(start) > vehicles)
     axles = (0,) * 6 if bay is None else _figures(bay)
     data = (
         np.ascontiguousarray(distances, dtype=float),
@@ -56,12 +65,11 @@ def anneal(
         np.array([cargoes.capacity, places, cargoes.splitting, cargoes.reserve, bay is None], dtype=float),
         np.array([*axles, is_symmetric(distances)], dtype=float),
     )
-    trucks = len(start) + 2 + len(start) // 10
+    trucks = int(min(len(start) + 2 + len(start) // 10, max(vehicles, len(start))))
     current, trial, best = (_state(distances, start, trucks, places) for _ in range(3))
     loose = np.zeros((nodes, np.bincount(owner).max()), dtype=np.int64)
     work = (loose, np.zeros(nodes, dtype=np.int64), np.zeros(trucks, dtype=bool), np.zeros((2, max(places, nodes))))
     record = float(best[5].sum())
-    leg = max(record / (len(start) + sum(map(len, start))), 1e-9)
     penalty = 20 * leg / cargoes.capacity
     for truck in range(len(start)) if dense else ():
         if excess := dense_overload(current, truck, data, work[3]):
@@ -81,8 +89,9 @@ def anneal(
         taken += count
         penalty = min(penalty * (1.25 if sound < 0.2 else 0.9), 1e6 * leg / cargoes.capacity)
         if (length := float(best[5].sum())) < record:
-            record = length
-            yield list(_hauls(best, owner, weight))
+            record, hauls = length, list(_hauls(best, owner, weight))
+            if drivable(roads, [tuple(stop for stop, _ in haul) for haul in hauls], cargoes.vehicles):
+                yield hauls
 
 
 def warm_up() -> None:

@@ -1,5 +1,6 @@
 """The exact method on the edge master: LP bound, narrowing, then one tree over edge counts."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -49,10 +50,12 @@ class Routing:
     routes_of: Callable[[Any], Iterable[Stops]]
     improve: Callable[[int, int, Deadline], None]
     """Given steps, a seed and a deadline, it offers the run plans that are shorter than its best."""
+    vehicles: int | None = None
 
 
 def relaxed_master(routing: Routing, run: Run) -> EdgeMaster:
     master = EdgeMaster(routing.distances, routing.max_visits, run.deadline)
+    master.visits[0].upper = min(master.visits[0].upper, routing.vehicles or math.inf)
     separate = routing.capacity_cuts(master, routing.fleet)
     master.model.on_fractional(separate)
     master.model.lazy(separate)

@@ -24,7 +24,8 @@ def branch_and_price(routing: Routing, rules: RouteRules, run: Run) -> None:
     steps, share = (FIRST_SHARE * STEPS, 0.15) if customers <= LARGE else (STEPS, 0.4)
     with _annealing(routing, run, int(steps * max(customers, 10) ** 2), share):
         if not run.done:
-            run.search(RouteMaster(routing.distances, rules, routing.fleet, routing.routes_of).model)
+            master = RouteMaster(routing.distances, rules, routing.fleet, routing.routes_of, routing.vehicles)
+            run.search(master.model)
 
 
 @contextmanager

@@ -5,15 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise, permutations
 
-import numpy as np
-
 from decomp import Deadline, LpSolution, Model, Point, Var, total
-from decomp.problems.distances import Matrix
+from decomp.problems.distances import Matrix, is_symmetric
 from subproblems.route_splits import Cluster, Stops
-
-
-def is_symmetric(distances: Matrix) -> bool:
-    return bool(np.array_equal(distances, distances.T))
 
 
 def walks(clusters: Iterable[Cluster]) -> list[Stops]:
@@ -49,7 +43,8 @@ class EdgeMaster:
         self.edges: dict[tuple[int, int], Var] = {}
         ends: list[tuple[list[Var], list[Var]]] = [([], []) for _ in nodes]
         for a, b in (permutations if self.directed else combinations)(nodes, 2):
-            edge = model.integer(upper=self._most(a, b), cost=float(distances[a, b]), name=f"drive[{a},{b}]")
+            most, length = (self._most(a, b), float(distances[a, b])) if distances[a, b] < math.inf else (0, 0)
+            edge = model.integer(upper=most, cost=length, name=f"drive[{a},{b}]")
             self.edges[a, b] = edge
             ends[a][0].append(edge)
             ends[b][1].append(edge)

@@ -2,19 +2,13 @@
 
 import numpy as np
 
-from decomp.problems.distances import Matrix
+from decomp.problems.distances import Matrix, shortest_ways
 from subproblems.fleet_size import FleetSize
 
 
 def round_trips(distances: Matrix) -> list[float]:
-    """The shortest way to each node and back. It may lead through others: the triangle inequality need not hold."""
-    total = np.zeros(len(distances))
-    for matrix in (distances, distances.T):
-        reach = matrix[0]
-        while ((shorter := (reach[:, None] + matrix).min(axis=0)) < reach).any():
-            reach = shorter
-        total += reach
-    return [float(trip) for trip in total]
+    """The shortest way to each node and back."""
+    return [float(trip) for trip in shortest_ways(distances) + shortest_ways(distances.T)]
 
 
 def radial_bound(trips: list[float], fleet: FleetSize) -> float:

@@ -32,12 +32,20 @@ class RouteRules:
 
 class RouteMaster:
     def __init__(
-        self, distances: Matrix, rules: RouteRules, fleet: FleetSize, routes_of: Callable[[Any], Iterable[Stops]]
+        self,
+        distances: Matrix,
+        rules: RouteRules,
+        fleet: FleetSize,
+        routes_of: Callable[[Any], Iterable[Stops]],
+        vehicles: int | None = None,
     ) -> None:
         self.model = model = Model()
         self._size = size = len(distances)
         served = [model.add(total([]) == 1, f"served[{node}]") for node in range(1, size)]
-        self.pricer = pricer = RoutePricer(distances, rules.capacities, served)
+        most = min(size - 1, vehicles or size)
+        trucks = model.add(total([]) <= most, "trucks") if most < size - 1 else None
+        self.pricer = pricer = RoutePricer(distances, rules.capacities, served, trucks)
+        roads = np.where(np.isfinite(distances), distances, 0)
         model.on_duals(
             price=[pricer.heuristic_labelling, pricer.exact_labelling],
             branch=self._branches,
@@ -45,9 +53,9 @@ class RouteMaster:
             check=rules.checkers,
             fix=pricer.fix,
             enumerate=pricer.enumerate,
-            most=size - 1,
-            worst=float(distances[1:].max(axis=1).sum() + distances[0, 1:].sum()),
-            whole_costs=not (distances % 1).any(),
+            most=most,
+            worst=float(roads[1:].max(axis=1).sum() + roads[0, 1:].sum()),
+            whole_costs=not (roads % 1).any(),
             parallel=True,
         )
         model.plans(

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from decomp import Deadline
 from decomp.problems.distances import Matrix
+from master.routing.roads import penalised
 from subproblems.route_splits import Stops
 
 MANY, PARTNERS = 400, 100
@@ -30,8 +31,9 @@ def merge_by_savings(
     """Keep appending one route to another, the largest saving first, while `join` allows it and time lasts.
 
     A `stranded` route cannot be driven as it is. Its merges come first, whether they save anything or not.
+    Merges avoid missing roads where they can, but some may be left.
     """
-    matrix = distances.tolist()
+    matrix = penalised(distances, 2 * len(routes)).tolist()
     deadline = deadline.within(0.8 * deadline.remaining)  # the routes still have to be verified
     alive: dict[int, R] = {}
     queue: list[tuple[int, float, int, int]] = []

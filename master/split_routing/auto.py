@@ -10,11 +10,11 @@ import numpy as np
 from decomp import Checker, Deadline, Run
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan
-from master.routing.annealing import Cargoes, anneal
 from master.routing.branch_and_cut import Routing
 from master.routing.choice import solve_routing
 from master.routing.route_master import RouteCuts, RouteRules
 from master.split_routing import savings
+from master.split_routing.annealing import annealed
 from subproblems.delivery_flow import Delivery
 from subproblems.fleet_size import FleetSize
 from subproblems.route_pricing.pricer import Capacities
@@ -43,6 +43,7 @@ def solve(
         plan_of=savings.plan_of,
         routes_of=lambda plan: [route.stops for route in plan.routes if route.stops],
         improve=partial(_improve, instance, run),
+        vehicles=instance.vehicles,
     )
     solve_routing(routing, instance.rules.split_delivery, partial(_route_rules, instance, route_cuts), master, run)
 
@@ -61,20 +62,5 @@ def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
 
 
 def _improve(instance: Instance, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
-    splitting = instance.rules.split_delivery
-    start = [
-        [(stop, _pieces(amount) if splitting else (amount,)) for stop, amount in zip(r.stops, r.amounts, strict=True)]
-        for r in run.plan.routes
-    ]
-    for hauls in anneal(instance.distances, Cargoes(instance.capacity, splitting), start, steps, seed, deadline):
-        amounts = ([(stop, round(sum(pieces))) for stop, pieces in haul] for haul in hauls)
-        run.offer(savings.plan_of(Delivery(*zip(*route, strict=True)) for route in amounts))
-
-
-def _pieces(amount: float) -> tuple[float, ...]:
-    """Powers of two and a rest, of which some add up to any smaller amount."""
-    pieces: list[float] = []
-    while amount > 2 ** len(pieces):
-        amount -= 2 ** len(pieces)
-        pieces.append(2 ** len(pieces))
-    return (*pieces, amount)
+    for plan in annealed(instance, run.plan, steps, seed, deadline):
+        run.offer(plan)

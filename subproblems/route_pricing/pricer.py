@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp import ColumnSum, Deadline, Duals, Expr, Priced, Row
-from decomp.problems.distances import Matrix
+from decomp.problems.distances import Matrix, is_symmetric
 from subproblems.route_pricing.routes import ArcSum, Flags, Floats, OpenArcs, Route, SubsetRow
 from subproblems.truck_balance.screen import screen_data
 
@@ -60,13 +60,15 @@ class _Memory(threading.local):
 
 
 class RoutePricer:
-    """`served` has each customer's row, from node 1. Several threads may use it at once."""
+    """`served` has each customer's row, from node 1, and `trucks` counts routes. Several threads may use it at once."""
 
-    def __init__(self, distances: Matrix, capacities: Capacities, served: Sequence[Row]) -> None:
+    def __init__(
+        self, distances: Matrix, capacities: Capacities, served: Sequence[Row], trucks: Row | None = None
+    ) -> None:
         self.distances = np.ascontiguousarray(distances, dtype=float)
-        self.symmetric = bool(np.array_equal(distances, distances.T))
+        self.symmetric = is_symmetric(distances)
         self._capacities = capacities
-        self._served = served
+        self._served, self._trucks = served, trucks
         self._size = size = len(distances)
         self._stops = capacities.most_stops
         nearness = distances + distances.T + np.where(np.arange(size) == 0, np.inf, 0)
@@ -79,6 +81,8 @@ class RoutePricer:
         if cost is None:
             cost = self._lengths(np.array([stops]))[0]
         entries = dict.fromkeys([self._served[stop - 1] for stop in stops], 1.0)
+        if self._trucks is not None:
+            entries[self._trucks] = 1.0
         task = None if self._capacities.any_order else stops
         return Route(stops, cost, entries, task, bytes((0, *stops)).ljust(self._stops + 2, b"\0"))
 
@@ -139,7 +143,9 @@ class RoutePricer:
 
     def _graph(self, duals: Duals, decisions: Sequence[Any]) -> tuple[Any, ...]:
         """The pricing problem, as the labelling kernel describes it."""
-        prices = np.array([0.0, *(duals[row] for row in self._served)]) / 2
+        prices = (
+            np.array([0.0 if self._trucks is None else duals[self._trucks], *(duals[row] for row in self._served)]) / 2
+        )
         arcs, cuts, penalties = self.distances - (prices[:, None] + prices), [], []
         for row, dual in duals.sums.items():
             if isinstance(row, ArcSum):

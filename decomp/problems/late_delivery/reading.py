@@ -5,9 +5,11 @@ from typing import Any
 
 from decomp.files.schema import parse
 from decomp.files.source import Source
+from decomp.files.table import TableOptions
 from decomp.problems.late_delivery import mosel, workbook
 from decomp.problems.late_delivery.entries import Entries
 from decomp.problems.late_delivery.instance import Instance, Rules
+from decomp.problems.route_map import counted
 
 
 def recognises(source: Source) -> bool:
@@ -17,7 +19,12 @@ def recognises(source: Source) -> bool:
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
     rules, entries = parse(Rules, config["rules"], "option", "rules"), Entries(source)
     if source.is_workbook:
-        workbook.read(source, entries, config["decimal"])
+        workbook.read(source, entries, TableOptions.of(config))
     else:
         mosel.read(source, entries)
-    return entries.instance(rules, numbered=not source.is_workbook)
+    instance = entries.instance(rules, numbered=not source.is_workbook)
+    units, dealers = sum(demand.units for demand in instance.demands), len({demand[:2] for demand in instance.demands})
+    counts = {"truck": len(instance.trucks), "SKU": len(instance.skus), "route": len(instance.routes)}
+    fleet = ", ".join(counted(count, noun) for noun, count in counts.items())
+    source.understood.insert(0, ("orders", f"{counted(units, 'unit')} for {counted(dealers, 'dealer')}; {fleet}"))
+    return instance

@@ -2,19 +2,22 @@
 
 from functools import partial
 
+from decomp.files.glossary import DAYS
+from decomp.files.headers import Column
 from decomp.files.source import Source
-from decomp.files.table import Column, Table
+from decomp.files.table import Table, TableOptions, column_keys
 from decomp.files.workbook import Sheet, read_tables, titled
 from decomp.problems.late_delivery.entries import Entries
 
-DAYS = {"d": 1, "day": 1, "days": 1}
 DECKS = ("lower deck", "upper deck", "third deck")
 
 
 def _name(kind: str, *aliases: str, own: bool = False, required: bool = True) -> Column:
     """On its `own` sheet, a column of names needs no noun."""
-    spellings = [f"{noun}{suffix}" for noun in (kind, *aliases) for suffix in ("", "s", " id", " name")]
-    return Column(kind, (*spellings, *(("name", "id") if own else ())), required=required, numeric=False)
+    nouns = f"(?:{'|'.join((kind, *aliases))})"
+    ids, names = (f"{nouns} {word}" + (f"|{word}" if own else "") for word in ("id", "name"))
+    patterns = (f"{nouns}s?", ids, names, f"{nouns} no|no {nouns}")
+    return Column(kind, (f"{kind}s",), patterns, required=required, numeric=False)
 
 
 def _deck(number: int, *aliases: str) -> Column:
@@ -31,14 +34,16 @@ SHEETS = {
     "SKUs": Sheet(
         [
             _name("sku", "product", own=True),
-            Column("stock", ("inventory", "on hand", "in stock")),
+            Column("stock", ("inventory", "on hand", "in stock"), additive=True),
             Column("price", ("unit price",), largest=1e12),
             Column("size", ("unit size",)),
         ],
         ("products",),
+        reference=True,
     ),
     "customers": Sheet(
-        [_name("customer", own=True), Column("credit", ("credit limit", "credit line", "max debt"), largest=1e12)]
+        [_name("customer", own=True), Column("credit", ("credit limit", "credit line", "max debt"), largest=1e12)],
+        reference=True,
     ),
     "dealers": Sheet(
         [
@@ -46,19 +51,22 @@ SHEETS = {
             _name("route"),
             _name("customer"),
             Column("travel days", ("travel", "travel time", "days of travel"), units=DAYS),
-        ]
+        ],
+        reference=True,
     ),
     "demand": Sheet(
         [
             _name("dealer"),
             _name("route", required=False),
             _name("sku", "product"),
-            Column("units", ("quantity", "qty", "demand")),
+            Column("units", ("quantity", "qty", "demand"), additive=True),
             Column("days until due", ("due", "due in", "days to due"), units=DAYS),
         ],
         ("orders",),
     ),
 }
+COLUMN_KEYS = column_keys(column for sheet in SHEETS.values() for column in sheet.columns)
+NEEDED = "A workbook of late deliveries needs the sheets " + ", ".join(SHEETS)
 
 
 def recognises(source: Source) -> bool:
@@ -66,8 +74,8 @@ def recognises(source: Source) -> bool:
     return len(found) >= (2 if "dealers" in found else 4)
 
 
-def read(source: Source, entries: Entries, decimal: str | None) -> None:
-    trucks, skus, customers, dealers, demand = read_tables(source, SHEETS, decimal).values()
+def read(source: Source, entries: Entries, options: TableOptions) -> None:
+    trucks, skus, customers, dealers, demand = read_tables(source, SHEETS, options).values()
     for line in trucks.lines:
         entries.truck(partial(trucks.place, line), trucks.text(line, "truck"), _decks(trucks, line))
     for line in skus.lines:
@@ -76,11 +84,11 @@ def read(source: Source, entries: Entries, decimal: str | None) -> None:
     for line in customers.lines:
         at = partial(customers.place, line)
         entries.customer(at, customers.text(line, "customer"), customers.number(line, "credit"))
-    for line in dealers.lines:
-        name, route, customer = (dealers.text(line, column) for column in ("dealer", "route", "customer"))
+    for line, route in dealers.filled_down("route").items():
+        name, customer = (dealers.text(line, column) for column in ("dealer", "customer"))
         entries.dealer(partial(dealers.place, line), name, route, customer, dealers.number(line, "travel days"))
-    for line in demand.lines:
-        name, route, sku = (demand.text(line, column) for column in ("dealer", "route", "sku"))
+    for line, name in demand.filled_down("dealer").items():
+        route, sku = (demand.text(line, column) for column in ("route", "sku"))
         units, due = demand.number(line, "units"), demand.number(line, "days until due")
         entries.demand(partial(demand.place, line), name, route, sku, units, due)
 

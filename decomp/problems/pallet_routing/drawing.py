@@ -34,7 +34,7 @@ def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     draw_routes(
         figure.add_axes((0.01, 0.02, 0.42, top - 0.02)),
         instance.places or sketched_places(instance.distances),
-        ["depot", *instance.nodes],
+        [instance.depot, *(instance.names.get(name, name) for name in instance.nodes)],
         [[instance.nodes[stop] for stop in route.stops] for route in plan.routes],
         [pastel(node) for node in instance.nodes.values()],
     )
@@ -67,7 +67,8 @@ def _floor(
         return
     heading += f" of {truck.max_weight:,.0f}, distance {round(figures['distance'], 1):.10g}"
     axes.text(left, top - 0.3, heading, fontsize=10, weight="bold", color=colour)
-    stops = "   ".join(f"({number}) {shortened(stop, 16)}" for number, stop in enumerate(route.stops, 1))
+    names = [instance.names.get(stop, stop) for stop in route.stops]
+    stops = "   ".join(f"({number}) {shortened(name, 16)}" for number, name in enumerate(names, 1))
     axes.text(left, top - 0.1, shortened(stops, 120), fontsize=8)
     for item, (x, y) in zip(route.pallets, cells, strict=True):
         text = f"({route.stops.index(item.customer) + 1})\n{placed(instance, item).weight:.0f}"

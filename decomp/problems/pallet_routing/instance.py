@@ -1,6 +1,7 @@
 """An instance of pallet routing."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
@@ -10,6 +11,7 @@ from decomp.problems.distances import Matrix
 from decomp.problems.places import Place
 from decomp.problems.truck import Balance, Pallet, Truck
 
+DEPOT = "depot"
 MAX_CUSTOMERS = 1_000
 MAX_PALLETS = 20_000
 
@@ -38,7 +40,10 @@ class Customer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet, which may weigh 0."""
+    """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet, which may weigh 0.
+
+    `names` and `pallet_ids` go by customers' ids, and hold what an order sheet says beside those.
+    """
 
     name: str
     truck: Truck
@@ -47,6 +52,12 @@ class Instance:
     customers: tuple[Customer, ...]
     distances: Matrix
     places: tuple[Place, ...] | None  # for pictures alone
+    depot: str = DEPOT
+    names: Mapping[str, str] = field(default_factory=dict)
+    pallet_ids: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def pallet_id(self, customer: str, number: int) -> str | None:
+        return self.pallet_ids[customer][number] or None if customer in self.pallet_ids else None
 
     @cached_property
     def nodes(self) -> dict[str, int]:

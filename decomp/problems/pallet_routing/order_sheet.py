@@ -1,111 +1,222 @@
 """Reads an order sheet: a row for the depot, and rows of pallets for the customers."""
 
+import re
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 
+from decomp.errors import suggestion
+from decomp.files.glossary import english_words
+from decomp.files.headers import NAMED, OWN, listed
 from decomp.files.source import Source
-from decomp.files.table import KILOGRAMS, Column, Table, resembles
-from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
+from decomp.files.table import Table, TableOptions
+from decomp.problems.pallet_routing.instance import DEPOT, MAX_CUSTOMERS, MAX_PALLETS
+from decomp.problems.pallet_routing.sheet_columns import COLUMNS, axes_of
+from decomp.problems.pallet_routing.sheet_loads import Loads, Weight
 from decomp.problems.places import Place
 
-COLUMNS = (
-    Column("customer", ("customers", "customer id", "customer name"), numeric=False),
-    Column("x", required=False),
-    Column("y", required=False),
-    Column("longitude", ("lon", "long", "lng"), required=False, units={"°": 1, "deg": 1, "degrees": 1}, largest=180),
-    Column("latitude", ("lat",), required=False, units={"°": 1, "deg": 1, "degrees": 1}, largest=90),
-    Column("weight", ("weight per pallet", "pallet weight"), units=KILOGRAMS),
-    Column("pallets", ("count", "quantity", "qty", "pallet count", "number of pallets"), required=False),
-)
-DEPOT = "depot"
+_DEPOT_WORD = re.compile(r"\b(?:\w*depot|warehouse|dc|hub|\w*lager|entrepot|almacen|deposito|magazijn|distribution)\b")
 
 
-@dataclass
+@dataclass(eq=False)
 class Site:
-    """The depot or a customer, and the line that first names it."""
+    """The depot or a customer. A plan calls it by its `id`, and `alias` is its entry in a second column of names."""
 
-    name: str
-    line: int
+    id: str
+    alias: str = ""
+    lines: list[int] = field(default_factory=list)
     place: Place | None = None
     pallets: list[float] = field(default_factory=list)
+    pallet_ids: list[str] = field(default_factory=list)
+
+    def is_called(self, name: str) -> bool:
+        return _folded(name) in (_folded(self.id), _folded(self.alias))
 
 
-def recognises(source: Source) -> bool:
-    return resembles(source, COLUMNS)
+class OrderSheet:
+    """The `depot`, and the `customers` that order a pallet. `located` demands a place for each.
 
+    Where customers go by their numbers, `names` has the name of each.
+    """
 
-def read_sheet(source: Source, decimal: str | None, payload: float, located: bool) -> tuple[list[Site], bool]:
-    """The sites, depot first, and whether their places are on the globe. `located` demands a place for each."""
-    table = Table(source, COLUMNS, decimal)
-    axes = _axes(table, located)
-    if not any(table.text(line, "customer").casefold() == DEPOT for line in table.lines):
-        source.fail("no row has the customer 'depot'")
-    sites: dict[str, Site] = {}
-    total = 0
-    for line in table.lines:
-        site = _site(table, line, sites)
-        if any(table.text(line, axis) for axis in axes):
-            place = (table.number(line, axes[0]), table.number(line, axes[1]))
-            if site.place not in (None, place):
-                table.fail(line, f"'{site.name}' is in two places: here at {place}, and before at {site.place}")
-            site.place = place
-        if site.name == DEPOT:
-            if table.text(line, "weight") not in ("", "-") and table.number(line, "weight"):
+    def __init__(
+        self,
+        source: Source,
+        options: TableOptions,
+        *,
+        depot: str | None,
+        weight: Weight | None,
+        payload: float,
+        located: bool,
+    ) -> None:
+        self._source, self._located = source, located
+        self._table = table = Table(source, COLUMNS, options)
+        table.require("customer", "customer id")
+        self._axes = axes_of(table, located)
+        self.on_globe = "latitude" in self._axes
+        self._loads = Loads(source, table, weight, payload)
+        self._visible = set(table.lines)
+        self._key, self._second = self._name_columns()
+        self._sites = self._rows_by_site()
+        self.depot = self._depot(depot)
+        self.customers = self._orders()
+        named = self._sites if self._second == "customer" else []
+        self.names = {site.id: site.alias for site in named if site.alias not in ("", site.id)}
+        self._loads.report()
+        meaning = "weight of the whole row" if self._loads.total else "weight of one pallet"
+        names = {self._key: "customer", self._second: "its name" if self._second == "customer" else "its number"}
+        table.report({**names, "weight": meaning, "pallets": "number of pallets"}, read_hidden=self.depot.lines)
+
+    def _name_columns(self) -> tuple[str, str]:
+        """The column that tells customers apart, and the other one.
+
+        That is the id, but for a bare "ID" or "No", which may count rows or orders, and for a number beside a column
+        that is called "customer". These serve only where one name stands for several places.
+        """
+        table, by_name, by_id = self._table, ("customer", "customer id"), ("customer id", "customer")
+        if "customer" not in table or "customer id" not in table:
+            return by_name if "customer" in table else by_id
+        name, number = (table.heading(column) for column in by_name)
+        specific = number.rank == NAMED or len(english_words(number.text)) > 1
+        if specific and (number.rank <= OWN or name.rank > OWN):
+            return by_id
+        marks = self._axes or (("customer id",) if specific else ())
+        rows = [[table.text(line, column) for column in (*by_name, *marks)] for line in table.lines]
+        places = {(row[0], *row[2:]) for row in rows if row[0] and all(row[1:])}
+        if len(places) > len({place[0] for place in places}):
+            return by_id
+        if not specific:
+            table.discard("customer id")
+        return by_name
+
+    def _rows_by_site(self) -> list[Site]:
+        """A row without a name belongs to the row above it."""
+        table, sites, aliases = self._table, dict[str, Site](), dict[str, list[Site]]()
+        site, unnamed = None, []
+        for line in table.all_lines:
+            name, alias = table.text(line, self._key), table.text(line, self._second)
+            if not name and alias:
+                if len(known := aliases.get(_folded(alias), [])) > 1 and site not in known:
+                    table.fail(line, f"the cell is empty, and '{alias}' may mean several customers", self._key)
+                name = site.id if site is not None and site in known else known[0].id if known else alias
+            if name:
+                name = DEPOT if name.casefold() == DEPOT else name
+                site = sites.setdefault(_folded(name), Site(name))
+                if site.id != name and line in self._visible:
+                    cause = f"is '{name}' the '{site.id}' of line {site.lines[0]}? Spell them alike, or apart"
+                    table.fail(line, cause, self._key)
+                if alias and not site.alias:
+                    site.alias = alias
+                    aliases.setdefault(_folded(alias), []).append(site)
+            elif self._loads.orders_nothing(line) and not any(table.text(line, axis) for axis in self._axes):
+                unnamed.append(line)
+                continue
+            if site is None:
+                table.fail(line, "the cell is empty", self._key)
+            site.lines.append(line)
+        table.note(unnamed, "has no customer and no order", "have no customer and no order")
+        return list(sites.values())
+
+    def _depot(self, name: str | None) -> Site:
+        """The site that the user names, else the one called "depot", else the one without an order."""
+        table = self._table
+        if not (found := [site for site in self._sites if site.is_called(name or DEPOT)]) and name is not None:
+            if self._located:
+                self._source.fail(f"depot={name}: no row has it: {suggestion(name, [s.id for s in self._sites[:30]])}")
+            self._source.note(f"no row has the depot '{name}', so only the matrix tells where it is")
+            return Site(name)
+        if not found:
+            found = [site for site in self._sites if all(map(self._loads.orders_nothing, site.lines))]
+            found = [s for s in found if any(table.text(line, a) for line in s.lines for a in self._axes)] or found
+            found = [s for s in found if _DEPOT_WORD.search(" ".join(english_words(f"{s.id} {s.alias}")))] or found
+            if len(found) == 1:
+                self._source.note(f"'{found[0].id}' has no order, and is taken as the depot. Else set depot=NAME")
+        if not found:
+            self._source.fail("no row has the customer 'depot', and each has an order: add one with the depot's place")
+        if found[1:]:
+            self._source.fail(f"the depot may be any of {listed([site.id for site in found])}: set depot=NAME")
+        for line in found[0].lines:
+            if not self._loads.is_blank(line, "weight"):
+                self._require_name(line)
                 table.fail(line, "the depot takes no pallets", "weight")
-        elif count := _count(table, line):
+        self._place(found[0])
+        return found[0]
+
+    def _orders(self) -> list[Site]:
+        table, customers, read, carried, total = self._table, [], list[int](), [], 0
+        owner = {line: site for site in self._sites if site is not self.depot for line in site.lines}
+        for line in filter(owner.__contains__, table.lines):
+            site, unnamed = owner[line], not self._has_name(line)
+            if self._loads.orders_nothing(line) and ("pallets" in table or self._is_title(site, line)):
+                continue
+            if unnamed and self._is_total(line, site, read):
+                continue
+            count, weight = self._loads.read(line, site.id)
             if (total := total + count) > MAX_PALLETS:
                 table.fail(line, f"more pallets than the limit of {MAX_PALLETS:,}", "pallets")
-            site.pallets += [_weight(table, line, site.name, payload)] * count
-    if not total:
-        source.fail("the sheet orders no pallet")
-    for site in sites.values():
-        if located and site.place is None:
-            table.fail(site.line, f"'{site.name}' has no coordinates", axes[0])
-    return [sites.pop(DEPOT), *sites.values()], "latitude" in axes
+            site.pallets += [weight] * count
+            site.pallet_ids += [table.text(line, "pallet id")] * count
+            read.append(line)
+            carried += [line] * unnamed
+        if not total:
+            self._source.fail("the sheet orders no pallet" + (" in its visible rows" if table.grid.hidden else ""))
+        table.note(
+            carried, "has no name, and belongs to the customer above", "have no name, and belong to the one above"
+        )
+        for site in (site for site in self._sites if site is not self.depot):
+            if site.pallets:
+                self._place(site)
+                customers.append(site)
+            elif self._visible.intersection(site.lines):
+                self._source.note(f"'{site.id}' has no pallets, and is not visited")
+        if len(customers) > MAX_CUSTOMERS:
+            table.fail(customers[MAX_CUSTOMERS].lines[0], f"more customers than the limit of {MAX_CUSTOMERS:,}")
+        ids = Counter((owner[line].id, table.text(line, "pallet id")) for line in read if table.text(line, "pallet id"))
+        for customer, name in [pair for pair, count in ids.items() if count > 1][:5]:
+            self._source.note(f"several rows of '{customer}' have the pallet '{name}', and each is read as its own")
+        return customers
+
+    def _is_title(self, site: Site, line: int) -> bool:
+        """Without a column of counts, an empty weight is a fault, except above unnamed rows and in a footer."""
+        table, later = self._table, [other for other in site.lines if other > line]
+        if later:
+            return not self._has_name(later[0])
+        return site.lines == [line] and self._located and not any(table.text(line, axis) for axis in self._axes)
+
+    def _is_total(self, line: int, site: Site, read: list[int]) -> bool:
+        """Whether a row without a name adds up the whole sheet. One that adds up its customer's rows is ambiguous."""
+        table = self._table
+        whole = self._loads.is_sum(line, read) if line == table.lines[-1] else 0
+        if whole and whole + len(read) // 4 > 1 and read[0] not in site.lines:
+            table.note([line], "is a total, and is not read", "")
+            site.lines.remove(line)
+            return True
+        if whole or self._loads.is_sum(line, site.lines[: site.lines.index(line)]):
+            cause = "the cell is empty, and the row is the sum of those above: enter its customer, or else 'Total'"
+            table.fail(line, cause, self._key)
+        return False
+
+    def _place(self, site: Site) -> None:
+        """A hidden row counts only where no other tells the place."""
+        table, axes = self._table, self._axes
+        for line in sorted(site.lines, key=lambda line: line not in self._visible):
+            if any(table.text(line, axis) for axis in axes) and (line in self._visible or site.place is None):
+                place = (table.number(line, axes[0]), table.number(line, axes[1]))
+                if site.place not in (None, place):
+                    self._require_name(line)
+                    table.fail(line, f"'{site.id}' is in two places: here at {place}, and before at {site.place}")
+                site.place = place
+        if self._located and site.place is None:
+            table.fail(site.lines[0], f"'{site.id}' has no coordinates", axes[0])
+
+    def _has_name(self, line: int) -> bool:
+        return bool(self._table.text(line, self._key) or self._table.text(line, self._second))
+
+    def _require_name(self, line: int) -> None:
+        """For a row that cannot belong to the one above it."""
+        if not self._has_name(line):
+            self._table.fail(line, "the cell is empty", self._key)
 
 
-def _axes(table: Table, located: bool) -> tuple[str, ...]:
-    pairs = [pair for pair in (("x", "y"), ("longitude", "latitude")) if any(axis in table for axis in pair)]
-    if not pairs and not located:
-        return ()
-    if len(pairs) != 1:
-        table.fail(table.header_line, "give the columns x and y, or else latitude and longitude (or distances=FILE)")
-    for axis in pairs[0]:
-        if axis not in table:
-            table.fail(table.header_line, f"the column '{axis}' is missing")
-    if "x" in table and table.unit("x") != table.unit("y"):
-        table.fail(table.header_line, "x and y must have the same unit")
-    return pairs[0]
-
-
-def _site(table: Table, line: int, sites: dict[str, Site]) -> Site:
-    name = table.text(line, "customer")
-    if not name:
-        table.fail(line, "the cell is empty", "customer")
-    name = DEPOT if name.casefold() == DEPOT else name
-    site = sites.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), Site(name, line))
-    if site.name != name:
-        table.fail(line, f"is '{name}' the '{site.name}' of line {site.line}? Spell them alike, or apart", "customer")
-    if len(sites) > MAX_CUSTOMERS + 1:
-        table.fail(line, f"more customers than the limit of {MAX_CUSTOMERS:,}")
-    return site
-
-
-def _count(table: Table, line: int) -> int:
-    count = table.number(line, "pallets") if table.text(line, "pallets") else 1
-    if count < 0 or count % 1:
-        table.fail(line, f"expected a whole number of pallets, not {count:g}", "pallets")
-    return int(count)
-
-
-def _weight(table: Table, line: int, customer: str, payload: float) -> float:
-    weight = table.number(line, "weight")
-    if weight <= 0:
-        table.fail(line, f"a pallet's weight must be greater than 0, not {weight:g}", "weight")
-    if weight > payload:
-        table.fail(line, too_heavy(customer, weight, payload), "weight")
-    return weight
-
-
-def too_heavy(customer: str, weight: float, payload: float) -> str:
-    return f"a pallet of '{customer}' weighs {weight:.10g} kg, more than the truck's payload of {payload:.10g}"
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")

@@ -11,6 +11,7 @@ class Position(Record):
     pallet: Index
     row: Index
     column: Index
+    id: str | None = None
 
 
 class Route(Record):

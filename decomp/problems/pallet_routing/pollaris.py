@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from decomp.files.source import Source
 from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS, Customer
-from decomp.problems.pallet_routing.order_sheet import too_heavy
 from decomp.problems.pallet_routing.sections import Line, Sections
+from decomp.problems.pallet_routing.sheet_loads import too_heavy
 from decomp.problems.places import Place
 
 DEFAULTS = ("rules.loading=dense", "rules.axles=every_leg", "rules.split_delivery=false")

@@ -9,17 +9,27 @@ import numpy as np
 import yaml
 from pydantic import Field, model_validator
 
-from decomp.files.schema import Amount, Id, Number, Positive, Schema, parse, require_unique
+from decomp.files.matrix import read_matrix
+from decomp.files.schema import Id, Number, Positive, Schema, parse, require_unique
 from decomp.files.source import Source
-from decomp.files.table import read_matrix
-from decomp.problems.distances import Matrix, euclidean, great_circle
-from decomp.problems.pallet_routing import order_sheet, pollaris
-from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS, Customer, Instance, Rules
-from decomp.problems.pallet_routing.order_sheet import DEPOT, read_sheet, too_heavy
+from decomp.files.table import TableOptions
+from decomp.problems.distances import Entry, Matrix, check_roads, euclidean, from_entries, great_circle
+from decomp.problems.pallet_routing import pollaris, report, sheet_columns
+from decomp.problems.pallet_routing.instance import DEPOT, MAX_CUSTOMERS, MAX_PALLETS, Customer, Instance, Rules
+from decomp.problems.pallet_routing.order_sheet import OrderSheet
+from decomp.problems.pallet_routing.sheet_loads import Weight, too_heavy
 from decomp.problems.places import Place
 from decomp.problems.truck import Pallet, Truck, require_floor
 
 STANDARD = yaml.safe_load((resources.files("conf") / "truck" / "standard.yaml").read_text(encoding="utf-8"))
+
+Distances = tuple[Matrix, str]
+"""With what the summary says of them."""
+
+
+class SheetOptions(Schema):
+    depot: str | None
+    weight: Weight | None
 
 
 class Vehicle(Schema):
@@ -52,7 +62,7 @@ class InstanceFile(Vehicle):
     rounding: Literal["nearest"] | None = None
     depot: Located = Located()
     customers: Annotated[list[Order], Field(max_length=MAX_CUSTOMERS)]
-    distances: list[list[Amount]] | None = None
+    distances: list[list[Entry]] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -69,7 +79,7 @@ class InstanceFile(Vehicle):
 
 
 def recognises(source: Source) -> bool:
-    return pollaris.recognises(source) or order_sheet.recognises(source)
+    return pollaris.recognises(source) or sheet_columns.recognises(source)
 
 
 def defaults(source: Source) -> list[str]:
@@ -107,37 +117,57 @@ def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
     known = [place for place in places if place is not None]
     customers = [Customer(order.id, tuple(order.pallets)) for order in file.customers]
     if config["distances"] is not None:
-        distances = _matrix_file(source, config, customers)
+        distances = _matrix_file(source, config, [[DEPOT], *([customer.id] for customer in customers)])
     elif file.distances is not None:
-        distances = np.array(file.distances, dtype=float)
+        distances = from_entries(source, file.distances), "the file's matrix"
     elif None in places:
         node = places.index(None)
         source.fail("x and y are needed, or else distances", f"customers[{node - 1}]" if node else "depot")
     else:
-        distances = euclidean(known, rounded=file.rounding is not None)
+        distances = _straight_lines(known, rounded=file.rounding is not None)
     return _instance(source, file.name, vehicle, config, customers, distances, known)
 
 
 def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
     vehicle, located = vehicle_of(config), config["distances"] is None
-    sites, on_globe = read_sheet(source, config["decimal"], vehicle.truck.max_weight, located)
-    customers = [Customer(site.name, tuple(site.pallets)) for site in sites[1:]]
+    options = parse(SheetOptions, {key: config.get(key) for key in SheetOptions.model_fields}, "option")
+    sheet = OrderSheet(
+        source, TableOptions.of(config), **dict(options), payload=vehicle.truck.max_weight, located=located
+    )
+    depot, sites = sheet.depot, [sheet.depot, *sheet.customers]
+    customers = [Customer(site.id, tuple(site.pallets)) for site in sheet.customers]
     places = [site.place for site in sites if site.place is not None]
-    if located:
-        distances = great_circle(places) if on_globe else euclidean(places, rounded=False)
+    if not located:
+        names = [[site.id, site.alias, *[DEPOT] * (site is depot)] for site in sites]
+        distances = _matrix_file(source, config, names)
+    elif sheet.on_globe:
+        distances = great_circle(places), "kilometres as the crow flies"
     else:
-        distances = _matrix_file(source, config, customers)
-    if on_globe:
+        distances = _straight_lines(places, rounded=False)
+    if sheet.on_globe:
         places = [(east * math.cos(math.radians(places[0][1])), north) for east, north in places]
-    return _instance(source, None, vehicle, config, customers, distances, places)
+    return _instance(
+        source,
+        None,
+        vehicle,
+        config,
+        customers,
+        distances,
+        places,
+        depot=sheet.names.get(depot.id, depot.id),
+        names={site.id: sheet.names[site.id] for site in sheet.customers if site.id in sheet.names},
+        pallet_ids={site.id: tuple(site.pallet_ids) for site in sheet.customers if any(site.pallet_ids)},
+    )
 
 
 def _from_pollaris(source: Source, config: Mapping[str, Any]) -> Instance:
     file = pollaris.PollarisFile(source, config["decimal"])
     vehicle = vehicle_of(config, parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE"))
     customers, places = file.sites(vehicle.truck.max_weight, _rules(config).split_delivery)
-    located = config["distances"] is None
-    distances = euclidean(places, rounded=False) if located else _matrix_file(source, config, customers)
+    if config["distances"] is None:
+        distances = _straight_lines(places, rounded=False)
+    else:
+        distances = _matrix_file(source, config, [[DEPOT], *([customer.id] for customer in customers)])
     return _instance(source, file.name, vehicle, config, customers, distances, places)
 
 
@@ -145,11 +175,15 @@ def _rules(config: Mapping[str, Any]) -> Rules:
     return parse(Rules, config["rules"], "option", "rules")
 
 
-def _matrix_file(source: Source, config: Mapping[str, Any], customers: Sequence[Customer]) -> Matrix:
-    names = [DEPOT, *(customer.id for customer in customers)]
-    if len({name.casefold() for name in names}) < len(names):
+def _straight_lines(places: Sequence[Place], *, rounded: bool) -> Distances:
+    return euclidean(places, rounded=rounded), "straight lines" + (", rounded to whole numbers" if rounded else "")
+
+
+def _matrix_file(source: Source, config: Mapping[str, Any], names: Sequence[Sequence[str]]) -> Distances:
+    if len({own[0].casefold() for own in names}) < len(names):
         source.fail("with distances=FILE, the ids must differ from 'depot' and from each other in more than case")
-    return np.array(read_matrix(source.beside(config["distances"]), names, config["decimal"]))
+    file = source.beside(config["distances"])
+    return np.array(read_matrix(file, names, config["decimal"]), dtype=float), f"from {file.path.name}"
 
 
 def _instance(
@@ -158,20 +192,26 @@ def _instance(
     vehicle: Vehicle,
     config: Mapping[str, Any],
     customers: Sequence[Customer],
-    distances: Matrix,
+    distances: Distances,
     places: Sequence[Place],
+    **labels: Any,
 ) -> Instance:
     for customer in customers:
         if not customer.pallets:
             source.note(f"'{customer.id}' has no pallets, and is not visited")
     kept = [0, *(node for node, customer in enumerate(customers, 1) if customer.pallets)]
-    np.fill_diagonal(distances, 0)
-    return Instance(
+    matrix, origin = distances
+    np.fill_diagonal(matrix, 0)
+    instance = Instance(
         name or source.path.stem,
         vehicle.truck,
         vehicle.pallet,
         _rules(config),
         tuple(customers[node - 1] for node in kept[1:]),
-        distances[np.ix_(kept, kept)],
-        tuple(places[node] for node in kept) if len(places) == len(distances) else None,
+        matrix[np.ix_(kept, kept)],
+        tuple(places[node] for node in kept) if len(places) == len(matrix) else None,
+        **labels,
     )
+    check_roads(source, instance.distances, [instance.depot, *instance.nodes], config["distances"])
+    source.understood[:0] = [*report.introduce(instance), ("distances", origin)]
+    return instance

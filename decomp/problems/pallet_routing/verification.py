@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from decomp.errors import InvalidPlan
-from decomp.problems.distances import tour_length
+from decomp.problems.distances import missing_roads, tour_length
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.pallet_routing.plan import Plan, Route, placed
 from decomp.problems.truck import Placed, broken_axle_rules, broken_floor_rules, broken_load_limits, broken_weight_rules
@@ -15,7 +15,11 @@ def verify(instance: Instance, plan: Plan) -> float:
     """The plan's distance. Raises `InvalidPlan` with each broken rule."""
     broken = list(_deliveries(instance, plan))
     for index, route in enumerate(plan.routes):
-        faults = list(_unknown_names(instance, route)) or [*_stops(route), *_loading(instance, route)]
+        faults = list(_unknown_names(instance, route)) or [
+            *_stops(route),
+            *_roads(instance, route),
+            *_loading(instance, route),
+        ]
         broken += [f"routes[{index}]: {fault}" for fault in faults]
     if broken:
         raise InvalidPlan(broken)
@@ -42,6 +46,14 @@ def _unknown_names(instance: Instance, route: Route) -> Iterator[str]:
         node = instance.nodes.get(item.customer)
         if node is not None and not 0 <= item.pallet < len(instance.weights[node]):
             yield f"unknown pallet: '{item.customer}' has no pallet {item.pallet}"
+        elif node is not None and item.id not in (None, own := instance.pallet_id(item.customer, item.pallet)) and own:
+            yield f"unknown pallet: pallet {item.pallet} of '{item.customer}' has the id '{own}', not '{item.id}'"
+
+
+def _roads(instance: Instance, route: Route) -> Iterator[str]:
+    for leg in missing_roads(instance.distances, [instance.nodes[stop] for stop in route.stops]):
+        origin, target = (instance.customers[node - 1].id if node else instance.depot for node in leg)
+        yield f"roads: there is none from '{origin}' to '{target}'"
 
 
 def _stops(route: Route) -> Iterator[str]:

@@ -24,3 +24,4 @@ class Instance:
     rules: Rules
     distances: Matrix
     places: tuple[Place, ...] | None  # for pictures alone
+    vehicles: int | None = None  # the most routes; None: as many as needed

@@ -7,20 +7,27 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from decomp.files.schema import LARGEST, Amount, Number, Schema, parse
+from decomp.files.schema import LARGEST, Number, Schema, parse
 from decomp.files.source import Source
-from decomp.problems.distances import euclidean
-from decomp.problems.places import coordinates, read_vrplib
+from decomp.problems.distances import Entry, Rounding, check_roads, from_entries
+from decomp.problems.route_map import counted
 from decomp.problems.split_routing.instance import MAX_CUSTOMERS, MAX_TRUCKLOADS, Instance, Rules
+from decomp.problems.split_routing.rounding import note_fractional_optimum, rounded_distances
+from decomp.problems.tsplib import coordinates, matrix, read_vrplib
 
 Units = Annotated[int, Field(ge=0, le=int(LARGEST))]
 
 _UNDERSTOOD = {
     *("name", "comment", "type", "dimension", "capacity", "demand", "depot", "node_coord", "node_coord_type"),
-    *("edge_weight", "edge_weight_type", "edge_weight_format", "display_data", "display_data_type"),
+    *("edge_weight", "edge_weight_type", "edge_weight_format", "display_data", "display_data_type", "vehicles"),
 }
-_RULES = {"distance": "a route length limit", "time_window": "time windows", "vehicles": "a limited fleet"}
+_RULES = {"distance": "a route length limit", "time_window": "time windows"}
+_ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "none", "CEIL_2D": "up", "FLOOR_2D": "down"}
 _DIMACS_START = re.compile(r"\s*\d+[ \t]+\d+(\.0*)?[ \t]*\n")
+
+
+class Options(Schema):
+    rounding: Rounding | None
 
 
 class InstanceFile(Schema):
@@ -31,7 +38,9 @@ class InstanceFile(Schema):
     capacity: Annotated[Units, Field(gt=0)]
     demands: Annotated[list[Units], Field(min_length=1, max_length=MAX_CUSTOMERS + 1)]
     places: list[tuple[Number, Number]] | None = None
-    distances: list[list[Amount]] | None = None
+    distances: list[list[Entry]] | None = None
+    rounding: Rounding = "nearest"
+    vehicles: Annotated[Units, Field(gt=0)] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -61,34 +70,50 @@ def is_unsplit(source: Source) -> bool:
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
-    data = source.json if source.is_json else _vrplib(source) if _is_vrplib(source) else _dimacs(source)
+    chosen = parse(Options, {"rounding": config.get("rounding")}, "option").rounding
+    fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1) if not source.is_json and _is_vrplib(source) else None
+    data = _vrplib(source, fields) if fields is not None else source.json if source.is_json else _dimacs(source)
     file, rules = parse(InstanceFile, data, source.path), parse(Rules, config["rules"], "option", "rules")
     for node, demand in enumerate(file.demands):
         if demand > file.capacity and not rules.split_delivery:
             cause = f"{demand} is more than the capacity of {file.capacity}, and rules.split_delivery is false"
             source.fail(cause, f"demands[{node}]")
-    distances = euclidean(file.places or (), rounded=True) if file.distances is None else np.array(file.distances)
+    _introduce(source, file)
+    if file.distances is None:
+        distances = rounded_distances(source, file.places or (), chosen or file.rounding, chosen=chosen is not None)
+        if chosen is None and file.rounding == "nearest" and fields:
+            note_fractional_optimum(source, fields.get("comment", ""))
+    else:
+        distances = from_entries(source, file.distances)
+        source.understand("distances", "the file's matrix")
+        if chosen not in (None, "none"):
+            source.note(f"rounding={chosen} is for coordinates, so the matrix is taken as it is")
     np.fill_diagonal(distances, 0)
+    check_roads(source, distances, ["depot", *(f"customer {node}" for node in range(1, len(distances)))])
     places = None if file.places is None else tuple(file.places)
-    return Instance(file.name or source.path.stem, file.capacity, tuple(file.demands), rules, distances, places)
+    name = file.name or source.path.stem
+    return Instance(name, file.capacity, tuple(file.demands), rules, distances, places, file.vehicles)
+
+
+def _introduce(source: Source, file: InstanceFile) -> None:
+    demand = sum(file.demands)
+    source.understand("orders", f"{counted(len(file.demands) - 1, 'customer')}, {counted(demand, 'unit')}")
+    fleet = "as many trucks as needed" if file.vehicles is None else f"at most {counted(file.vehicles, 'truck')}"
+    source.understand("fleet", f"{fleet}, each for {counted(file.capacity, 'unit')}")
+    if file.vehicles is not None and (needed := -(-demand // file.capacity)) > file.vehicles:
+        source.note(f"the demand fills {needed} trucks, but the limited fleet has only {file.vehicles}")
 
 
 def _is_vrplib(source: Source) -> bool:
     return not source.is_workbook and re.search(r"(?im)^[ \t]*(DIMENSION\s*:|DEMAND_SECTION)", source.head) is not None
 
 
-def _vrplib(source: Source) -> dict[str, Any]:
-    layout = re.search(r"(?im)^[ \t]*EDGE_WEIGHT_FORMAT\s*:\s*(\S+)", source.head)
-    if layout and layout[1].upper() not in ("LOWER_ROW", "FULL_MATRIX", "FUNCTION"):
-        source.fail(f"{layout[1]} is not supported, only LOWER_ROW and FULL_MATRIX", "EDGE_WEIGHT_FORMAT")
-    if not layout and re.search(r"(?im)^[ \t]*EDGE_WEIGHT_SECTION", source.text):
-        source.fail("EDGE_WEIGHT_FORMAT is missing", "EDGE_WEIGHT_SECTION")
-    fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1)
+def _vrplib(source: Source, fields: dict[str, Any]) -> dict[str, Any]:
     for field in sorted(fields.keys() - _UNDERSTOOD, key=lambda field: (field not in _RULES, field)):
         source.fail(f"the file sets {_RULES.get(field, 'a rule')}, which split_routing does not support", field.upper())
-    for field, choices in {"type": ("CVRP", "ACVRP", "SDVRP"), "edge_weight_type": ("EUC_2D", "EXPLICIT")}.items():
+    for field, choices in {"type": ("CVRP", "ACVRP", "SDVRP"), "edge_weight_type": (*_ROUNDINGS, "EXPLICIT")}.items():
         if str(fields.get(field, choices[0])).upper() not in choices:
-            source.fail(f"{fields[field]} is not supported, only {' and '.join(choices)}", field.upper())
+            source.fail(f"{fields[field]} is not supported, only {', '.join(choices)}", field.upper())
     explicit = str(fields.get("edge_weight_type")).upper() == "EXPLICIT" or "edge_weight" in fields
     for field in ("capacity", "demand", "edge_weight" if explicit else "node_coord"):
         if field not in fields:
@@ -100,14 +125,14 @@ def _vrplib(source: Source) -> dict[str, Any]:
         source.fail("expected the number of one node: several depots are not supported", "DEPOT_SECTION")
     order = sorted(range(len(demands)), key=lambda node: node != depots[0])
     data = {"name": fields.get("name"), "capacity": fields["capacity"], "demands": [demands[node] for node in order]}
+    data["vehicles"] = fields.get("vehicles")
+    data["rounding"] = _ROUNDINGS.get(str(fields.get("edge_weight_type")).upper(), "nearest")
     if "node_coord" in fields:
         places = coordinates(source, fields | {"dimension": len(demands)})
         data["places"] = [places[node] for node in order]
     if explicit:
-        matrix = [_listed(row) for row in _listed(fields["edge_weight"])]
-        if {len(matrix), *map(len, matrix)} != {len(demands)}:
-            source.fail(f"the entries do not make a matrix for {len(demands)} nodes", "EDGE_WEIGHT_SECTION")
-        data["distances"] = [[matrix[a][b] for b in order] for a in order]
+        entries = matrix(source, fields, len(demands))
+        data["distances"] = [[entries[a][b] for b in order] for a in order]
     return data
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from decomp.errors import InvalidPlan
-from decomp.problems.distances import tour_length
+from decomp.problems.distances import missing_roads, tour_length
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan, Route
 
@@ -12,6 +12,8 @@ from decomp.problems.split_routing.plan import Plan, Route
 def verify(instance: Instance, plan: Plan) -> float:
     """The plan's distance. Raises `InvalidPlan` with each broken rule."""
     broken = [f"routes[{i}]: {fault}" for i, route in enumerate(plan.routes) for fault in _route(instance, route)]
+    if instance.vehicles is not None and (used := sum(bool(r.stops) for r in plan.routes)) > instance.vehicles:
+        broken.append(f"fleet: the plan has {used} routes, over the limit of {instance.vehicles}")
     if broken := broken + list(_deliveries(instance, plan)):
         raise InvalidPlan(broken)
     return sum(tour_length(instance.distances, route.stops) for route in plan.routes)
@@ -28,6 +30,9 @@ def _route(instance: Instance, route: Route) -> Iterator[str]:
             yield f"unknown customer: {stop}"
         elif amount % 1 or amount < min(1, instance.demands[stop]):
             yield f"amounts: a stop delivers whole units, at least one, but {stop} gets {amount:g}"
+    if all(0 < stop < len(instance.demands) for stop in route.stops):
+        for origin, target in missing_roads(instance.distances, route.stops):
+            yield f"roads: there is none from {origin or 'the depot'} to {target or 'the depot'}"
     if sum(route.amounts) > instance.capacity:
         yield f"capacity: the load is {sum(route.amounts):.10g}, over the limit of {instance.capacity}"
 

@@ -72,7 +72,7 @@ def test_a_sheet_as_people_save_it(read, content):
         (b"\x89PNG\0\0\1\2", "not a text file|not utf"),
         (b"PK\x03\x04 cut short", "cannot be read as an .xlsx"),
         (CLEAN.replace("weight", "wieght"), "line 1: unknown column 'wieght': did you mean 'weight'"),
-        (CLEAN.replace("pallets", "palets"), "did you mean 'pallets'"),
+        (CLEAN.replace("pallets", "pallest"), "did you mean 'pallets'"),
         (CLEAN.replace("weight", "weight (stone)"), "unknown unit"),
         (CLEAN.replace("depot,0,0,,\n", ""), "no row has the customer 'depot'"),
         (CLEAN.replace("depot,0,0,,", "depot,0,0,5,"), "line 2.*depot takes no pallets"),
@@ -87,7 +87,7 @@ def test_a_sheet_as_people_save_it(read, content):
         (CLEAN.replace("Café,3,4,200", "café,3,4,200"), "line 5.*of line 3"),
         (CLEAN.replace("Café,3,4,200", "Café.,3,4,200"), "line 5.*of line 3"),
         (CLEAN.replace("B,6,8", "B,,"), "line 4.*no coordinates"),
-        (CLEAN.replace(",", ";").replace("1310.5", "1.310"), "line 3.*may be 1.31 or 1310: set decimal="),
+        (CLEAN.replace(",", ";").replace("1310.5", "12.310"), "line 3.*may be 12.31 or 12310: set decimal="),
         (
             workbook(*ROWS, ["C", 1, 1, 500, "=1+1"]),
             "sheet 'Orders', row 8, column 'pallets': '=1\\+1' is not a number",
@@ -116,9 +116,6 @@ def test_a_matrix_is_matched_by_name(read, tmp_path):
     assert instance.distances.tolist() == [[0, 4, 3], [2, 0, 1.5], [5, 6, 0]]
     with pytest.raises(InputError, match="no column for 'C'"):
         read("customer,weight\ndepot,\nC,5\n", f"distances={matrix}")
-    matrix.write_text(",depot,B\ndepot,0,\nB,1,0\n")
-    with pytest.raises(InputError, match="line 2, column 'B': the cell is empty"):
-        read("customer,weight\ndepot,\nB,5\n", f"distances={matrix}")
 
 
 def test_the_sheet_and_its_json_twin_agree(data):

@@ -1,0 +1,104 @@
+"""The words of headers in English, German, French, Spanish and Dutch, and the units that they name."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_SPELLINGS = {
+    "customer": "customers cust kunde kunden client clients cliente clientes klant klanten debitor debiteur consignee "
+    "recipient receiver empfanger empfaenger warenempfanger destinataire destinatario ontvanger afnemer",
+    "store": "stores shop outlet branch filiale filialen markt laden geschaft magasin tienda sucursal winkel filiaal",
+    "site": "location stop destination place ort standort ziel lieu lugar destino ubicacion locatie bestemming",
+    "name": "names nom naam namen",
+    "no": "number num nr nro n nummer numero",
+    "id": "code codigo ref kennung",
+    "weight": "weights wt wgt gewicht masse mass poids peso massa",
+    "total": "totals tot gesamt gesamtes totale totaal summe sum",
+    "gross": "brutto brut bruto",
+    "net": "netto neto",
+    "per": "pro je par por each",
+    "average": "avg mean",
+    "unit": "uom einheit me unite unidad eenheid",
+    "units": "einheiten unites unidades eenheden",
+    "pallet": "palette palet pale paleta tarima skid",
+    "pallets": "plt plts pal pals pll skids paletten palettes palets pales paletas tarimas palletten",
+    "euro": "eur epal",
+    "positions": "spaces places spots stellplatze stellplaetze platze plaatsen",
+    "quantity": "qty qnty cnt count menge anzahl anz quantite qte nb nbre nbr cantidad cant aantal hoeveelheid",
+    "ordered": "bestellt commandees pedidos besteld",
+    "order": "auftrag auftrags commande pedido",
+    "latitude": "lat lattitude latitud breite breiten breitengrad breedte breedtegraad",
+    "longitude": "lon long lng longtitude longitud lange laenge langengrad laengengrad lengte lengtegraad",
+    "coordinate": "coord coords koordinate coordonnee coordenada coordinaat pos position gps geo",
+    "x": "easting rechtswert",
+    "y": "northing hochwert",
+    "from": "origin source start von origine depart origen desde van",
+    "to": "target end nach vers arrivee hasta naar",
+    "distance": "dist entfernung distanz strecke distancia afstand",
+    "truck": "lkw fahrzeug camion vehicule vehiculo vrachtwagen voertuig",
+    "capacity": "kapazitat capacite capacidad capaciteit",
+    "product": "item article artikel produkt produit producto articulo",
+    "stock": "bestand lagerbestand existencias inventario voorraad",
+    "price": "preis prix precio prijs",
+    "size": "grosse groesse taille tamano grootte",
+    "credit": "kredit credito krediet",
+    "dealer": "handler haendler concessionnaire concesionario distribuidor",
+    "route": "tour tournee ruta",
+    "days": "tage tagen jours dias dagen",
+    "": "the de des du d del la le en in der",
+}
+ENGLISH = {word: english for english, words in _SPELLINGS.items() for word in (english, *words.split()) if word}
+
+
+def _units(*groups: tuple[float, str]) -> dict[str, float]:
+    return {word: factor for factor, words in groups for word in words.split()}
+
+
+KILOGRAMS = _units(
+    (1, "kg kgs kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos"),
+    (0.001, "g"),
+    (1000, "t to mt ton tons tonne tonnes tonnen toneladas"),
+    (0.45359237, "lb lbs pounds"),
+)
+PALLETS = _units((1, "pallet pallets"))
+DEGREES = _units((1, "° deg degrees grad degres grados graden n no e"), (-1, "s w"))
+DAYS = _units((1, "d day days"))
+
+
+@lru_cache(maxsize=4096)
+def plain_words(text: str) -> tuple[str, ...]:
+    """In lower case, and without punctuation."""
+    return tuple(re.findall(r"[^\W_]+", text[:100].lower()))
+
+
+@lru_cache(maxsize=4096)
+def english_words(text: str) -> tuple[str, ...]:
+    """Each of "Gesamtgewicht", "TotalWeight" and "total_wt." gives "total" and "weight". An unknown word stays."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:100])
+    text = re.sub(r"#|№|\b[nN]\.? ?[°º]", " no ", text).replace("/", " per ")
+    letters = (letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter))
+    return tuple(part for word in re.findall(r"[^\W_]+", "".join(letters)) for part in _translated(word) if part)
+
+
+def _translated(word: str) -> tuple[str, ...]:
+    if word in ENGLISH:
+        return (ENGLISH[word],)
+    for cut in range(3, len(word) - 1):  # a compound
+        if ENGLISH.get(word[:cut]) and ENGLISH.get(word[cut:]):
+            return ENGLISH[word[:cut]], ENGLISH[word[cut:]]
+    return (word,)
+
+
+def phrase(*needed: str, also: str = "") -> str:
+    """A pattern for English words in any order: one of each `needed` group, and any of `also`, but no other."""
+    groups = ["|".join(group.split()) for group in needed]
+    anything = "|".join([*groups, *also.split()])
+    return "".join(rf"(?=.*\b(?:{group})\b)" for group in groups) + rf"(?:(?:{anything})(?: |$))+"
+
+
+def unit_of(text: str, units: dict[str, float]) -> str | None:
+    """The one unit that the text after a number names, as "kg/pallet" does. None if it names anything else."""
+    if (plain := text.lower().strip(" .")) in units:
+        return plain
+    words = re.sub(r" per pallets?$", "", " ".join(english_words(text)))
+    return words if words in units else None

@@ -1,0 +1,157 @@
+"""Finds the columns that a reader looks for among the headers of a table."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from decomp.files.cells import Cell, label
+from decomp.files.glossary import english_words, plain_words
+from decomp.files.grid import Grid
+from decomp.files.schema import LARGEST
+
+HEADER_WITHIN = 30
+"""The header is among this many first rows that are not empty."""
+MAX_COLUMNS = 200
+NAMED, OWN = -1, 0
+"""The ranks of a header that the user names, and of a column's own name or alias. Translations and patterns follow."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader looks for.
+
+    patterns: for a header's `english_words`, the surest first. They count where no header has the name or an alias.
+    units: the factor of each unit that a header, a cell or a number format may name.
+    additive: whether the cells are amounts, so that one merged over several rows is ambiguous.
+    spellchecked: whether a header that nearly spells the name of this optional column is an error.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    patterns: tuple[str, ...] = ()
+    required: bool = True
+    numeric: bool = True
+    units: dict[str, float] = field(default_factory=dict)
+    largest: float = LARGEST
+    additive: bool = False
+    spellchecked: bool = True
+
+    @property
+    def key(self) -> str:
+        """The option that names the column's header."""
+        return f"columns.{self.name.replace(' ', '_')}"
+
+
+class Heading(NamedTuple):
+    """A header cell that stands for a column. `remark` is what its brackets hold, where that is not understood."""
+
+    rank: int
+    position: int
+    text: str
+    column: Column
+    unit: str = ""
+    remark: str = ""
+
+
+class Header(NamedTuple):
+    """The row of a grid that names the most columns, with each of its cells that names one."""
+
+    grid: Grid
+    row: int
+    headings: list[Heading]
+
+    @property
+    def names(self) -> set[str]:
+        return {heading.column.name for heading in self.headings}
+
+    @property
+    def score(self) -> tuple[int, int]:
+        return len(self.names), len(self.own_names)
+
+    @property
+    def own_names(self) -> set[str]:
+        return {heading.column.name for heading in self.headings if heading.rank <= OWN}
+
+    @property
+    def cells(self) -> list[Cell]:
+        return self.grid.rows[self.row][1] if self.grid.rows else []
+
+
+def find_header(grid: Grid, columns: Sequence[Column], named: Mapping[str, str]) -> Header:
+    """`named` has the headers that the user gives, by the columns' keys."""
+    headers = [Header(grid, 0, [])]
+    for index, (_, cells) in enumerate(grid.rows[:HEADER_WITHIN]):
+        found = (_heading(position, label(cell), columns, named) for position, cell in enumerate(cells[:MAX_COLUMNS]))
+        headers.append(Header(grid, index, [heading for heading in found if heading is not None]))
+    return max(headers, key=lambda header: header.score)
+
+
+def first_header(grids: Sequence[Grid]) -> list[str]:
+    """What seems to be the header of a table that no reader knows: the first of the widest rows of text."""
+    rows = (cells for grid in grids for _, cells in grid.rows[:HEADER_WITHIN])
+    words = ([cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)] for cells in rows)
+    return max(words, key=len, default=[])
+
+
+def listed(headers: Sequence[Cell]) -> str:
+    names = [f"'{label(header):.40}'" for header in headers if header != ""]
+    return ", ".join(names[:30]) + (f" and {len(names) - 30} more" if names[30:] else "")
+
+
+def misspelt(text: str, columns: Sequence[Column]) -> Column | None:
+    """The column whose name a header nearly spells, as "Wieght (kg)" does."""
+    words = plain_words(re.split(r"[(\[]", text)[0])
+    names = {column.name: column for column in columns if len(column.name.split()) == len(words)}
+    return next((names[name] for name in get_close_matches(" ".join(words), names, n=1, cutoff=0.75)), None)
+
+
+def _heading(position: int, text: str, columns: Sequence[Column], named: Mapping[str, str]) -> Heading | None:
+    """The column that a header names: "Weight (kg)", "weight_kg", "WEIGHT in kg" and "Gewicht [kg]" are alike."""
+    if not text or (text[0] in "0123456789-" and not named):
+        return None
+    outside, *bracketed = re.split(r"[(\[]", text, maxsplit=1)
+    whole, best = " ".join(english_words(text)), None
+    for column in columns:
+        if column.key in named:
+            rank = NAMED if _is_called(text, outside, named[column.key]) else None
+        else:
+            rank = _rank(column, outside, whole)
+        if rank is not None and (best is None or rank < best.rank):
+            best = Heading(rank, position, text, column)
+    return best and _with_unit(best, outside, "".join(bracketed).strip(" )]").lower(), whole)
+
+
+def _with_unit(heading: Heading, outside: str, remark: str, whole: str) -> Heading:
+    """In a header that only the user understands, a word like "to" is a unit only at the end or in brackets."""
+    known, named = heading.column.units, heading.rank == NAMED
+    if not known:
+        return heading._replace(unit=remark)
+    words = " ".join(english_words(outside)).removesuffix(" per pallet").split()[-1 if named else 0 :]
+    units = [word for word in (*words, *english_words(remark), remark) if word in known]
+    if len({known[unit] for unit in units}) > 1:
+        return heading._replace(remark=" and ".join(dict.fromkeys(units)))
+    understood = named or remark in known or any(word in known for word in words)
+    understood = understood or any(re.fullmatch(pattern, whole) for pattern in heading.column.patterns)
+    return heading._replace(unit=units[0] if units else "", remark="" if understood else remark)
+
+
+def _is_called(text: str, outside: str, name: str) -> bool:
+    """The user may leave out the unit."""
+    words = plain_words(name)
+    return words in (plain_words(text), plain_words(outside)) if words else text == name
+
+
+def _rank(column: Column, outside: str, whole: str) -> int | None:
+    def is_name(words: Sequence[str]) -> bool:
+        bare = " ".join(words[:-1]).removesuffix(" in") if words and words[-1] in column.units else None
+        return not {" ".join(words), bare}.isdisjoint((column.name, *column.aliases))
+
+    if is_name(plain_words(outside)):
+        return OWN
+    for text in (whole, " ".join(english_words(outside))):
+        for rank, pattern in enumerate(column.patterns, OWN + 1):
+            if re.fullmatch(pattern, text):
+                return rank
+    return OWN + 1 + len(column.patterns) if is_name(english_words(outside)) else None

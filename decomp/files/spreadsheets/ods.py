@@ -1,0 +1,79 @@
+"""Reads an .ods workbook. What its cells display, its hidden rows and its merged cells come from its XML."""
+
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, iterparse
+from zipfile import ZipFile
+
+from decomp.files.cells import as_shown
+from decomp.files.grid import Grid, require_few, sheet_grid
+from decomp.files.source import Source
+from decomp.files.spreadsheets.calamine import visible_sheets
+
+_TABLE, _TEXT, _OFFICE = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("table", "text", "office")
+)
+
+
+@dataclass
+class _Layout:
+    """Of one sheet. `shown` has the text of each number and each formula, by line and position."""
+
+    shown: dict[tuple[int, int], str] = field(default_factory=dict)
+    hidden: list[int] = field(default_factory=list)
+    merges: list[tuple[int, int, int]] = field(default_factory=list)
+    lines: int = 0
+    filled: int = 0
+    width: int = 0
+
+
+def read(source: Source, archive: ZipFile) -> list[Grid]:
+    if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        source.fail("this workbook is protected by a password: save a copy without one")
+    layouts, grids = _layouts(source, archive), []
+    for title, rows in visible_sheets(source):
+        layout = layouts[title]
+        for (line, position), text in layout.shown.items():
+            rows += [[] for _ in range(line - len(rows))]
+            values = rows[line - 1]
+            values += [""] * (position + 1 - len(values))
+            values[position] = text if values[position] == "" else as_shown(values[position], text)
+        grids.append(sheet_grid(source, title, rows, layout.hidden, layout.merges))
+    return grids
+
+
+def _layouts(source: Source, archive: ZipFile) -> dict[str, _Layout]:
+    layouts, layout = {}, _Layout()
+    with archive.open("content.xml") as content:
+        for _, element in iterparse(content):
+            if element.tag == f"{_TABLE}table-row":
+                _add_row(source, layout, element)
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                layouts[element.get(f"{_TABLE}name", "")], layout = layout, _Layout()
+    return layouts
+
+
+def _add_row(source: Source, layout: _Layout, row: Element) -> None:
+    """Rows and cells may stand for any number of equal ones, so the limits are checked before any is repeated."""
+    lines = range(layout.lines + 1, layout.lines + 1 + _count(row, "rows-repeated"))
+    layout.lines, end, filled = lines[-1], 0, False
+    for cell in row:
+        positions = range(end, end := end + _count(cell, "columns-repeated"))
+        kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
+        if kind is None and formula is None:
+            continue
+        filled, layout.width = True, max(layout.width, end)
+        require_few(source, layout.filled + len(lines), lines[-1] * layout.width)
+        if (span := _count(cell, "rows-spanned")) > 1:
+            layout.merges += [(lines[0], lines[0] + span - 1, position) for position in positions]
+        if kind == "float" or formula is not None:  # a formula that failed or never ran is no empty cell
+            text = " ".join("".join(part.itertext()) for part in cell.findall(f"{_TEXT}p"))
+            text = text if kind else text or str(formula)
+            layout.shown.update(((line, position), text) for line in lines for position in positions)
+    if filled:
+        layout.filled += len(lines)
+        layout.hidden += lines if row.get(f"{_TABLE}visibility", "visible") != "visible" else ()
+
+
+def _count(element: Element, name: str) -> int:
+    return max(1, int(element.get(f"{_TABLE}number-{name}", 1)))

@@ -1,0 +1,118 @@
+"""The columns of an order sheet, under the headers that people give them."""
+
+from decomp.files.glossary import DEGREES, KILOGRAMS, PALLETS, english_words, phrase
+from decomp.files.headers import OWN, Column, find_header
+from decomp.files.source import Source
+from decomp.files.spreadsheets import grids
+from decomp.files.table import Table
+
+_KG = " ".join(KILOGRAMS)
+_WEIGHT = f"weight load {_KG}"
+_OF_WEIGHT = "of gross average order ordered shipment"
+_PALLET = "pallet pallets"
+_OF_PALLETS = "quantity total euro ordered order full required positions pcs of"
+_PARTY = "customer store site shipto"
+_OF_PLACE = "coordinate customer store site delivery wgs84 decimal " + " ".join(DEGREES).replace("°", "")
+
+WEIGHT_PATTERNS = (
+    phrase(_WEIGHT, "per pallet", also=f"{_OF_WEIGHT} pallets unit one"),
+    phrase("weight", also=f"{_OF_WEIGHT} {_KG} unit"),
+    phrase(_WEIGHT, also=f"{_OF_WEIGHT} total quantity line row pallets"),
+    phrase(_WEIGHT, "net", also=f"{_OF_WEIGHT} total per {_PALLET}"),
+)
+COUNT_PATTERNS = (
+    "(?:total )?(?:no|nombre) (?:(?:of )?(?:euro )?pallets|of pallet)|nombre pallet"
+    f"|{phrase('pallets', also=_OF_PALLETS)}|{phrase('pallet', 'quantity total ordered euro', also=_OF_PALLETS)}",
+    phrase("positions", also=f"{_OF_PALLETS} pallet no"),
+    phrase("quantity", also="total order ordered"),
+)
+COLUMNS = (
+    Column(
+        "customer",
+        ("customers", "customer name"),
+        (
+            phrase("customer", also="name nombre"),
+            phrase("store", also="name nombre"),
+            r"(?:name|nombre|company|firma|account|(?:ship|deliver) to)(?: name)?",
+            phrase("site", also="name nombre delivery"),
+        ),
+        required=False,
+        numeric=False,
+        spellchecked=False,
+    ),
+    Column(
+        "customer id",
+        (),
+        (phrase(f"{_PARTY} account", "no id"), "id|no"),
+        required=False,
+        numeric=False,
+        spellchecked=False,
+    ),
+    *(
+        Column(axis, (), (phrase(axis, also="coordinate km m mi"),), required=False, spellchecked=False)
+        for axis in "xy"
+    ),
+    *(
+        Column(name, aliases, (phrase(name, also=_OF_PLACE),), False, units=DEGREES, largest=most, spellchecked=False)
+        for name, aliases, most in (("longitude", ("lon", "long", "lng"), 180), ("latitude", ("lat",), 90))
+    ),
+    Column("weight", ("weight per pallet", "pallet weight"), WEIGHT_PATTERNS, units=KILOGRAMS),
+    Column(
+        "pallets",
+        ("pallet count", "number of pallets"),
+        COUNT_PATTERNS,
+        required=False,
+        units=PALLETS,
+        additive=True,
+    ),
+    Column(
+        "pallet id",
+        (),
+        (r"pallets? (?:no|id|label|tag)|(?:no|id) pallet|id pallets", "sscc|nve|lpn"),
+        required=False,
+        numeric=False,
+        spellchecked=False,
+    ),
+    Column("unit", (), (phrase("unit units", also="weight of measure"),), False, numeric=False, spellchecked=False),
+)
+AXES = (("x", "y"), ("longitude", "latitude"))
+NEEDED = (
+    "An order sheet needs customer, weight, and x and y or latitude and longitude; "
+    "name any other header as in columns.weight=HEADER"
+)
+
+
+def recognises(source: Source) -> bool:
+    """Two columns under their own names, or a customer and its order under any."""
+    for header in (find_header(grid, COLUMNS, {}) for grid in grids(source, head=True)):
+        names = header.names
+        if len(header.own_names) > 1 or (names & {"customer", "customer id"} and names & {"weight", "pallets"}):
+            return True
+    return False
+
+
+def axes_of(table: Table, located: bool) -> tuple[str, ...]:
+    """The columns of a place. A pair under its own names goes before one under others, such as a pallet's "Breite"."""
+    ranks = {pair: [table.heading(axis).rank for axis in pair if axis in table] for pair in AXES}
+    pairs = [pair for pair in AXES if ranks[pair] and min(ranks[pair]) <= OWN]
+    pairs = pairs or [pair for pair in AXES if len(ranks[pair]) == 2]
+    if len(pairs) > 1:
+        pairs = [pair for pair in pairs if min(ranks[pair]) < OWN]
+        if len(pairs) != 1:
+            cause = "there are both x and y, and latitude and longitude: keep one pair, or name it with columns.x="
+            table.fail(table.header_line, f"{cause} or columns.latitude=")
+    if not pairs and located:
+        pairs = [max(AXES, key=lambda pair: len(ranks[pair]))]
+    axes = pairs[0] if pairs else ()
+    for axis in (axis for pair in AXES for axis in pair if axis in table and axis not in axes):
+        table.discard(axis)
+    for axis in axes:
+        table.require(axis, advice=". Places need x and y, or latitude and longitude, or else distances=FILE")
+    if "x" in table and table.heading("x").unit != table.heading("y").unit:
+        table.fail(table.header_line, "x and y must have the same unit")
+    return axes
+
+
+def says(table: Table, column: str, *words: str) -> bool:
+    """Whether the column's header has one of these English words."""
+    return column in table and not set(words).isdisjoint(english_words(table.heading(column).text))

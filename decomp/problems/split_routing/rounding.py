@@ -1,0 +1,46 @@
+"""Distances from coordinates, with a note where their rounding is unlikely to be meant."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from decomp.files.source import Source
+from decomp.problems.distances import Matrix, Rounding, euclidean, with_rounding
+from decomp.problems.places import Place
+
+WORDS = {
+    "nearest": "rounded to whole numbers",
+    "none": "not rounded",
+    "dimacs": "cut to one decimal",
+    "up": "rounded up to whole numbers",
+    "down": "rounded down to whole numbers",
+}
+MUCH = 0.04
+"""The share of their length by which likely legs may change without a note."""
+NEIGHBOURS = 3
+_ADVICE = "rounding=none takes them as they are"
+
+
+def rounded_distances(source: Source, places: Sequence[Place], rounding: Rounding, *, chosen: bool) -> Matrix:
+    """Likely legs are those from a customer to the depot and to its nearest neighbours."""
+    exact = euclidean(places, rounded=False)
+    distances = with_rounding(exact, rounding)
+    source.understand("distances", f"straight lines, {WORDS[rounding]}")
+    if not chosen:
+        likely = np.zeros(exact.shape, dtype=bool)
+        np.put_along_axis(likely, np.argsort(exact, axis=1, kind="stable")[:, : NEIGHBOURS + 1], True, axis=1)
+        likely[:, 0] = True
+        if (change := abs(distances - exact)[likely].sum()) > MUCH * (length := exact[likely].sum()):
+            source.note(
+                f"distances are {WORDS[rounding]}, which changes likely legs by {change / length:.0%}: {_ADVICE}"
+            )
+    return distances
+
+
+def note_fractional_optimum(source: Source, comment: str) -> None:
+    """Public sets whose optima are for unrounded distances, such as CMT, have that value as their comment."""
+    if value := re.fullmatch(r"(?i)(?:.*(?:opt|best|bks|cost|value)\D{0,20})?(\d+\.\d*[1-9]\d*)\W*", comment[:500]):
+        source.note(
+            f"distances are rounded to whole numbers, but the comment's value {value[1]} is not whole: {_ADVICE}"
+        )

@@ -1,0 +1,33 @@
+"""Anneals the routes of split routing."""
+
+from collections.abc import Iterator
+
+from decomp import Deadline
+from decomp.problems.split_routing.instance import Instance
+from decomp.problems.split_routing.plan import Plan, Route
+from master.routing.annealing import Cargoes, anneal
+
+
+def annealed(instance: Instance, plan: Plan, steps: int, seed: int, deadline: Deadline) -> Iterator[Plan]:
+    """Ever shorter plans. The first may be longer than `plan`, if that uses a missing road or too many trucks."""
+    splitting = instance.rules.split_delivery
+    start = [
+        [(stop, _pieces(amount) if splitting else (amount,)) for stop, amount in zip(r.stops, r.amounts, strict=True)]
+        for r in plan.routes
+        if r.stops
+    ]
+    cargoes = Cargoes(instance.capacity, splitting, vehicles=instance.vehicles)
+    for hauls in anneal(instance.distances, cargoes, start, steps, seed, deadline):
+        routes = sorted(
+            tuple(zip(*((stop, round(sum(pieces))) for stop, pieces in haul), strict=True)) for haul in hauls
+        )
+        yield Plan(routes=tuple(Route(stops=stops, amounts=amounts) for stops, amounts in routes))
+
+
+def _pieces(amount: float) -> tuple[float, ...]:
+    """Powers of two and a rest, of which some add up to any smaller amount."""
+    pieces: list[float] = []
+    while amount > 2 ** len(pieces):
+        amount -= 2 ** len(pieces)
+        pieces.append(2 ** len(pieces))
+    return (*pieces, amount)

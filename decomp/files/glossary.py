@@ -35,7 +35,8 @@ _SPELLINGS = {
     "from": "origin source start von origine depart origen desde van",
     "to": "target end nach vers arrivee hasta naar",
     "distance": "dist entfernung distanz strecke distancia afstand",
-    "truck": "lkw fahrzeug camion vehicule vehiculo vrachtwagen voertuig",
+    "truck": "lkw fahrzeug fahrzeuge camion camions camiones vehicule vehicules vehiculo vehiculos vrachtwagen "
+    "vrachtwagens voertuig voertuigen",
     "capacity": "kapazitat capacite capacidad capaciteit",
     "product": "item article artikel produkt produit producto articulo",
     "stock": "bestand lagerbestand existencias inventario voorraad",
@@ -45,6 +46,7 @@ _SPELLINGS = {
     "dealer": "handler haendler concessionnaire concesionario distribuidor",
     "route": "tour tournee ruta",
     "days": "tage tagen jours dias dagen",
+    "day": "jour dia dag",
     "": "the de des du d del la le en in der",
 }
 ENGLISH = {word: english for english, words in _SPELLINGS.items() for word in (english, *words.split()) if word}
@@ -62,7 +64,7 @@ KILOGRAMS = _units(
 )
 PALLETS = _units((1, "pallet pallets"))
 DEGREES = _units((1, "° deg degrees grad degres grados graden n no e"), (-1, "s w"))
-DAYS = _units((1, "d day days"))
+DAYS = _units((1, "d day days tag"))
 
 
 @lru_cache(maxsize=4096)

@@ -1,35 +1,11 @@
-import functools
 import itertools
-import math
 import random
 
 import pytest
 
 import decomp
 from tests.pallets import opened
-
-
-def optimum(instance):
-    """The best route for each vector of amounts, then the best way to add such vectors up to the demand."""
-    demands = tuple(max(1, demand) for demand in instance.demands[1:])  # a visit without demand is a weightless unit
-
-    @functools.cache
-    def route(amounts):
-        split = any(0 < amount < demand for amount, demand in zip(amounts, demands, strict=True))
-        load = sum(map(min, amounts, instance.demands[1:]))
-        if load > instance.capacity or (split and not instance.rules.split_delivery):
-            return math.inf
-        orders = itertools.permutations(node for node, amount in enumerate(amounts, 1) if amount)
-        return min(sum(instance.distances[leg] for leg in itertools.pairwise((0, *stops, 0))) for stops in orders)
-
-    @functools.cache
-    def best(left):
-        parts = [
-            part for part in itertools.product(*(range(n + 1) for n in left)) if any(part) and route(part) < math.inf
-        ]
-        return min((route(p) + best(tuple(map(int.__sub__, left, p))) for p in parts), default=0)
-
-    return best(demands)
+from tests.split_deliveries import optimum
 
 
 def random_instance(seed, split):

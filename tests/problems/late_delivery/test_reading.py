@@ -1,12 +1,15 @@
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import openpyxl
 import pytest
 
+import decomp
 from decomp import InputError
 from decomp.files.source import Source
 from decomp.problems.late_delivery.reading import read
+from tests.sheets import WORKBOOKS, Sheet, Shown, written
 
 
 def loaded(path, **rules):
@@ -127,6 +130,32 @@ def test_a_workbook_as_people_keep_it(workbook):
         ],
     )
     assert loaded(untidy) == plain
+
+
+@pytest.mark.parametrize("kind", WORKBOOKS)
+def test_a_german_workbook_with_formats_filters_and_a_header_of_its_own(workbook, tmp_path, kind):
+    sheets = {
+        "Fahrzeuge": [["LKW", "Kapazität", "Oben"], ["Van", 4], ["Rigid", 3, 2.5]],
+        "Artikel": Sheet(
+            [["Artikelnummer", "Bestand", "Preis", "Größe"], ["Moped", 9, 950.5, 1], [125, 3, 1700, 1.5]], hidden=[3]
+        ),
+        "Kunden": [["Kunde", "Kredit"], ["Peña", 20000]],
+        "Händler": [["Händler", "Tour", "Kunde", "Travel"], ["Alto", "Hills", "Peña", Shown(1, '0 "Tag"', "1 Tag")]],
+        "Demand": Sheet(
+            [
+                ["Händler", "Artikel", "Menge", "Due"],
+                ["Alto", "Moped", 4, -2],
+                [None, "Moped", 9, 0],
+                [None, 125, 2, 3],
+            ],
+            hidden=[3],
+        ),
+    }
+    case = decomp.load(written(tmp_path / f"tag.{kind}", sheets), columns={"upper_deck": "Oben"})
+    assert replace(case.instance, name="day") == loaded(workbook())
+    assert "sheet 'Demand', row 3 is hidden, by a filter" in "".join(case.notes)
+    with pytest.raises(InputError, match=r"columns\.third_deck=Dach: no sheet"):
+        decomp.load(tmp_path / f"tag.{kind}", columns={"third_deck": "Dach"})
 
 
 DEMAND = ["dealer", "SKU", "units", "days until due"]

@@ -55,6 +55,12 @@ def opened(tmp_path):
             .replace("1\n-1", "2\n-1"),
             False,
         ),
+        (explicit("FULL_MATRIX", "9999 3 1 3\n-1 2 1 2\ninf"), False),
+        (explicit("FULL_MATRIX", "0 inf inf 3 0 2147483647 1 2 0"), False),
+        *((explicit(f"{side}_{way}", "3 1 2"), False) for side in ("UPPER", "LOWER") for way in ("ROW", "COL")),
+        *((explicit(layout, "0 3 1 0 2 0"), False) for layout in ("UPPER_DIAG_ROW", "LOWER_DIAG_COL")),
+        *((explicit(layout, "0 3 0 1 2 0"), False) for layout in ("LOWER_DIAG_ROW", "UPPER_DIAG_COL")),
+        (VRPLIB.replace("three", "GEOFF\nCOMMENT : see DEMAND_SECTION\nCOMMENT : EOF\nVEHICLES : 2"), False),
         (DIMACS, True),
         (
             '{"problem": "split_routing", "capacity": 10, "demands": [0, 6, 7], "places": [[0, 0], [2.5, 0], [1, 1]]}',
@@ -66,6 +72,46 @@ def test_every_format_gives_the_same_rounded_instance(opened, text, split):
     instance = opened(text).instance
     assert (instance.capacity, instance.demands, instance.rules.split_delivery) == (10, (0, 6, 7), split)
     assert instance.distances.tolist() == [[0, 3, 1], [3, 0, 2], [1, 2, 0]]
+
+
+@pytest.mark.parametrize(
+    ("layout", "entries"),
+    [
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+    ],
+)
+def test_triangles_of_four_nodes_differ(opened, layout, entries):
+    text = explicit(layout, entries).replace("DIMENSION : 3", "DIMENSION : 4").replace("3 7\n", "3 7\n4 1\n")
+    assert opened(text).instance.distances.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "option", "lengths", "noted"),
+    [
+        ("EUC_2D", "null", [3, 1], True),
+        ("EUC_2D", "nearest", [3, 1], False),
+        ("EUC_2D", "none", [2.5, 2**0.5], False),
+        ("EUC_2D", "dimacs", [2.5, 1.4], False),
+        ("EXACT_2D", "null", [2.5, 2**0.5], False),
+        ("CEIL_2D", "null", [3, 2], True),
+        ("FLOOR_2D", "null", [2, 1], True),
+    ],
+)
+def test_rounding_follows_the_option_or_else_the_file(opened, kind, option, lengths, noted):
+    case = opened(VRPLIB.replace("EUC_2D", kind), f"rounding={option}")
+    assert case.instance.distances[0, 1:] == pytest.approx(lengths)
+    assert any("rounding=none" in note for note in case.source.notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("comment", "noted"), [("524.61", True), ("Optimal value: 784", False), ("version 1.2", False)]
+)
+def test_slight_rounding_is_noted_only_if_the_files_optimum_is_not_whole(opened, comment, noted):
+    case = opened(VRPLIB.replace("2.5 0\n3 1 1", "250 0\n3 100 100").replace("TYPE : CVRP", f"COMMENT : {comment}"))
+    assert (case.instance.distances[0, 2], bool(case.source.notes)) == (141, noted)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,62 @@
+import math
+
+import pytest
+
+from decomp import InputError
+from tests.sheets import WORKBOOKS, Sheet, Shown
+
+ORDERS = "Store No,Store,weight\n,Warehouse,\n007,Alt,500\n008,Berg,600\n"
+BOTH_WAYS = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "mirrored"),
+    [
+        (",Warehouse,007,008\nWarehouse,0,1,2\n007,1,0,3\n008,2,3,0\n", False),
+        (",depot,7,8\ndepot,0,1 km,2 km\n7,1 km,0,3 km\n8,2 km,3 km,0\n", False),
+        (",,depot,Alt,Berg\n,depot,0,1,2\n,Alt,1,0,3\n,Berg,2,3,0\n", False),
+        (",depot,Alt,Berg\ndepot,0\nAlt,1,0\nBerg,2,3,0\n", True),
+        (",Berg,depot,Alt\nBerg,,2,3\ndepot,,,1\nAlt\n", True),
+        (",depot,Alt,Berg\ndepot,0,0,0\nAlt,1,0,0\nBerg,2,3,0\n", True),
+        (",depot,Alt,Berg\ndepot,-,1,2\nAlt,-,-,3\nBerg,-,-,-\n", True),
+        ("from,to,distance\ndepot,Alt,1\nBerg,depot,2\nAlt,Berg,3\nAlt,other,9\n", True),
+        ("Nach;Von;min;km\nAlt;depot;9;1\nBerg;depot;9;2\nBerg;Alt;9;3\n", True),
+        ("depot,Alt,1\ndepot,Berg,2\nAlt,Berg,3\nAlt,depot,1\nBerg,depot,2\nBerg,Alt,3\n", False),
+    ],
+)
+def test_each_layout_gives_the_same_distances(sheet, matrix, mirrored):
+    case = sheet(ORDERS, matrix=matrix)
+    assert (case.instance.distances.tolist(), "one direction only" in case.notes) == (BOTH_WAYS, mirrored)
+
+
+@pytest.mark.parametrize("entry", ["", "null", "inf", "2147483647", "1e30", "-"])
+def test_a_missing_road(sheet, entry):
+    square = f",depot,Alt,Berg\ndepot,0,1,{entry}\nAlt,1,0,3\nBerg,2,3,0\n"
+    rows = f"to,from,km\nAlt,depot,1\nBerg,depot,{entry}\ndepot,Alt,1\nBerg,Alt,3\ndepot,Berg,2\nAlt,Berg,3\n"
+    for case in (sheet(ORDERS, matrix=square), sheet(ORDERS, matrix=rows)):
+        assert case.instance.distances.tolist() == [[0, 1, math.inf], *BOTH_WAYS[1:]]
+        assert "no road from 'Warehouse' to '008'" in case.notes
+
+
+@pytest.mark.parametrize("kind", WORKBOOKS)
+def test_a_workbooks_matrix_is_read_whole(sheet, kind):
+    names = ["depot", Shown(7, "000", "007"), 8]
+    rows = [[None, *names], *([name, *row] for name, row in zip(names, BOTH_WAYS, strict=True))]
+    case = sheet(ORDERS, kind, matrix={"km": Sheet(rows, hidden=[3]), "minutes": rows})
+    assert case.instance.distances.tolist() == BOTH_WAYS and "'km' and 'minutes' both fit" in case.notes
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        (",depot,Alt,Berg\ndepot,0,1,\nAlt,1,0,\nBerg,2,3,0\n", "no road leads from the depot to '008'"),
+        (",depot,Alt,Berg\ndepot,0,1,2\nAlt,,0,\nBerg,2,3,0\n", "no road leads from '007' back to the depot"),
+        (",depot,Alt,Berg\ndepot,0,1 km,900 m\n" + "Alt,1,0,3\nBerg,2,3,0\n", "line 2, column '008'.*'m'.*'km'"),
+        (",depot,Alt,Berg\ndepot,0,1,-1\nAlt,1,0,3\nBerg,2,3,0\n", "line 2, column '008'.*negative"),
+        ("from,to,km\ndepot,Alt,1\n", "no row has a road from or to '008'"),
+        ("from,to,km\ndepot,Alt,1\ndepot,Berg,2\ndepot,Alt,4\n", "line 4.*a second, different distance"),
+    ],
+)
+def test_a_wrong_matrix_names_its_cause(sheet, matrix, message):
+    with pytest.raises(InputError, match=rf"km\.csv.*{message}"):
+        sheet(ORDERS, matrix=matrix)

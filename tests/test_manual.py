@@ -22,6 +22,17 @@ def test_the_python_pages_program_runs(tmp_path, monkeypatch):
     assert (tmp_path / "plan.json").exists()
 
 
+def test_the_order_sheet_pages_tables_give_its_summary(cli, tmp_path):
+    page = (ROOT / "docs" / "order_sheets.md").read_text(encoding="utf-8")
+    orders, _, *matrices = (re.sub(r"(?m)^\|-.*\n|^\|", "", table) for table in re.findall(r"(?m)(?:^\|.*\n)+", page))
+    (tmp_path / "orders.csv").write_text(orders)
+    assert re.search(r"```\n(orders .*?)```", page, re.DOTALL)[1] in cli("solve", tmp_path / "orders.csv").out
+    assert len(matrices) == 2
+    for matrix in matrices:
+        (tmp_path / "km.csv").write_text(matrix)
+        assert "objective  205\n" in cli("solve", tmp_path / "orders.csv", f"distances={tmp_path / 'km.csv'}").out
+
+
 def test_the_api_reference_is_current_and_each_public_name_has_a_docstring():
     script = runpy.run_path(str(ROOT / "scripts" / "api_reference.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), "run scripts/api_reference.py"

@@ -14,8 +14,8 @@ from decomp.engine.column_generation import node_solver
 from master.routing import branch_and_price, choice
 from subproblems.route_pricing.pricer import Capacities, RoutePricer
 from tests.master.pallet_routing.test_exact import agrees_with_brute_force
-from tests.master.split_routing.test_exact import optimum
 from tests.pallets import opened, random_instance
+from tests.split_deliveries import optimum
 
 UNSPLIT = ["rules.split_delivery=false", "workers=1"]
 RULES = [

@@ -31,6 +31,7 @@ columns:  # the header of a column, where the usual ones do not fit: columns.wei
   pallets: null
   pallet_id: null
   unit: null
+  weight_unit: null
 
 places: null  # generate: a TSPLIB or VRPLIB file to draw customers from; null for random places
 generator:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, Self
 
@@ -29,6 +30,16 @@ class Formatted(float):
 def label(cell: Cell) -> str:
     """A cell as text: a workbook stores the id 17 as a number."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def cell_at(cells: Sequence[Cell], position: int) -> Cell:
+    """A row ends with its last cell that is not empty."""
+    return cells[position] if position < len(cells) else ""
+
+
+def folded(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def cell_of(value: Any) -> Cell:

@@ -11,22 +11,24 @@ _SPELLINGS = {
     "site": "location stop destination place ort standort ziel lieu lugar destino ubicacion locatie bestemming",
     "name": "names nom naam namen",
     "no": "number num nr nro n nummer numero",
-    "id": "code codigo ref kennung",
-    "weight": "weights wt wgt gewicht masse mass poids peso massa",
-    "total": "totals tot gesamt gesamtes totale totaal summe sum",
+    "id": "code codigo kennung",
+    "weight": "weights wt wgt gewicht gewichts masse mass poids peso massa",
+    "total": "totals tot ges gesamt gesamtes totale totaal summe sum",
     "gross": "brutto brut bruto",
     "net": "netto neto",
-    "per": "pro je par por each",
+    "per": "pro je par por each unitaire unitario",
     "average": "avg mean",
     "unit": "uom einheit me unite unidad eenheid",
     "units": "einheiten unites unidades eenheden",
     "pallet": "palette palet pale paleta tarima skid",
-    "pallets": "plt plts pal pals pll skids paletten palettes palets pales paletas tarimas palletten",
+    "pallets": "ep plt plts pal pals pll skids paletten palettes palets pales paletas tarimas palletten",
     "euro": "eur epal",
     "positions": "spaces places spots stellplatze stellplaetze platze plaatsen",
-    "quantity": "qty qnty cnt count menge anzahl anz quantite qte nb nbre nbr cantidad cant aantal hoeveelheid",
+    "quantity": "qty qnty ct cnt count menge mengen anzahl anz quantite qte nb nbre nbr cantidad cant aantal "
+    "hoeveelheid",
     "ordered": "bestellt commandees pedidos besteld",
     "order": "auftrag auftrags commande pedido",
+    "shipment": "sendung sendungs expedition envio zending",
     "latitude": "lat lattitude latitud breite breiten breitengrad breedte breedtegraad",
     "longitude": "lon long lng longtitude longitud lange laenge langengrad laengengrad lengte lengtegraad",
     "coordinate": "coord coords koordinate coordonnee coordenada coordinaat pos position gps geo",
@@ -34,7 +36,8 @@ _SPELLINGS = {
     "y": "northing hochwert",
     "from": "origin source start von origine depart origen desde van",
     "to": "target end nach vers arrivee hasta naar",
-    "distance": "dist entfernung distanz strecke distancia afstand",
+    "distance": "distances dist entfernungen entfernung distanz strecke distancia afstand",
+    "km": "kilometer kilometers kilometre kilometres kilometros",
     "truck": "lkw fahrzeug fahrzeuge camion camions camiones vehicule vehicules vehiculo vehiculos vrachtwagen "
     "vrachtwagens voertuig voertuigen",
     "capacity": "kapazitat capacite capacidad capaciteit",
@@ -42,9 +45,10 @@ _SPELLINGS = {
     "stock": "bestand lagerbestand existencias inventario voorraad",
     "price": "preis prix precio prijs",
     "size": "grosse groesse taille tamano grootte",
-    "credit": "kredit credito krediet",
+    "credit": "kredit kreditlimit credito krediet",
     "dealer": "handler haendler concessionnaire concesionario distribuidor",
     "route": "tour tournee ruta",
+    "travel": "fahr fahrt reise",
     "days": "tage tagen jours dias dagen",
     "day": "jour dia dag",
     "": "the de des du d del la le en in der",
@@ -57,14 +61,45 @@ def _units(*groups: tuple[float, str]) -> dict[str, float]:
 
 
 KILOGRAMS = _units(
-    (1, "kg kgs kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos"),
+    (1, "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos"),
     (0.001, "g"),
-    (1000, "t to mt ton tons tonne tonnes tonnen toneladas"),
-    (0.45359237, "lb lbs pounds"),
+    (1000, "t to tn mt ton tons tonne tonnes tonnen toneladas"),
+    (0.45359237, "lb lbs lbr pounds libras"),
 )
 PALLETS = _units((1, "pallet pallets"))
 DEGREES = _units((1, "° deg degrees grad degres grados graden n no e"), (-1, "s w"))
 DAYS = _units((1, "d day days tag"))
+OTHER_UNITS = frozenset(
+    [
+        "case",
+        "cases",
+        "cs",
+        "box",
+        "boxes",
+        "carton",
+        "cartons",
+        "ctn",
+        "karton",
+        "kartons",
+        "colis",
+        "cajas",
+        "dozen",
+        "oz",
+        "stone",
+        "cwt",
+        "dt",
+        "week",
+        "weeks",
+        "woche",
+        "wochen",
+        "semaines",
+        "semanas",
+        "weken",
+        "h",
+        "hours",
+    ]
+)
+"""Units that no column converts, and that a number format must not hide."""
 
 
 @lru_cache(maxsize=4096)
@@ -76,7 +111,9 @@ def plain_words(text: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def english_words(text: str) -> tuple[str, ...]:
     """Each of "Gesamtgewicht", "TotalWeight" and "total_wt." gives "total" and "weight". An unknown word stays."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:100])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:100].replace("(s)", "s"))
+    text = re.sub(r"(?i)\b(?:ship|deliver)[ _-]?to\b", "shipto", text)
+    text = re.sub(r"(?i)\bunit[ée] de poids|\bunidad de peso", "weight unit", text)
     text = re.sub(r"#|№|\b[nN]\.? ?[°º]", " no ", text).replace("/", " per ")
     letters = (letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter))
     return tuple(part for word in re.findall(r"[^\W_]+", "".join(letters)) for part in _translated(word) if part)
@@ -102,5 +139,5 @@ def unit_of(text: str, units: dict[str, float]) -> str | None:
     """The one unit that the text after a number names, as "kg/pallet" does. None if it names anything else."""
     if (plain := text.lower().strip(" .")) in units:
         return plain
-    words = re.sub(r" per pallets?$", "", " ".join(english_words(text)))
+    words = re.sub(r" (?:per pallets?|per|gross|total)$", "", " ".join(english_words(text)))
     return words if words in units else None

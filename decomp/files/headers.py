@@ -15,7 +15,9 @@ HEADER_WITHIN = 30
 """The header is among this many first rows that are not empty."""
 MAX_COLUMNS = 200
 NAMED, OWN = -1, 0
-"""The ranks of a header that the user names, and of a column's own name or alias. Translations and patterns follow."""
+"""The ranks of a header that the user names, and of a column's own name or alias. Patterns and translations follow."""
+NONE = "none"
+"""In place of a header, it leaves an optional column out."""
 
 
 @dataclass(frozen=True)
@@ -100,18 +102,17 @@ def listed(headers: Sequence[Cell]) -> str:
     return ", ".join(names[:30]) + (f" and {len(names) - 30} more" if names[30:] else "")
 
 
-def misspelt(text: str, columns: Sequence[Column]) -> Column | None:
-    """The column whose name a header nearly spells, as "Wieght (kg)" does."""
+def misspelt(text: str, column: Column) -> bool:
+    """Whether a header nearly spells the column's name, as "Wieght (kg)" does."""
     words = plain_words(re.split(r"[(\[]", text)[0])
-    names = {column.name: column for column in columns if len(column.name.split()) == len(words)}
-    return next((names[name] for name in get_close_matches(" ".join(words), names, n=1, cutoff=0.75)), None)
+    return len(words) == len(column.name.split()) and bool(get_close_matches(" ".join(words), [column.name], 1, 0.75))
 
 
 def _heading(position: int, text: str, columns: Sequence[Column], named: Mapping[str, str]) -> Heading | None:
     """The column that a header names: "Weight (kg)", "weight_kg", "WEIGHT in kg" and "Gewicht [kg]" are alike."""
     if not text or (text[0] in "0123456789-" and not named):
         return None
-    outside, *bracketed = re.split(r"[(\[]", text, maxsplit=1)
+    outside, *bracketed = re.split(r"[(\[]", text.replace("(s)", "s"), maxsplit=1)
     whole, best = " ".join(english_words(text)), None
     for column in columns:
         if column.key in named:
@@ -154,4 +155,4 @@ def _rank(column: Column, outside: str, whole: str) -> int | None:
         for rank, pattern in enumerate(column.patterns, OWN + 1):
             if re.fullmatch(pattern, text):
                 return rank
-    return OWN + 1 + len(column.patterns) if is_name(english_words(outside)) else None
+    return OWN + 1 + len(column.patterns) if column.required and is_name(english_words(outside)) else None

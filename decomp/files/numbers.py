@@ -6,8 +6,11 @@ from functools import lru_cache
 
 from decomp.errors import InputError
 from decomp.files.cells import Cell, Formatted
-from decomp.files.glossary import unit_of
+from decomp.files.glossary import OTHER_UNITS, english_words, unit_of
 from decomp.files.schema import LARGEST
+
+SPREAD = 30
+"""A value is like others if it is within this factor of them."""
 
 _MARKS = {"point": ".", "comma": ","}
 _UNIT = re.compile(r"(.*\d) ?((?:[^\W\d]|°)\D{0,20})")
@@ -32,8 +35,17 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def values_of(cell: Cell) -> set[float]:
+    """What a cell may mean, under either decimal mark. Nothing, if it is no number."""
+    return set(readings(cell).values()) if isinstance(cell, str) else {cell}
+
+
 def is_ambiguous(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(set(readings(cell).values())) > 1
+    return len(values_of(cell)) > 1
+
+
+def is_zero(cell: Cell) -> bool:
+    return values_of(cell) == {0}
 
 
 def unit_in(cell: Cell) -> str:
@@ -64,6 +76,8 @@ class Numbers:
         """The cell's value, converted from its own unit or else `unit`. A ValueError gives the cause."""
         own = unit_in(cell) if units or isinstance(cell, str) else ""
         known = unit_of(own, units) if own else unit
+        if known is None and not isinstance(cell, str) and OTHER_UNITS.isdisjoint(english_words(own)):
+            own, known = "", unit  # a format may show any remark
         if isinstance(cell, str):
             if not readings(cell) or known is None:
                 raise ValueError(f"'{cell:.40}' is not a number" if cell else "the cell is empty")
@@ -77,6 +91,14 @@ class Numbers:
             raise ValueError(f"{value:g} is outside the range from {-largest:g} to {largest:g}")
         return value
 
+    def assumption(self, text: str) -> str:
+        """A note on how an ambiguous cell is read. It is empty if reading that cell fails."""
+        try:
+            value = self._chosen(text, LARGEST)
+        except ValueError:
+            return ""
+        return f"{text} is read as {value:g}. If that is wrong, set decimal=point or decimal=comma"
+
     def _chosen(self, text: str, largest: float) -> float:
         values = readings(text)
         possible = {value for value in values.values() if abs(value) <= largest} or {min(values.values())}
@@ -87,6 +109,14 @@ class Numbers:
         raise ValueError(f"'{text}' may be {values['.']:g} or {values[',']:g}: set decimal=point or decimal=comma")
 
 
+def like_the_others(cells: Iterable[Cell]) -> Callable[[float], bool]:
+    """Whether a value is about as large as those of the cells that are not ambiguous."""
+    plain = (values_of(cell) for cell in cells if not is_ambiguous(cell))
+    sizes = [abs(value) for values in plain for value in values if 0 < abs(value) <= LARGEST]
+    least, most = min(sizes, default=0) / SPREAD, max(sizes, default=0) * SPREAD
+    return lambda value: least <= abs(value) <= most
+
+
 def plausible_mark(cells: Iterable[Cell], plausible: Callable[[Cell, float], bool]) -> str:
     """The decimal mark under which more of the ambiguous cells have a plausible value.
 
@@ -94,10 +124,9 @@ def plausible_mark(cells: Iterable[Cell], plausible: Callable[[Cell, float], boo
     """
     votes, others = dict.fromkeys(".,", 0), []
     for cell in cells:
-        values = readings(cell) if isinstance(cell, str) else {"": cell}
         if is_ambiguous(cell):
-            for mark, value in values.items():
+            for mark, value in readings(str(cell)).items():
                 votes[mark] += plausible(cell, value)
         else:
-            others += [plausible(cell, value) for value in values.values() if value]
+            others += [plausible(cell, value) for value in values_of(cell) if value]
     return "" if votes["."] == votes[","] or (others and not any(others)) else max(votes, key=votes.__getitem__)

@@ -1,18 +1,17 @@
 """Tables with named columns, from CSV files or workbooks."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, Self
 
-from decomp.errors import InputError, suggestion
-from decomp.files.cells import Cell, Formatted, label
+from decomp.errors import InputError
+from decomp.files.cells import Cell, Formatted, cell_at, label
 from decomp.files.glossary import unit_of
 from decomp.files.grid import Grid
-from decomp.files.headers import OWN, Column, Header, Heading, find_header, first_header, listed, misspelt
-from decomp.files.numbers import Numbers, is_ambiguous, plausible_mark, readings, unit_in
+from decomp.files.headers import HEADER_WITHIN, Column, Heading, listed
+from decomp.files.numbers import Numbers, is_ambiguous, like_the_others, plausible_mark, readings, unit_in
 from decomp.files.source import Source
-from decomp.files.spreadsheets import grids
+from decomp.files.table_header import best_header, located, missing
 from decomp.files.totals import total_rows
 
 
@@ -20,7 +19,7 @@ from decomp.files.totals import total_rows
 class TableOptions:
     """What the user says of a file's tables. `headers` goes by the columns' keys.
 
-    `ids` collects how the tables show numbers that are ids, so that 123 is 00123 in all of them if it is in one.
+    `ids` collects the other spellings of ids, by column, so that 123 is 00123 in all tables if it is in one.
     """
 
     decimal: str | None = None
@@ -46,15 +45,19 @@ class Table:
     """The rows below the header that fits `columns` best, in the file or in one `sheet` of it.
 
     Rows are addressed by their line in the file. `lines` leaves out totals and hidden rows, and `all_lines` totals.
+    A reader enters in `also_used` the position of any further column that it reads.
     """
 
     def __init__(self, source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None = None):
         self._source, self._options, self._columns = source, options, {column.name: column for column in columns}
-        header = _best_header(source, columns, options, sheet)
+        header = best_header(source, columns, options.headers, sheet or options.sheet)
         self.grid = grid = header.grid
         self.header_line, self.header = grid.rows[header.row]
         self._where = "" if sheet is None else f"sheet '{sheet.sheet}': "
-        self._headings = self._located(header)
+        self.titles = [label(cell) for _, cells in grid.rows[: header.row] for cell in cells]
+        self._candidates = header.headings
+        self.also_used: set[int] = set()
+        self._headings = located(source, header, columns, options.headers)
         self._rows = {line: cells for line, cells in grid.rows[header.row + 1 :] if cells != self.header}
         self._take_units_row()
         self._numbers: dict[str, Numbers] = {}
@@ -64,8 +67,9 @@ class Table:
                 cause = f"{len(cells)} cells under a header of {len(self.header)}: is a separator inside a value?"
                 self.fail(line, cause)
         numeric = [heading.position for heading in self._headings.values() if heading.column.numeric]
-        if totals := total_rows(self._rows, numeric, grid.hidden):
-            self.note(totals, "is a total, and is not read", "are totals, and are not read")
+        names = [heading.position for heading in self._headings.values() if not heading.column.numeric]
+        totals = set(total_rows(self._rows, numeric, names, grid.hidden))
+        self.note(totals, "is a total, and is not read", "are totals, and are not read")
         self.all_lines = [line for line in self._rows if line not in totals]
         self.lines = [line for line in self.all_lines if options.hidden_rows or line not in grid.hidden]
         for name in () if source.plain_ids else self._headings:
@@ -79,11 +83,21 @@ class Table:
     @property
     def unused(self) -> list[str]:
         """The headers of the other columns."""
-        used = {heading.position for heading in self._headings.values()}
+        used = {heading.position for heading in self._headings.values()} | self.also_used
         return [label(cell) for position, cell in enumerate(self.header) if position not in used and cell != ""]
 
     def heading(self, column: str) -> Heading:
         return self._headings[column]
+
+    def above(self, column: str) -> str:
+        """The text right above the column's header."""
+        cells = next((cells for line, cells in self.grid.rows[:HEADER_WITHIN] if line == self.header_line - 1), [])
+        return label(cell_at(cells, self._headings[column].position))
+
+    def rivals(self, column: str) -> list[Heading]:
+        """The headers that fit the column too, but less surely."""
+        own = self._headings[column]
+        return [other for other in self._candidates if other.column is own.column and other.position != own.position]
 
     def discard(self, column: str) -> None:
         """Leave a column unused, although a header fits it."""
@@ -92,7 +106,7 @@ class Table:
     def require(self, *columns: str, advice: str = "") -> None:
         """One of the columns must be there."""
         if not any(name in self for name in columns):
-            self.fail(self.header_line, _missing(self._columns[columns[0]], self.header, self.unused) + advice)
+            self.fail(self.header_line, missing(self._columns[columns[0]], self.header, self.unused) + advice)
 
     def expect(self, column: str, plausible: Callable[[float], bool]) -> None:
         """What a column's values are likely to be, for where 1.200 can be read in two ways."""
@@ -101,8 +115,10 @@ class Table:
 
     def cell(self, line: int, column: str) -> Cell:
         """Empty if the table lacks the column."""
-        cells, heading = self._rows[line], self._headings.get(column)
-        return cells[heading.position] if heading is not None and heading.position < len(cells) else ""
+        return self.cell_under(line, self._headings[column]) if column in self else ""
+
+    def cell_under(self, line: int, heading: Heading) -> Cell:
+        return cell_at(self._rows[line], heading.position)
 
     def text(self, line: int, column: str) -> str:
         cell = self.cell(line, column)
@@ -144,15 +160,18 @@ class Table:
     def place(self, line: int, column: str = "") -> str:
         return self.grid.place(line, column)
 
-    def note(self, lines: Sequence[int], of_one: str, of_several: str) -> None:
+    def note(self, lines: Collection[int], of_one: str, of_several: str) -> None:
         if lines:
-            self._source.note(f"{self.grid.places(sorted(lines))} {of_several if lines[1:] else of_one}")
+            self._source.note(f"{self.grid.places(sorted(lines))} {of_several if len(lines) > 1 else of_one}")
 
     def report(self, meanings: Mapping[str, str] = {}, *, read_hidden: Sequence[int] = ()) -> None:
         """Tell the user each column's meaning, and what is left unused."""
         headings = sorted(self._headings.values(), key=lambda heading: heading.position)
         named = (f"'{h.text}' = {meanings.get(h.column.name, h.column.name)}{self._in_units(h)}" for h in headings)
         self._source.understand("columns", self._where + ", ".join(named))
+        for heading in headings:
+            if units := self._unconverted(heading):
+                self._source.note(f"{self._where}'{heading.text}' is read as it is, without regard to {listed(units)}")
         for other in self.unused:
             self._source.note(f"{self._where}the column '{other}' is not used")
         filled = {at for cells in self._rows.values() for at, cell in enumerate(cells) if cell != ""}
@@ -161,6 +180,16 @@ class Table:
         left_out = sorted(set(self.all_lines) - {*self.lines, *read_hidden})
         advice = "by a filter or by hand, and left out: hidden_rows=true reads all rows"
         self.note(left_out, f"is hidden, {advice}", f"are hidden, {advice}")
+
+    def _unconverted(self, heading: Heading) -> list[str]:
+        """What number formats say beside the units that the column knows. For a bare amount, its header counts too."""
+        column, cells = (
+            heading.column,
+            (self.cell_under(line, heading) for line in self.lines if heading.column.numeric),
+        )
+        shown = {cell.unit for cell in cells if isinstance(cell, Formatted)}
+        shown |= {heading.unit} if column.additive and not column.units else set()
+        return sorted(unit for unit in shown if unit and unit_of(unit, column.units) is None)
 
     def _in_units(self, heading: Heading) -> str:
         """The units of a column that converts any."""
@@ -177,45 +206,20 @@ class Table:
         example = next((cell for cell in cells if isinstance(cell, str) and _is_open(cell, spec.largest)), None)
         if numbers.mark or example is None:
             return numbers
-        if plausible := self._plausible.get(name, (lambda value: value % 1 == 0) if spec.additive else None):
+        usual = separator == "," and "." in example and name not in self._plausible  # as programs write numbers
+        plausible = self._plausible.get(name) or like_the_others(cells)
 
-            def test(cell: Cell, value: float) -> bool:
-                return plausible(value * spec.units.get(unit_of(unit_in(cell), spec.units) or heading.unit, 1))
+        def test(cell: Cell, value: float) -> bool:
+            unit = unit_of(unit_in(cell), spec.units) or heading.unit
+            return plausible(value * spec.units.get(unit, 1) if name in self._plausible else value)
 
-            numbers.mark = plausible_mark(cells, test)
-        reason = "which is the plausible value"
+        numbers.mark = "" if usual else plausible_mark(cells, test)
         if not numbers.mark and (name not in self._plausible or separator == ","):
             numeric = [other for other, found in self._headings.items() if found.column.numeric]
             numbers = Numbers((self.cell(line, other) for line in self.all_lines for other in numeric), separator, None)
-            reason = "as the other columns suggest" if numbers.mark else "as is usual in this kind of file"
-        if separator != "," or "," in example or numbers.mark == "," or name in self._plausible:
-            with suppress(ValueError):  # reading the cell itself will fail, and name its place
-                value = numbers.read(example, dict.fromkeys(spec.units, 1))
-                advice = "If that is wrong, set decimal=point or decimal=comma"
-                self._source.note(
-                    f"{self._where}in '{heading.text}', {example} is read as {value:g}, {reason}. {advice}"
-                )
+        if (numbers.mark == "," or not usual) and (note := numbers.assumption(example)):
+            self._source.note(f"{self._where}in '{heading.text}', {note}")
         return numbers
-
-    def _located(self, header: Header) -> dict[str, Heading]:
-        located: dict[str, Heading] = {}
-        for heading in sorted(header.headings, key=lambda heading: heading[:2]):
-            column, first = heading.column, located.setdefault(heading.column.name, heading)
-            if first is not heading and first.rank == heading.rank and (column.numeric or first.rank <= OWN):
-                cause = f"'{first.text}' and '{heading.text}' both mean {column.name}"
-                self.fail(self.header_line, f"{cause}: choose one with {column.key}=HEADER")
-        for column, text, remark in ((h.column, h.text, h.remark) for h in located.values() if h.remark):
-            known = suggestion(remark, {factor: unit for unit, factor in reversed(column.units.items())}.values())
-            cause = f"unknown unit '{remark}' in '{text}': {known}. To take it as it is, set {column.key}='{text}'"
-            self.fail(self.header_line, cause, column.name)
-        taken = {heading.position for heading in header.headings}
-        others = [label(cell) for position, cell in enumerate(self.header) if position not in taken and cell != ""]
-        for column in (column for column in self._columns.values() if column.name not in located):
-            if (given := self._options.headers.get(column.key)) and not self._where:
-                self.fail(self.header_line, f"{column.key}={given}: no such header among {listed(self.header)}")
-            if column.required or (column.spellchecked and any(misspelt(other, [column]) for other in others)):
-                self.fail(self.header_line, _missing(column, self.header, others))
-        return located
 
     def _take_units_row(self) -> None:
         """A row below the header that holds nothing but units belongs to it."""
@@ -226,47 +230,9 @@ class Table:
             del self._rows[line]
             for name, unit in units.items():
                 self._headings[name] = self._headings[name]._replace(unit=unit or self._headings[name].unit)
-                if cells[name] and self._columns[name].units and not unit:
+                if cells[name] and self._columns[name].units and not (unit or self._headings[name].unit):
                     self.fail(line, f"unknown unit '{cells[name]}'", name)
 
 
 def _is_open(cell: str, largest: float) -> bool:
     return is_ambiguous(cell) and all(abs(value) <= largest for value in readings(cell).values())
-
-
-def _missing(column: Column, header: Sequence[Cell], others: Sequence[str]) -> str:
-    if near := next((other for other in others if misspelt(other, [column])), None):
-        return f"unknown column '{near}': did you mean '{column.name}'? Rename it, or set {column.key}='{near}'"
-    return f"the column '{column.name}' is missing. The header has {listed(header)}: name one with {column.key}=HEADER"
-
-
-def _best_header(source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None) -> Header:
-    """Of the sheets that have each required column, the one with the most columns under their own names."""
-    candidates = list(grids(source)) if sheet is None else [sheet]
-    if sheet is None and options.sheet is not None:
-        titles = listed([grid.sheet for grid in candidates])
-        if not (candidates := [grid for grid in candidates if grid.sheet.casefold() == options.sheet.casefold()]):
-            source.fail(f"sheet={options.sheet}: " + (f"the visible sheets are {titles}" if titles else "no workbook"))
-    required = [column.name for column in columns if column.required]
-
-    def fit(header: Header) -> tuple[int, ...]:
-        fits = source.is_workbook and len(header.names) > 1 and header.names.issuperset(required)
-        return (1, len(header.own_names)) if fits else (0, *header.score)
-
-    ranked = sorted((find_header(grid, columns, options.headers) for grid in candidates), key=fit, reverse=True)
-    if not ranked or not ranked[0].headings:
-        needed = ", ".join(column.name for column in columns if column.required or column is columns[0])
-        cause = f"found no header with the columns {needed}"
-        if found := listed(first_header(candidates)):
-            cause += f". The table has {found}: rename them, or name each as in {columns[0].key}=HEADER"
-        source.fail(cause, "" if sheet is None else f"sheet '{sheet.sheet}'")
-    best = ranked[0]
-    for other in ranked[1:] if source.is_workbook else ():
-        titles = f"the sheets '{best.grid.sheet}' and '{other.grid.sheet}' both fit"
-        if fit(other)[0] and fit(other) == fit(best):
-            source.fail(f"{titles}: choose one with sheet=NAME")
-        if fit(other)[0]:
-            source.note(f"{titles}, and only '{best.grid.sheet}' is read. Choose another with sheet=NAME")
-        elif other.grid.rows:
-            source.note(f"the sheet '{other.grid.sheet}' is not used")
-    return best

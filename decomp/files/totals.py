@@ -4,8 +4,11 @@ import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from decomp.files.cells import Cell, label
+from decomp.files.cells import Cell, cell_at, label
 from decomp.files.numbers import readings
+
+MAX_BLOCK = 200
+"""The most rows of a subtotal."""
 
 _WORD = (
     r"(?:grand |sub ?-?|sous[- ]|eind)?(?:totals?|totaal|totale)(?: g[eé]n[eé]ral)?|sum|suma|somme"
@@ -14,33 +17,36 @@ _WORD = (
 _TOTAL = re.compile(rf"(?:{_WORD})\W*|(?:{_WORD})\W+(.+)|(.+?)\W+(?:{_WORD})\W*", re.IGNORECASE)
 
 
-def total_rows(rows: Mapping[int, Sequence[Cell]], numeric: Sequence[int], hidden: Collection[int]) -> list[int]:
+def total_rows(
+    rows: Mapping[int, Sequence[Cell]], numeric: Sequence[int], names: Sequence[int], hidden: Collection[int]
+) -> list[int]:
     """The lines that are called a total, and hold the sum of a column: since the last total, or of all rows above.
 
-    "Total Hamburg" may be a customer, so a total with a name must follow a row with that name. A plain "Total" before
-    the table's end must also leave a column empty or hold two sums. A sum may leave out the hidden rows.
+    The word counts in the columns of `names`, or in others if those are empty. "Total Hamburg" may be a customer, so a
+    total with a name must follow a row with that name. A plain "Total" before the table's end must also leave a
+    column empty or hold two sums. A sum may leave out the hidden rows.
     """
     totals: list[int] = []
     above: list[int] = []
     start, last = 0, max(rows, default=0)
     for line, cells in rows.items():
-        called = (_TOTAL.fullmatch(cell) for cell in cells if isinstance(cell, str) and len(cell) < 200 and above)
-        names = [match[1] or match[2] for match in called if match]
-        if any(name is None or name in map(label, rows[above[-1]]) for name in names):
-            blocks = [above[start:], *([above] if line == last or start == len(above) else [])]
+        texts = [cell for at in names if (cell := cell_at(cells, at)) != ""] or cells
+        called = (_TOTAL.fullmatch(cell) for cell in texts if isinstance(cell, str) and len(cell) < 200 and above)
+        of = [match[1] or match[2] for match in called if match]
+        if any(name is None or name in map(label, rows[above[-1]]) for name in of):
+            blocks = [
+                above[max(start, len(above) - MAX_BLOCK) :],
+                *([above] if line == last or start == len(above) else []),
+            ]
             blocks += [[other for other in block if other not in hidden] for block in blocks if hidden]
-            filled = [at for at in numeric if _at(cells, at) != ""]
-            sums = sum(any(_is_sum(cells[at], [_at(rows[o], at) for o in block]) for block in blocks) for at in filled)
+            filled = [at for at in numeric if cell_at(cells, at) != ""]
+            sums = sum(any(_is_sum(cells[at], [cell_at(rows[o], at) for o in b]) for b in blocks) for at in filled)
             if sums > 1 or (sums and (line == last or len(filled) < len(numeric) or len(numeric) == 1)):
                 totals.append(line)
                 start = len(above)
                 continue
         above.append(line)
     return totals
-
-
-def _at(cells: Sequence[Cell], position: int) -> Cell:
-    return cells[position] if position < len(cells) else ""
 
 
 def _is_sum(cell: Cell, parts: Sequence[Cell]) -> bool:

@@ -1,13 +1,15 @@
 """Workbooks with a table on each of several named sheets."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from decomp.files.cells import label
 from decomp.files.glossary import english_words
 from decomp.files.grid import Grid
-from decomp.files.headers import NAMED, Column
+from decomp.files.headers import NAMED, NONE, Column, find_header
 from decomp.files.source import Source
 from decomp.files.spreadsheets import grids
 from decomp.files.table import Table, TableOptions
@@ -16,7 +18,7 @@ from decomp.files.table import Table, TableOptions
 class Sheet(NamedTuple):
     """A sheet that a reader looks for. Its title may be in any case, in the singular or the plural.
 
-    Other sheets refer to the rows of a `reference` sheet, so its hidden rows are read too.
+    Other sheets refer to the rows of a `reference` sheet by its first column, so its hidden rows are read too.
     """
 
     columns: Sequence[Column]
@@ -28,7 +30,7 @@ def _stem(title: str) -> str:
     return "".join(re.findall(r"[^\W\d_]+", title.lower())).removesuffix("s")
 
 
-def titled(source: Source, sheets: Mapping[str, Sheet]) -> dict[str, list[Grid]]:
+def titled(source: Source, sheets: Mapping[str, Sheet], *, translate: bool = True) -> dict[str, list[Grid]]:
     """The visible sheets under each name. Digits and punctuation do not count, so a copy "Demand (2)" is among them.
 
     A translated title counts only where no sheet has the English one.
@@ -41,7 +43,7 @@ def titled(source: Source, sheets: Mapping[str, Sheet]) -> dict[str, list[Grid]]
             found.setdefault(name, []).append(grid)
         elif name := names.get(_stem("".join(english_words(grid.sheet)))):
             translated.setdefault(name, []).append(grid)
-    return translated | found
+    return translated | found if translate else found
 
 
 def read_tables(source: Source, sheets: Mapping[str, Sheet], options: TableOptions) -> dict[str, Table]:
@@ -58,18 +60,38 @@ def read_tables(source: Source, sheets: Mapping[str, Sheet], options: TableOptio
             source.fail(f"the sheets '{first}' and '{second}' both mean {name}: keep or show only one")
     for title in others:
         source.note(f"the sheet {title} is not used")
-    tables, named = {}, set()
+    named = {name: _named_in(found[name][0], sheet, options) for name, sheet in sheets.items()}
+    for key in sorted(options.headers.keys() - {key for headers in named.values() for key in headers}):
+        source.fail(f"{key}={options.headers[key]}: no sheet with that column has such a header")
+    tables = {}
     for name, sheet in sheets.items():
-        grid, own = found[name][0], replace(options, hidden_rows=options.hidden_rows or sheet.reference)
+        grid, hidden_rows = found[name][0], options.hidden_rows or sheet.reference
+        own = replace(options, hidden_rows=hidden_rows, headers=named[name])
         tables[name] = table = Table(source, sheet.columns, own, grid)
+        if sheet.reference:
+            _enter_names(table, sheet.columns[0].name, options)
         table.report()
-        named |= {c.key for c in sheet.columns if c.name in table and table.heading(c.name).rank == NAMED}
         if not table.lines:
             source.note(f"the sheet '{grid.sheet}' has no rows below its header")
         if sheet.reference and not options.hidden_rows:
             hidden = sorted(grid.hidden.intersection(table.lines))
             reason = "since other sheets may refer to"
             table.note(hidden, f"is hidden, but read, {reason} it", f"are hidden, but read, {reason} them")
-    for key in sorted(options.headers.keys() - named):
-        source.fail(f"{key}={options.headers[key]}: no sheet with that column has such a header")
     return tables
+
+
+def _named_in(grid: Grid, sheet: Sheet, options: TableOptions) -> dict[str, str]:
+    """The user's headers that this sheet has. Another sheet may call the same column otherwise."""
+    keys = {h.column.key for h in find_header(grid, sheet.columns, options.headers).headings if h.rank == NAMED}
+    return {key: text for key, text in options.headers.items() if key in keys or text == NONE}
+
+
+def _enter_names(table: Table, column: str, options: TableOptions) -> None:
+    """Where a sheet has a name beside each id, the others may use either."""
+    ids = {table.text(line, column) for line in table.lines}
+    for rival in table.rivals(column):
+        names = {line: label(table.cell_under(line, rival)) for line in table.lines}
+        table.also_used.add(rival.position)
+        counts = Counter(names.values())
+        unique = {line: name for line, name in names.items() if name and counts[name] == 1 and name not in ids}
+        options.ids.update({(column, name): table.text(line, column) for line, name in unique.items()})

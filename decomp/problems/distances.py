@@ -53,13 +53,21 @@ def great_circle(places: Sequence[Place]) -> Matrix:
     return distances
 
 
-def from_entries(source: Source, rows: Sequence[Sequence[float | None]]) -> Matrix:
-    """A triangle without any road mirrors the other: as it is, no truck could come back."""
+def from_entries(source: Source, rows: Sequence[Sequence[float | None]], *, zeros_fill: bool = False) -> Matrix:
+    """A triangle without any road mirrors the other: as it is, no truck could come back.
+
+    So does a triangle of three or more zeros, where `zeros_fill` in for what the file leaves out. Else it gets a note.
+    """
     distances: Matrix = np.array(rows, dtype=float)
-    distances[np.isnan(distances)] = math.inf
-    if len(distances) > 1 and any(not np.triu(np.isfinite(side), 1).any() for side in (distances, distances.T)):
-        source.note("one triangle of the matrix is empty, so each way back is taken to be as long")
-        distances = np.minimum(distances, distances.T)
+    distances[np.isnan(distances) | (distances >= NO_ROAD)] = math.inf
+    upper = np.triu_indices(len(distances), 1)
+    for side in (distances, distances.T) if len(distances) > 1 else ():
+        zeros = len(distances) > 2 and not side[upper].any() and side.T[upper].any()
+        if np.isinf(side[upper]).all() or (zeros and zeros_fill):
+            source.note("one triangle of the matrix is empty, so each way back is taken to be as long")
+            side[upper] = side.T[upper]
+        elif zeros:
+            source.note("one triangle of the matrix is all 0, so those legs are free. Make it null to mirror the other")
     return distances
 
 
@@ -71,10 +79,11 @@ def check_roads(source: Source, distances: Matrix, names: Sequence[str], file: o
     where = "" if file is None else f"in {file}, "
     if not len(missing := np.argwhere(np.isinf(distances))):
         return
+    hint = "" if file is None else ". A table is mirrored only if it gives no way back at all"
     for matrix, cause in ((distances, "from the depot to {}"), (distances.T, "from {} back to the depot")):
         if cut_off := [names[node] for node in np.flatnonzero(np.isinf(shortest_ways(matrix))).tolist()]:
             source.fail(
-                f"{where}no road leads {cause.replace('{}', listed(cut_off))}, not even through other customers"
+                f"{where}no road leads {cause.replace('{}', listed(cut_off))}, not even through other customers{hint}"
             )
     origin, target = missing[0]
     others = f", nor for {len(missing) - 1:,} more of the legs" if missing[1:].size else ""

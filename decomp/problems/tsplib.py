@@ -10,6 +10,7 @@ from decomp.files.schema import LARGEST, NO_ROAD
 from decomp.files.source import Source
 
 _TEXT = re.compile(r"\s*(NAME|COMMENT)\s*:(.*)", re.IGNORECASE)
+_MATRIX = re.compile(r"\s*EDGE_WEIGHT_SECTION\s*:?(.*)", re.IGNORECASE)
 _SECTION = re.compile(r"\s*(\w+_SECTION|EOF)\s*:?\s*", re.IGNORECASE)
 _TRIANGLE = re.compile(r"(UPPER|LOWER)_(DIAG_)?(ROW|COL)")
 
@@ -27,16 +28,15 @@ def read_vrplib(source: Source, max_nodes: int = 100_000) -> dict[str, Any]:
     for line, text in enumerate(source.text.split("\n"), 1):
         if not text.strip() or text.lstrip().startswith("#"):
             continue
-        if free := _TEXT.fullmatch(text):
+        if entries := _MATRIX.fullmatch(text):
+            section, own["edge_weight"] = "EDGE_WEIGHT_SECTION", [(line, entries[1])]
+        elif free := _TEXT.fullmatch(text):
             own[free[1].lower()] = f"{own.get(free[1].lower(), '')} {free[2]}".strip()
         elif keyword := _SECTION.fullmatch(text):
             section, node = keyword[1].upper(), 0
             if section == "EOF":
                 break
-            if section == "EDGE_WEIGHT_SECTION":
-                own.setdefault("edge_weight", [])
-            else:
-                rest.append(section)
+            rest.append(section)
         elif section == "EDGE_WEIGHT_SECTION" and ":" not in text:
             own["edge_weight"].append((line, text))
         else:

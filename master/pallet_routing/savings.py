@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from itertools import zip_longest
 
-from decomp import Run
+from decomp import Deadline, Run
 from decomp.problems.pallet_routing.instance import Instance
+from decomp.problems.pallet_routing.plan import Plan
 from master.notes import note_heuristic
 from master.pallet_routing.annealing import annealed
 from master.pallet_routing.trips import orders_of, plan_of
-from master.routing.annealing import REPAIR_STEPS
-from master.routing.roads import drivable
+from master.routing.roads import drivable, repair
 from master.routing.savings import merge_by_savings
 from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Orders, Trip
@@ -60,9 +60,11 @@ def _repair(instance: Instance, orders: Orders, trips: list[Trip], run: Run) -> 
     if run.done or any(len(load) > bay.places or sum(load) > bay.max_weight for load in loads):
         return
     start = [list(zip(trip.stops, trip.cargo, strict=True)) for trip in trips]
-    steps, deadline = REPAIR_STEPS * len(instance.customers), run.deadline.within(0.5 * run.deadline.remaining)
-    if repaired := next(annealed(instance, orders, run, start, steps, run.seed, deadline), None):
-        run.offer(plan_of(instance, repaired))
+
+    def plans(steps: int, seed: int, deadline: Deadline) -> Iterator[Plan]:
+        return (plan_of(instance, found) for found in annealed(instance, orders, run, start, steps, seed, deadline))
+
+    repair(run, len(instance.customers), plans)
 
 
 def _merged(instance: Instance, direct: list[Trip], pack: Packer, run: Run) -> list[Trip]:

@@ -20,8 +20,6 @@ LEVELS = 200
 """How many temperatures a run goes through."""
 HOT, COLD = 0.4, 0.01
 """The first and the last temperature, as shares of the start's mean leg."""
-REPAIR_STEPS = 1000
-"""Steps for each customer, within which a start that breaks a rule must be repaired."""
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,17 @@
 """Clarke-Wright savings. A demand is split only where it fills whole trucks.
 
-If the merged routes use a missing road or too many trucks, annealing repairs them.
+If the merged routes take too many trucks, more demands are split. Failing that, annealing repairs them.
 """
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 from decomp import Run
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan, Route
 from master.notes import note_heuristic
-from master.routing.annealing import REPAIR_STEPS
-from master.routing.roads import drivable
+from master.routing.roads import drivable, repair
 from master.routing.savings import merge_by_savings
 from master.split_routing.annealing import annealed
 from subproblems.delivery_flow import Delivery
@@ -47,6 +47,21 @@ def start(instance: Instance, run: Run) -> None:
     if instance.vehicles is not None and instance.vehicles * instance.capacity < sum(instance.demands):
         run.prove(math.inf)
     elif not offer(merged) and not run.done:
-        steps, deadline = REPAIR_STEPS * len(rests), run.deadline.within(0.3 * run.deadline.remaining)
-        if repaired := next(annealed(instance, plan_of(merged), steps, run.seed, deadline), None):
-            run.offer(repaired)
+        if instance.rules.split_delivery and len(merged) > (instance.vehicles or math.inf):
+            merged = _filled(instance, merged)
+        if not offer(merged):
+            repair(run, len(rests), partial(annealed, instance, plan_of(merged)))
+
+
+def _filled(instance: Instance, routes: list[Delivery]) -> list[Delivery]:
+    """The fewest trucks: each is filled along the routes, and the next goes on where it ends."""
+    loads: list[dict[int, int]] = [{}]
+    room = instance.capacity
+    for stop in dict.fromkeys(stop for route in routes for stop in route.stops):
+        left = instance.demands[stop]
+        while left > room:
+            loads[-1] |= {stop: room} if room else {}
+            loads.append({})
+            left, room = left - room, instance.capacity
+        loads[-1][stop], room = left, room - left
+    return [Delivery(tuple(load), tuple(load.values())) for load in loads]

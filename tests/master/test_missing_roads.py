@@ -84,6 +84,20 @@ def test_the_heuristic_repairs_its_routes_and_the_picture_needs_no_places(solved
     assert result["status"] == "feasible" and (tmp_path / "plan.png").exists()
 
 
+def test_with_splits_the_fewest_trucks_always_get_a_plan(solved):
+    draw = random.Random(0)
+    demands = [0, *(draw.randint(51, 99) for _ in range(150))]
+    instance = {"problem": "split_routing", "capacity": 100, "demands": demands, "vehicles": -(-sum(demands) // 100)}
+    places = [[draw.randint(0, 999), draw.randint(0, 999)] for _ in demands]
+    assert solved(instance | {"places": places}, "method=savings")["status"] == "feasible"
+
+
+def test_a_triangle_of_zeros_in_json_is_kept_with_a_note(solved):
+    distances = [[0, 1, 2], [0, 0, 3], [0, 0, 0]]
+    result = solved({"problem": "split_routing", "capacity": 9, "demands": [0, 1, 1], "distances": distances})
+    assert result["objective"] == 2 and "all 0" in result["notes"][0]
+
+
 def test_too_few_trucks_are_named(solved):
     result = solved(
         {"problem": "split_routing", "capacity": 4, "demands": [0, 9], "places": [[0, 0], [9, 0]], "vehicles": 2}

@@ -17,7 +17,9 @@ def _name(kind: str, *aliases: str, own: bool = False, required: bool = True) ->
     nouns = f"(?:{'|'.join((kind, *aliases))})"
     ids, names = (f"{nouns} {word}" + (f"|{word}" if own else "") for word in ("id", "name"))
     patterns = (f"{nouns}s?", ids, names, f"{nouns} no|no {nouns}")
-    return Column(kind, (f"{kind}s",), patterns, required=required, numeric=False)
+    if not required:  # so that no other column is taken for it
+        return Column(kind, (f"{kind}s", f"{kind} id", f"{kind} name"), required=False, numeric=False)
+    return Column(kind, (f"{kind}s",), patterns, numeric=False)
 
 
 def _deck(number: int, *aliases: str) -> Column:
@@ -28,7 +30,12 @@ def _deck(number: int, *aliases: str) -> Column:
 
 SHEETS = {
     "trucks": Sheet(
-        [_name("truck", "vehicle", own=True), _deck(1, "lower", "capacity"), _deck(2, "upper"), _deck(3)],
+        [
+            _name("truck", "vehicle", own=True),
+            _deck(1, "lower", "capacity", "unterdeck"),
+            _deck(2, "upper", "top deck", "oberdeck"),
+            _deck(3),
+        ],
         ("vehicles", "fleet"),
     ),
     "SKUs": Sheet(
@@ -42,7 +49,10 @@ SHEETS = {
         reference=True,
     ),
     "customers": Sheet(
-        [_name("customer", own=True), Column("credit", ("credit limit", "credit line", "max debt"), largest=1e12)],
+        [
+            _name("customer", own=True),
+            Column("credit", ("credit limit", "credit line", "max debt"), largest=1e12, additive=True),
+        ],
         reference=True,
     ),
     "dealers": Sheet(
@@ -70,12 +80,14 @@ NEEDED = "A workbook of late deliveries needs the sheets " + ", ".join(SHEETS)
 
 
 def recognises(source: Source) -> bool:
-    found = titled(source, SHEETS)
-    return len(found) >= (2 if "dealers" in found else 4)
+    english, found = titled(source, SHEETS, translate=False), titled(source, SHEETS)
+    return len(english) >= (2 if "dealers" in english else 4) or (len(found) >= 4 and "dealers" in found)
 
 
 def read(source: Source, entries: Entries, options: TableOptions) -> None:
     trucks, skus, customers, dealers, demand = read_tables(source, SHEETS, options).values()
+    for table, column in ((skus, "stock"), (demand, "units")):
+        table.expect(column, lambda value: value % 1 == 0)
     for line in trucks.lines:
         entries.truck(partial(trucks.place, line), trucks.text(line, "truck"), _decks(trucks, line))
     for line in skus.lines:

@@ -1,18 +1,20 @@
 """Reads an order sheet: a row for the depot, and rows of pallets for the customers."""
 
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from decomp.errors import suggestion
+from decomp.files.cells import folded
 from decomp.files.glossary import english_words
-from decomp.files.headers import NAMED, OWN, listed
+from decomp.files.headers import OWN, listed
 from decomp.files.source import Source
 from decomp.files.table import Table, TableOptions
 from decomp.problems.pallet_routing.instance import DEPOT, MAX_CUSTOMERS, MAX_PALLETS
 from decomp.problems.pallet_routing.sheet_columns import COLUMNS, axes_of
 from decomp.problems.pallet_routing.sheet_loads import Loads, Weight
+from decomp.problems.pallet_routing.sheet_totals import unnamed_total
 from decomp.problems.places import Place
 
 _DEPOT_WORD = re.compile(r"\b(?:\w*depot|warehouse|dc|hub|\w*lager|entrepot|almacen|deposito|magazijn|distribution)\b")
@@ -30,7 +32,7 @@ class Site:
     pallet_ids: list[str] = field(default_factory=list)
 
     def is_called(self, name: str) -> bool:
-        return _folded(name) in (_folded(self.id), _folded(self.alias))
+        return folded(name) in (folded(self.id), folded(self.alias))
 
 
 class OrderSheet:
@@ -70,24 +72,32 @@ class OrderSheet:
     def _name_columns(self) -> tuple[str, str]:
         """The column that tells customers apart, and the other one.
 
-        That is the id, but for a bare "ID" or "No", which may count rows or orders, and for a number beside a column
-        that is called "customer". These serve only where one name stands for several places.
+        That is the one that never stands for two places. If neither does, it is the id, except for a bare "ID" or "No",
+        which may count rows, and beside a column called "customer". Without places, the other column serves.
         """
         table, by_name, by_id = self._table, ("customer", "customer id"), ("customer id", "customer")
         if "customer" not in table or "customer id" not in table:
             return by_name if "customer" in table else by_id
-        name, number = (table.heading(column) for column in by_name)
-        specific = number.rank == NAMED or len(english_words(number.text)) > 1
-        if specific and (number.rank <= OWN or name.rank > OWN):
+        name, number = (table.heading(column).rank for column in by_name)
+        specific = number <= OWN + 1
+
+        def varies(column: str, *others: str) -> bool:
+            rows = {tuple(folded(table.text(line, key)) for key in (column, *others)) for line in table.lines}
+            filled = [row[0] for row in rows if all(row)]
+            return len(filled) > len(set(filled))
+
+        if number <= OWN:
+            if not self._axes and varies(*by_id):
+                self._source.note("some ids have several names, and each id is read as one customer")
             return by_id
-        marks = self._axes or (("customer id",) if specific else ())
-        rows = [[table.text(line, column) for column in (*by_name, *marks)] for line in table.lines]
-        places = {(row[0], *row[2:]) for row in rows if row[0] and all(row[1:])}
-        if len(places) > len({place[0] for place in places}):
-            return by_id
-        if not specific:
+        if varies("customer id", *(self._axes or ["customer"])):
             table.discard("customer id")
-        return by_name
+            return by_name
+        if varies("customer", *self._axes) if self._axes else specific and varies(*by_name):
+            return by_id
+        if not specific or varies(*by_name):
+            table.discard("customer id")
+        return by_id if "customer id" in table and name > OWN else by_name
 
     def _rows_by_site(self) -> list[Site]:
         """A row without a name belongs to the row above it."""
@@ -96,18 +106,18 @@ class OrderSheet:
         for line in table.all_lines:
             name, alias = table.text(line, self._key), table.text(line, self._second)
             if not name and alias:
-                if len(known := aliases.get(_folded(alias), [])) > 1 and site not in known:
+                if len(known := aliases.get(folded(alias), [])) > 1 and site not in known:
                     table.fail(line, f"the cell is empty, and '{alias}' may mean several customers", self._key)
                 name = site.id if site is not None and site in known else known[0].id if known else alias
             if name:
                 name = DEPOT if name.casefold() == DEPOT else name
-                site = sites.setdefault(_folded(name), Site(name))
+                site = sites.setdefault(folded(name), Site(name))
                 if site.id != name and line in self._visible:
                     cause = f"is '{name}' the '{site.id}' of line {site.lines[0]}? Spell them alike, or apart"
                     table.fail(line, cause, self._key)
                 if alias and not site.alias:
                     site.alias = alias
-                    aliases.setdefault(_folded(alias), []).append(site)
+                    aliases.setdefault(folded(alias), []).append(site)
             elif self._loads.orders_nothing(line) and not any(table.text(line, axis) for axis in self._axes):
                 unnamed.append(line)
                 continue
@@ -128,11 +138,14 @@ class OrderSheet:
         if not found:
             found = [site for site in self._sites if all(map(self._loads.orders_nothing, site.lines))]
             found = [s for s in found if any(table.text(line, a) for line in s.lines for a in self._axes)] or found
-            found = [s for s in found if _DEPOT_WORD.search(" ".join(english_words(f"{s.id} {s.alias}")))] or found
+            called = [s for s in found if _DEPOT_WORD.search(" ".join(english_words(f"{s.id} {s.alias}")))]
+            empty = [s for s in found if not any(table.text(s.lines[0], column) for column in ("weight", "pallets"))]
+            found = called if called and (not empty or set(called) <= set(empty)) else found
             if len(found) == 1:
                 self._source.note(f"'{found[0].id}' has no order, and is taken as the depot. Else set depot=NAME")
         if not found:
-            self._source.fail("no row has the customer 'depot', and each has an order: add one with the depot's place")
+            cause = "no row has the customer 'depot', and none is without a weight and a count"
+            self._source.fail(f"{cause}: add one with the depot's place, or set depot=NAME")
         if found[1:]:
             self._source.fail(f"the depot may be any of {listed([site.id for site in found])}: set depot=NAME")
         for line in found[0].lines:
@@ -145,11 +158,10 @@ class OrderSheet:
     def _orders(self) -> list[Site]:
         table, customers, read, carried, total = self._table, [], list[int](), [], 0
         owner = {line: site for site in self._sites if site is not self.depot for line in site.lines}
+        owner.pop(self._total(owner) or 0, None)
         for line in filter(owner.__contains__, table.lines):
             site, unnamed = owner[line], not self._has_name(line)
             if self._loads.orders_nothing(line) and ("pallets" in table or self._is_title(site, line)):
-                continue
-            if unnamed and self._is_total(line, site, read):
                 continue
             count, weight = self._loads.read(line, site.id)
             if (total := total + count) > MAX_PALLETS:
@@ -183,18 +195,15 @@ class OrderSheet:
             return not self._has_name(later[0])
         return site.lines == [line] and self._located and not any(table.text(line, axis) for axis in self._axes)
 
-    def _is_total(self, line: int, site: Site, read: list[int]) -> bool:
-        """Whether a row without a name adds up the whole sheet. One that adds up its customer's rows is ambiguous."""
-        table = self._table
-        whole = self._loads.is_sum(line, read) if line == table.lines[-1] else 0
-        if whole and whole + len(read) // 4 > 1 and read[0] not in site.lines:
-            table.note([line], "is a total, and is not read", "")
-            site.lines.remove(line)
-            return True
-        if whole or self._loads.is_sum(line, site.lines[: site.lines.index(line)]):
-            cause = "the cell is empty, and the row is the sum of those above: enter its customer, or else 'Total'"
-            table.fail(line, cause, self._key)
-        return False
+    def _total(self, owner: dict[int, Site]) -> int | None:
+        """The line of a total without a name."""
+        orders = [line for line in self._table.all_lines if line in owner and not self._loads.orders_nothing(line)]
+        blocks = [list(lines) for _, lines in groupby(orders, owner.get)]
+        unnamed = {line for line in orders if line in self._visible and not self._has_name(line)}
+        if (line_of_total := unnamed_total(self._table, blocks, unnamed, self._key)) is not None:
+            self._table.note([line_of_total], "is a total, and is not read", "")
+            owner[line_of_total].lines.remove(line_of_total)
+        return line_of_total
 
     def _place(self, site: Site) -> None:
         """A hidden row counts only where no other tells the place."""
@@ -204,7 +213,8 @@ class OrderSheet:
                 place = (table.number(line, axes[0]), table.number(line, axes[1]))
                 if site.place not in (None, place):
                     self._require_name(line)
-                    table.fail(line, f"'{site.id}' is in two places: here at {place}, and before at {site.place}")
+                    cause = f"'{site.id}' is in two places: here at {place}, and before at {site.place}"
+                    table.fail(line, f"{cause}. If another column tells them apart, set columns.customer_id=HEADER")
                 site.place = place
         if self._located and site.place is None:
             table.fail(site.lines[0], f"'{site.id}' has no coordinates", axes[0])
@@ -216,7 +226,3 @@ class OrderSheet:
         """For a row that cannot belong to the one above it."""
         if not self._has_name(line):
             self._table.fail(line, "the cell is empty", self._key)
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")

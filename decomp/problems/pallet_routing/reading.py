@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from importlib import resources
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 import yaml
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from decomp.files.matrix import read_matrix
 from decomp.files.schema import Id, Number, Positive, Schema, parse, require_unique
@@ -30,6 +30,13 @@ Distances = tuple[Matrix, str]
 class SheetOptions(Schema):
     depot: str | None
     weight: Weight | None
+
+    @field_validator("weight", mode="before")
+    @classmethod
+    def _no_header(cls, weight: Any) -> Any:
+        if weight not in (None, *get_args(Weight)):
+            raise ValueError("should be per_pallet or total (columns.weight= names a header)")
+        return weight
 
 
 class Vehicle(Schema):

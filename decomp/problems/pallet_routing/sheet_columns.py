@@ -2,28 +2,30 @@
 
 from decomp.files.glossary import DEGREES, KILOGRAMS, PALLETS, english_words, phrase
 from decomp.files.headers import OWN, Column, find_header
+from decomp.files.numbers import values_of
 from decomp.files.source import Source
 from decomp.files.spreadsheets import grids
 from decomp.files.table import Table
 
 _KG = " ".join(KILOGRAMS)
 _WEIGHT = f"weight load {_KG}"
-_OF_WEIGHT = "of gross average order ordered shipment"
-_PALLET = "pallet pallets"
-_OF_PALLETS = "quantity total euro ordered order full required positions pcs of"
-_PARTY = "customer store site shipto"
-_OF_PLACE = "coordinate customer store site delivery wgs84 decimal " + " ".join(DEGREES).replace("°", "")
+_OF_WEIGHT = "of gross average ordered"
+_OF_PALLETS = "quantity total euro ordered order required positions pcs of"
+_OF_PLACE = "coordinate customer store site shipto delivery wgs84 decimal " + " ".join(DEGREES).replace("°", "")
 
 WEIGHT_PATTERNS = (
-    phrase(_WEIGHT, "per pallet", also=f"{_OF_WEIGHT} pallets unit one"),
-    phrase("weight", also=f"{_OF_WEIGHT} {_KG} unit"),
-    phrase(_WEIGHT, also=f"{_OF_WEIGHT} total quantity line row pallets"),
-    phrase(_WEIGHT, "net", also=f"{_OF_WEIGHT} total per {_PALLET}"),
+    phrase(_WEIGHT, "per pallet", also=f"{_OF_WEIGHT} pallets one")
+    + "|"
+    + phrase(_WEIGHT, "per", "pallet", also="total"),
+    phrase("weight", also=f"{_OF_WEIGHT} {_KG}"),
+    phrase(_WEIGHT, also=f"{_OF_WEIGHT} total all quantity per order shipment line row pallets"),
+    phrase(_WEIGHT, "net unit", also=f"{_OF_WEIGHT} total per pallet pallets"),
 )
 COUNT_PATTERNS = (
     "(?:total )?(?:no|nombre) (?:(?:of )?(?:euro )?pallets|of pallet)|nombre pallet"
     f"|{phrase('pallets', also=_OF_PALLETS)}|{phrase('pallet', 'quantity total ordered euro', also=_OF_PALLETS)}",
-    phrase("positions", also=f"{_OF_PALLETS} pallet no"),
+    r"(?!per |weight )\w+ pallets",
+    phrase("positions", also=f"{_OF_PALLETS} pallet no") + "|handling units|ladeeinheiten",
     phrase("quantity", also="total order ordered"),
 )
 COLUMNS = (
@@ -33,7 +35,7 @@ COLUMNS = (
         (
             phrase("customer", also="name nombre"),
             phrase("store", also="name nombre"),
-            r"(?:name|nombre|company|firma|account|(?:ship|deliver) to)(?: name)?",
+            r"(?:name|nombre|company|firma|account|shipto)(?: name| 1)?",
             phrase("site", also="name nombre delivery"),
         ),
         required=False,
@@ -43,7 +45,7 @@ COLUMNS = (
     Column(
         "customer id",
         (),
-        (phrase(f"{_PARTY} account", "no id"), "id|no"),
+        (phrase("customer store shipto account", "no id"), phrase("no id", also="site")),
         required=False,
         numeric=False,
         spellchecked=False,
@@ -73,7 +75,13 @@ COLUMNS = (
         numeric=False,
         spellchecked=False,
     ),
-    Column("unit", (), (phrase("unit units", also="weight of measure"),), False, numeric=False, spellchecked=False),
+    *(
+        Column(name, (), (pattern,), required=False, numeric=False, spellchecked=False)
+        for name, pattern in (
+            ("unit", "(?:quantity )?unit|unit of measure"),
+            ("weight unit", "weight unit|unit of weight"),
+        )
+    ),
 )
 AXES = (("x", "y"), ("longitude", "latitude"))
 NEEDED = (
@@ -96,6 +104,9 @@ def axes_of(table: Table, located: bool) -> tuple[str, ...]:
     ranks = {pair: [table.heading(axis).rank for axis in pair if axis in table] for pair in AXES}
     pairs = [pair for pair in AXES if ranks[pair] and min(ranks[pair]) <= OWN]
     pairs = pairs or [pair for pair in AXES if len(ranks[pair]) == 2]
+    if not located and pairs == [AXES[1]] and min(ranks[AXES[1]]) > OWN:  # they would serve only the picture
+        cells = (table.cell(line, "latitude") for line in table.lines)
+        pairs = [] if any(min(map(abs, values_of(cell)), default=0) > 90 for cell in cells) else pairs
     if len(pairs) > 1:
         pairs = [pair for pair in pairs if min(ranks[pair]) < OWN]
         if len(pairs) != 1:

@@ -1,12 +1,14 @@
 """The pallets that the rows of an order sheet order: their number, and the weight of each."""
 
+import math
+from itertools import product
 from statistics import correlation
 from typing import Literal
 
 from decomp.files.cells import label
-from decomp.files.glossary import KILOGRAMS, PALLETS, unit_of
-from decomp.files.headers import NAMED
-from decomp.files.numbers import readings
+from decomp.files.glossary import KILOGRAMS, PALLETS, english_words, unit_of
+from decomp.files.headers import NAMED, OWN, Heading
+from decomp.files.numbers import is_zero, values_of
 from decomp.files.source import Source
 from decomp.files.table import Table
 from decomp.problems.pallet_routing.sheet_columns import says
@@ -15,33 +17,32 @@ Weight = Literal["per_pallet", "total"]
 
 USUAL = (20, 2500)
 """The kilograms of a pallet, with its own wood. Others are read too, but with a note."""
-USUAL_TOTAL = (100, 100_000)
+USUAL_TOTAL = (50, 60_000)
 _ADVICE = "If each weight is its row's total, and not per pallet, set weight=total"
 
 
 class Loads:
-    """`weight` is the user's word on the weight column. Without it, the header tells."""
+    """`weight` is the user's word on the weight column. Without it, the header tells, or a second column of weights."""
 
     def __init__(self, source: Source, table: Table, weight: Weight | None, payload: float) -> None:
         self._source, self._table, self._payload = source, table, payload
-        stated = says(table, "weight", "per", "pallet", "unit", "average")
-        in_header = says(table, "weight", "total", "quantity", "order", "shipment", "line", "row")
-        self.total = weight == "total" or (weight is None and in_header and not stated)
-        self._assumed = weight is None and not stated and not in_header
-        self._confirmed = weight is not None
-        least, most = USUAL_TOTAL if self.total else (USUAL[0], 2 * USUAL[1])
-        table.expect("weight", lambda value: least <= value <= most)
-        self._vague = "pallets" in table and not says(table, "pallets", "pallet", "pallets")
-        self._vague = self._vague and table.heading("pallets").rank != NAMED
         self._rows: dict[int, tuple[int, float]] = {}
         self._uncounted: list[int] = []
-        if "unit" in table and not self._vague and not any(self._weight_unit(line) for line in table.lines):
-            table.discard("unit")
+        self._confirmed = weight is not None
+        self._kind = weight or _kind_of(table.heading("weight").text) or self._kind_by_rival()
+        self.total = self._kind == "total"
+        least, most = USUAL_TOTAL if self.total else (USUAL[0], 2 * USUAL[1])
+        table.expect("weight", lambda value: least <= value <= most)
+        table.expect("pallets", lambda value: value % 1 == 0 and value < 1000)
+        self._vague = "pallets" in table and table.heading("pallets").rank != NAMED
+        self._vague = self._vague and not says(table, "pallets", *PALLETS)
+        self._unit_column = self._assign_units()
+        self._require_one_count()
 
     def is_blank(self, line: int, column: str) -> bool:
-        """Whether the cell is empty, a dash or 0."""
-        text = label(self._table.cell(line, column))
-        return not text.strip("-\u2013\u2014") or set(readings(text).values()) == {0}
+        """Whether the cell is empty, a dash, n/a or 0."""
+        cell = self._table.cell(line, column)
+        return label(cell).strip("-\u2013\u2014").lower() in ("", "n/a") or is_zero(cell)
 
     def orders_nothing(self, line: int) -> bool:
         return self.is_blank(line, "weight") and self.is_blank(line, "pallets")
@@ -50,8 +51,10 @@ class Loads:
         """The row's number of pallets, and the weight of each."""
         table = self._table
         if not (count := self._count(line)):
+            if self.total and not self.is_blank(line, "weight"):
+                table.fail(line, "the row has a weight, but no pallet to carry it", "pallets")
             return 0, 0
-        if self.total:
+        if self._kind != "per_pallet" or "pallets" not in table:
             table.require_unmerged(line, "weight")
         weight = table.number(line, "weight", self._weight_unit(line)) / (count if self.total else 1)
         if weight <= 0:
@@ -62,36 +65,42 @@ class Loads:
         self._rows[line] = count, weight
         return count, weight
 
-    def is_sum(self, line: int, above: list[int]) -> int:
-        """In how many of weight and count a row adds up the rows `above`, which have been read."""
-        table, rows = self._table, [self._rows[other] for other in above if other in self._rows]
-        if len(rows) < 2:
-            return 0
-        counts, weights = zip(*rows, strict=True)
-        cargo = sum(count * weight for count, weight in rows)
-        sums = {"weight": (cargo, cargo if self.total else sum(weights)), "pallets": (sum(counts),)}
-        filled = [column for column in sums if not self.is_blank(line, column)]
-        matches = [any(abs(table.number(line, column) - total) < 1e-6 for total in sums[column]) for column in filled]
-        return len(matches) if all(matches) else 0
-
     def report(self) -> None:
         """Note each assumption, and weights that are unlike those of pallets."""
-        table, note, header = self._table, self._source.note, self._table.heading("weight").text
+        table, note, weights = self._table, self._source.note, self._table.heading("weight")
         table.note(self._uncounted, "has no count, and is read as 1 pallet", "have no count, and are read as 1 pallet")
         if self._vague:
             note(f"the column '{table.heading('pallets').text}' is read as the number of pallets")
         if "pallets" not in table and (self.total or table.unused or "pallet id" in table):
             note("no column counts pallets, so each row is one. If one does, name it with columns.pallets=HEADER")
-        if table.heading("weight").unit in ("ton", "tons"):
-            note(f"'{header}' is read in metric tonnes of 1,000 kg")
+        if weights.unit in ("ton", "tons"):
+            note(f"'{weights.text}' is read in metric tonnes of 1,000 kg")
         if says(table, "weight", "net"):
-            note(f"'{header}' is read as all that a pallet weighs, although it may leave out the packaging")
-        line, (count, heaviest) = max(self._rows.items(), key=lambda row: row[1][1])
-        if heaviest < USUAL[0]:
-            note(f"no pallet weighs more than {heaviest:g} kg. If these are tonnes, call the column 'weight (t)'")
-        elif not self._confirmed and (heaviest > USUAL[1] or (self._assumed and self._grow_with_count(heaviest))):
+            note(f"'{weights.text}' is read as all that a pallet weighs, although it may leave out the packaging")
+        if weights.rank == NAMED and not (self._kind and weights.unit):
+            advice = "" if self._kind else f". {_ADVICE}"
+            note(f"'{weights.text}' is read in {weights.unit or 'kg'} per {'row' if self.total else 'pallet'}{advice}")
+        titles = (word for text in table.titles for word in english_words(text))
+        if not weights.unit and (unit := next((word for word in titles if word in ("lb", "lbs", "tonnes")), None)):
+            note(f"a title speaks of {unit}, but weights are read in kg. Else call the column 'weight ({unit})'")
+        if not self._kind and _kind_of(above := table.above("weight")) == "total" and len(above.split()) == 1:
+            note(f"'{weights.text}' stands below '{above}', but is read per pallet. {_ADVICE}")
+        for rival in () if self.total else table.rivals("weight"):
+            if _kind_of(rival.text) == "total" and (rival.unit or "kg") == (weights.unit or "kg"):
+                cause = f"a '{rival.text}' that is not the count times '{weights.text}', which is what is read"
+                table.note(self._mismatches(rival, weights), f"has {cause}", f"have {cause}")
+        self._note_implausible()
+
+    def _note_implausible(self) -> None:
+        table, by_weight = self._table, sorted(self._rows, key=lambda line: self._rows[line][1])
+        (_, lightest), (count, heaviest) = self._rows[by_weight[0]], self._rows[by_weight[-1]]
+        if heaviest < USUAL[0] or lightest < USUAL[0] / 4:
+            advice = "If these are tonnes, call the column 'weight (t)', or write the unit in the cell"
+            self._source.note(f"{table.place(by_weight[0])}: {lightest:g} kg per pallet is unusually light. {advice}")
+        if not self._confirmed and (heaviest > USUAL[1] or (not self._kind and self._grow_with_count(heaviest))):
             advice = _ADVICE if count > 1 and not self.total else "If the row has several, give their number"
-            note(f"{table.place(line)}: {heaviest:,.10g} kg per pallet is unusually heavy. {advice}")
+            cause = f"{heaviest:,.10g} kg per pallet is unusually heavy"
+            self._source.note(f"{table.place(by_weight[-1])}: {cause}. {advice}")
 
     def _grow_with_count(self, heaviest: float) -> bool:
         """Totals do, and the weights of single pallets do not."""
@@ -99,8 +108,55 @@ class Loads:
         varied = len(set(counts)) > 2 and len(set(weights)) > 2
         return heaviest > USUAL[1] / 2 and varied and correlation(counts, weights) > 1 - 0.03 * min(len(counts), 8)
 
+    def _kind_by_rival(self) -> Weight | None:
+        """A plain "Weight" is the total if it is the count times a column of weights per pallet."""
+        table = self._table
+        own = table.heading("weight")
+        several = any(count > 1 for line in table.lines for count in values_of(table.cell(line, "pallets")))
+        for rival in table.rivals("weight") if several else ():
+            if not self._mismatches(own, rival):
+                self._source.note(f"'{own.text}' is the count times '{rival.text}', so it is read as a total")
+                return "total"
+        return None
+
+    def _mismatches(self, totals: Heading, singles: Heading) -> list[int]:
+        """The lines on which one column is not the count times the other."""
+        table = self._table
+
+        def agrees(line: int) -> bool:
+            cells = table.cell_under(line, totals), table.cell(line, "pallets") or 1, table.cell_under(line, singles)
+            return any(math.isclose(a, b * c, rel_tol=0.01) for a, b, c in product(*map(values_of, cells)))
+
+        return [line for line in table.lines if not self.is_blank(line, "weight") and not agrees(line)]
+
+    def _assign_units(self) -> str:
+        """The column with the weights' units. A plain "Unit" belongs to the number before it, or else to a "Qty"."""
+        table = self._table
+        if "unit" in table:
+            before = [name for name in ("weight", "pallets") if name in table]
+            before = [name for name in before if table.heading(name).position == table.heading("unit").position - 1]
+            of_weight = before == ["weight"] or (before and not self._vague)
+            if of_weight and "weight unit" not in table and not table.heading("weight").unit:
+                units = {table.text(line, "unit") for line in table.lines} - {""}
+                if any(unit_of(unit, KILOGRAMS) for unit in units):
+                    return "unit"
+            if not self._vague:
+                table.discard("unit")
+        return "weight unit"
+
+    def _require_one_count(self) -> None:
+        """Columns such as "Euro pallets" and "Industrial pallets" each count only a part."""
+        table = self._table
+        if "pallets" in table and table.heading("pallets").rank > OWN and not says(table, "pallets", "total"):
+            own = table.heading("pallets").text
+            for other in (rival.text for rival in table.rivals("pallets") if "pallets" in english_words(rival.text)):
+                cause = f"'{own}' and '{other}' both count pallets: add them up, or choose with columns.pallets=HEADER"
+                table.fail(table.header_line, cause)
+
     def _weight_unit(self, line: int) -> str:
-        return unit_of(self._table.text(line, "unit"), KILOGRAMS) or ""
+        if (text := self._table.text(line, self._unit_column)) and not unit_of(text, KILOGRAMS):
+            self._table.fail(line, f"'{text}' is no unit of weight, as kg, t and lb are", self._unit_column)
+        return unit_of(text, KILOGRAMS) or ""
 
     def _count(self, line: int) -> int:
         table = self._table
@@ -110,12 +166,21 @@ class Loads:
             self._uncounted.append(line)
             return 1
         unit, header = table.text(line, "unit"), table.heading("pallets").text
-        if self._vague and unit and not (unit_of(unit, PALLETS) or self._weight_unit(line)):
+        if self._vague and self._unit_column != "unit" and unit and not unit_of(unit, PALLETS):
             table.fail(line, f"'{header}' counts '{unit}', not pallets. If each is one, set columns.pallets='{header}'")
         count = table.number(line, "pallets")
         if count < 0 or count % 1:
             table.fail(line, f"expected a whole number of pallets, not {count:g}", "pallets")
         return int(count)
+
+
+def _kind_of(header: str) -> Weight | None:
+    words = english_words(header)
+    if "per pallet" in " ".join(words):
+        return "per_pallet"
+    if not {"total", "all", "quantity", "order", "shipment", "line", "row"}.isdisjoint(words):
+        return "total"
+    return None if {"per", "pallet", "average"}.isdisjoint(words) else "per_pallet"
 
 
 def too_heavy(customer: str, weight: float, payload: float) -> str:

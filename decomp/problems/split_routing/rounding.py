@@ -40,7 +40,7 @@ def rounded_distances(source: Source, places: Sequence[Place], rounding: Roundin
 
 def note_fractional_optimum(source: Source, comment: str) -> None:
     """Public sets whose optima are for unrounded distances, such as CMT, have that value as their comment."""
-    if value := re.fullmatch(r"(?i)(?:.*(?:opt|best|bks|cost|value)\D{0,20})?(\d+\.\d*[1-9]\d*)\W*", comment[:500]):
+    if value := re.search(r"(?i)(?:^\W*|(?:opt|best|bks|cost|value)\D{0,20})(\d+\.\d*[1-9])", comment[:500]):
         source.note(
             f"distances are rounded to whole numbers, but the comment's value {value[1]} is not whole: {_ADVICE}"
         )

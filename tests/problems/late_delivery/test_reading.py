@@ -158,6 +158,17 @@ def test_a_german_workbook_with_formats_filters_and_a_header_of_its_own(workbook
         decomp.load(tmp_path / f"tag.{kind}", columns={"third_deck": "Dach"})
 
 
+def test_a_name_serves_for_its_id_and_a_price_is_judged_by_its_own_column(workbook):
+    dealers = [["Dealer ID", "Dealer name", "route", "customer", "travel days"], [7, "Alto", "Hills", "Peña", 1]]
+    skus = [["SKU", "Stock (cases)", "price", "size"], ["Moped", 9, "950", "1"], [125, 3, "1.700", "1.5"]]
+    case = decomp.load(workbook(Dealers=dealers, SKUs=skus))
+    assert (case.instance.demands[0].dealer, case.instance.skus["125"].price) == ("7", 1700)
+    assert [note.rpartition(": ")[2][:24] for note in case.notes] == [
+        "'Stock (cases)' is read ",
+        "in 'price', 1.700 is rea",
+    ]
+
+
 DEMAND = ["dealer", "SKU", "units", "days until due"]
 
 

@@ -29,7 +29,7 @@ def test_a_clean_sheet_has_no_note(sheet):
         (CLEAN.replace("pallets", "# Pallets (EUR)"), {}, ""),
         (CLEAN.replace("pallets", "Qty"), {}, "'Qty' is read as the number of pallets"),
         (CLEAN.replace("pallets", "Qty (cases)"), {"columns_pallets": "Qty (cases)"}, ""),
-        (CLEAN.replace("weight", "Load to ship"), {"columns_weight": "load to ship"}, ""),
+        (CLEAN.replace("weight", "Load to ship"), {"columns_weight": "load to ship"}, "read in kg per pallet"),
         (CLEAN.replace(",", ";").replace(";3;4;1200", ";3.0;4.0;1.200"), {}, r"1\.200 is read as 1200"),
         (CLEAN.replace("1200", "1.200"), {}, r"1\.200 is read as 1200"),
         (CLEAN.replace("weight", "weight (t)").replace("1200", "1.200").replace("800", "0.800"), {}, ""),
@@ -38,6 +38,16 @@ def test_a_clean_sheet_has_no_note(sheet):
         (with_column(CLEAN.replace("1200", "1.2"), "Unit", "t", "kg"), {}, ""),
         (TOTALS.replace("weight", "Weight (total)"), {}, ""),
         (TOTALS, {"weight": "total"}, ""),
+        (TOTALS.replace("weight", "Gewicht pro Auftrag"), {}, ""),
+        (with_column(TOTALS, "kg per pallet", 1200, 800), {}, "'weight' is the count times 'kg per pallet'"),
+        (with_column(TOTALS.replace("weight", "Total weight"), "Weight per unit", 25, 25), {}, "not used"),
+        (with_column(CLEAN, "Total weight", 2400, 3000), {}, "line 4 has a 'Total weight' that is not the count"),
+        (with_column(CLEAN.replace("1200", "1.2"), "Gewichtseinheit", "TO", "KG"), {}, ""),
+        (with_column(with_column(CLEAN, "Pack size", 500, 25), "Unit", "g", "kg"), {}, "'Unit' is not used"),
+        (CLEAN.replace(",", ";").replace("00;2", "00,000;2,000").replace("00;3", "00,000;3,000"), {}, "read as 2"),
+        (with_column(CLEAN, "Réf. client", "PO1", "PO2"), {}, "not used"),
+        (CLEAN + ",,,2000,5\nPrinted on Monday,,,,\n", {}, "line 5 is a total"),
+        (CLEAN + ",,,1000,5\n", {}, "line 5 is a total"),
         (with_column(CLEAN, "Total weight", 2400, 2400), {}, "'Total weight' is not used"),
         (with_column(CLEAN, "Qty (cases)", 80, 120), {}, r"'Qty \(cases\)' is not used"),
         (with_column(CLEAN, "Store", "A", "B"), {}, "'Store' is not used"),
@@ -67,7 +77,9 @@ def test_what_is_ordinary_is_read_and_what_is_assumed_is_noted(sheet, content, o
     [
         (CLEAN.replace("1200", "3600"), "line 3: 3,600 kg per pallet is unusually heavy.*weight=total"),
         (CLEAN.replace("1200", "900").replace("800", "1400") + "C,1,1,2300,5\n", "2,300 kg per pallet.*weight=total"),
-        (CLEAN.replace("1200", "1.2").replace("800", "0.8"), "If these are tonnes"),
+        (CLEAN.replace("1200", "1.2"), "line 3: 1.2 kg per pallet is unusually light"),
+        ("All weights in lbs\n" + CLEAN, "a title speaks of lbs"),
+        (",Place,,Total,\n" + CLEAN, "'weight' stands below 'Total'"),
         (CLEAN.replace("pallets", "Colli"), "(?s)each row is one.*columns.pallets=.*'Colli' is not used"),
     ],
 )
@@ -80,6 +92,12 @@ def test_doubtful_orders_get_a_note(sheet, content, note):
     [
         (CLEAN.replace("pallets", "Qty (cases)"), {}, "line 1, column 'pallets': unknown unit 'cases'"),
         (with_column(CLEAN.replace("pallets", "Qty"), "UoM", "PAL", "CS"), {}, "line 4: 'Qty' counts 'CS'"),
+        (with_column(CLEAN.replace("pallets", "Menge"), "Mengeneinheit", "KG", "KG"), {}, "'Menge' counts 'KG'"),
+        (with_column(CLEAN, "Weight unit", "kg", "st"), {}, "line 4, column 'weight unit': 'st' is no unit"),
+        (with_column(CLEAN.replace("pallets", "Euro pallets"), "Half pallets", 1, 1), {}, "both count pallets"),
+        (CLEAN.replace("Berg", ",,,1200,2\nBerg") + ",,,800,3\n", {}, "line 4.*the sum of those above"),
+        (TOTALS.replace("2400,3", "2400,0"), {"weight": "total"}, "line 4.*no pallet to carry it"),
+        (CLEAN.replace("depot", "Ulm") + "Tesco DC,1,1,0,0\n", {}, "the depot may be any of"),
         (CLEAN.replace("weight", "Weight (100 kg)"), {}, "unknown unit '100 kg'"),
         (with_column(CLEAN.replace("pallets", "Skids"), "Plts", 1, 1), {}, "'Skids' and 'Plts' both mean pallets"),
         (CLEAN.replace("weight", "Heft"), {}, "'weight' is missing. The header has 'customer', 'x', 'y', 'Heft'"),
@@ -100,6 +118,19 @@ def test_what_is_ambiguous_is_refused(sheet, content, options, message):
         sheet(content, **options)
 
 
+def test_a_word_in_another_column_makes_no_total_and_a_column_can_be_left_out(sheet):
+    text = with_column(
+        "customer,x,y,weight,Qty\ndepot,0,0,,\nAlt,3,4,400,3\nBerg,6,8,400,3\n", "Brand", "Esso", "Total"
+    )
+    assert sheet(text, columns_pallets="none").orders == {"Alt": (400,), "Berg": (400,)}
+
+
+def test_stores_of_one_account_stay_apart(sheet):
+    matrix = ",depot,Alt,Berg\ndepot,0\nAlt,1,0\nBerg,2,3,0\n"
+    case = sheet("Account No,Store,weight,pallets\n,depot,,\n77,Alt,1200,2\n77,Berg,800,3\n", matrix=matrix)
+    assert case.orders == ORDERS
+
+
 def test_ids_tell_stores_of_one_name_apart(sheet):
     for header in ("Store No,Store", "ID,Name", "Customer No,Customer"):
         case = sheet(f"{header},x,y,weight\n,Depot,0,0,\n1,Aldi,3,4,500\n2,Aldi,6,8,600\n2,,,,700\n")
@@ -114,6 +145,10 @@ def test_what_a_workbook_shows_is_what_is_read(sheet, kind):
     assert sheet([*ROWS[:2], *prefixed], kind).orders == {"C-007": (500, 600)}
     with pytest.raises(InputError, match="row 3, column 'pallets': .*unknown unit 'cases'"):  # noqa: RUF043
         sheet([*ROWS[:2], ["Alt", 3, 4, 20, Shown(40, '0" cases"', "40 cases")]], kind)
+    remark = sheet([*ROWS[:2], ["Alt", 3, 4, 1200, Shown(2, '0" Stk"', "2 Stk")], ROWS[3]], kind)
+    assert remark.orders == ORDERS and "without regard to 'Stk'" in remark.notes
+    with pytest.raises(InputError, match="row 4, column 'weight': the cell is merged with row 3"):
+        sheet(Sheet([*ROWS[:3], ["Alt", 3, 4, None, 1]], merges=[(3, 4, 3)]), kind)
     with pytest.raises(InputError, match="row 4, column 'pallets': the cell is merged with row 3"):
         sheet(Sheet([*ROWS[:3], ["Alt", 3, 4, 800]], merges=[(3, 4, 4)]), kind)
 

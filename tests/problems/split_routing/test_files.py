@@ -56,6 +56,7 @@ def opened(tmp_path):
             False,
         ),
         (explicit("FULL_MATRIX", "9999 3 1 3\n-1 2 1 2\ninf"), False),
+        (explicit("FULL_MATRIX", "0 3 1 0 0 2 0 0 0").replace("SECTION\n0 3", "SECTION 0 3"), False),
         (explicit("FULL_MATRIX", "0 inf inf 3 0 2147483647 1 2 0"), False),
         *((explicit(f"{side}_{way}", "3 1 2"), False) for side in ("UPPER", "LOWER") for way in ("ROW", "COL")),
         *((explicit(layout, "0 3 1 0 2 0"), False) for layout in ("UPPER_DIAG_ROW", "LOWER_DIAG_COL")),
@@ -107,7 +108,8 @@ def test_rounding_follows_the_option_or_else_the_file(opened, kind, option, leng
 
 
 @pytest.mark.parametrize(
-    ("comment", "noted"), [("524.61", True), ("Optimal value: 784", False), ("version 1.2", False)]
+    ("comment", "noted"),
+    [("524.61", True), ("Best known: 524.61 (1993)", True), ("Optimal value: 784", False), ("version 1.2", False)],
 )
 def test_slight_rounding_is_noted_only_if_the_files_optimum_is_not_whole(opened, comment, noted):
     case = opened(VRPLIB.replace("2.5 0\n3 1 1", "250 0\n3 100 100").replace("TYPE : CVRP", f"COMMENT : {comment}"))

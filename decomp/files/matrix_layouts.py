@@ -1,0 +1,189 @@
+"""Where a table of distances has its entries: in a square or a triangle, or in rows of from, to and distance."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from decomp.files.cells import Cell, Formatted, cell_at, folded, label
+from decomp.files.glossary import english_words, phrase
+from decomp.files.grid import Grid
+from decomp.files.headers import HEADER_WITHIN, Column, find_header, listed
+from decomp.files.numbers import is_zero
+from decomp.files.source import Source
+
+_NO_ROAD = {"null", "none", "inf", "+inf", "infinity", "∞", "na", "n/a", "#n/a", "-", "\u2013", "\u2014"}
+_PLACE = "customer store site name id no node"
+_COLUMNS = (
+    Column("from", ("de",), (phrase("from", also=_PLACE),)),
+    Column("to", ("à", "a"), (phrase("to", also=_PLACE), phrase("site", also="name id no"))),
+    Column("distance", (), (r"(?:\w+ )?(?:distance|km|miles)(?: \w+)?", phrase("m mi meters metres length cost"))),
+)
+
+
+def is_no_road(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _NO_ROAD
+
+
+class Names:
+    """Finds a place by any of its names, in any letter case. Failing that, leading zeros do not count."""
+
+    def __init__(self, places: Sequence[Sequence[str]]) -> None:
+        self.first = [names[0] for names in places]
+        self._shown = [" ".join(f"'{name}'" for name in names[:2] if name).replace("' '", "' or '") for names in places]
+        self._nodes: dict[str, int | None] = {}
+        own = [(name.casefold(), node) for node, name in enumerate(self.first)]
+        every = [(name, node) for node, names in enumerate(places) for name in names if name]
+        bare = [(name.lstrip("0") or "0", node) for name, node in every if name.isdigit()]
+        for pairs in (bare, [(folded(name), node) for name, node in every], own):  # the later ones prevail
+            nodes: dict[str, int | None] = {}
+            for name, node in pairs:
+                nodes[name] = node if nodes.get(name, node) == node else None
+            self._nodes |= nodes
+
+    def node(self, cell: Cell) -> int | None:
+        text = label(cell).casefold()
+        shown = cell.text.casefold() if isinstance(cell, Formatted) else ""
+        keys = (shown, text, folded(text), text.lstrip("0") if text.isdigit() else "")
+        return next((self._nodes[key] for key in keys if key and key in self._nodes), None)
+
+    def count(self, cells: Iterable[Cell]) -> int:
+        return len(set(map(self.node, cells)) - {None})
+
+    def lacking(self, nodes: Iterable[int | None]) -> list[str]:
+        """The other places' names, in quotes."""
+        return [self._shown[node] for node in sorted(set(range(len(self.first))).difference(nodes))]
+
+    def unknown(self, cells: Iterable[Cell]) -> list[Cell]:
+        return [cell for cell in dict.fromkeys(cells) if cell != "" and self.node(cell) is None]
+
+
+class Entries(NamedTuple):
+    """`entries` are origin, target, line and cell. `cells` has all distances, also of the `others` places."""
+
+    entries: list[tuple[int, int, int, Cell]]
+    cells: list[Cell]
+    others: list[Cell]
+    one_way: bool
+
+
+class Pairs:
+    """Rows of from, to and distance, under a `header` or in just three columns. They name `count` of the places."""
+
+    def __init__(self, grid: Grid, names: Names) -> None:
+        self.grid, self._names = grid, names
+        found = find_header(grid, _COLUMNS, {})
+        self.header = found.cells if found.names >= {"from", "to"} else []
+        self._rows = grid.rows[found.row + 1 :] if self.header else grid.rows
+        self._positions: dict[str, int] = {"from": 0, "to": 1, "distance": 2}
+        if self.header:  # of "From ID" and "From name", the one that knows more places
+            ranked = sorted(found.headings, key=lambda h: (-names.count(self._column(h.position)), h.rank, h.position))
+            self._positions = {heading.column.name: heading.position for heading in reversed(ranked)}
+            distances = [heading[:2] for heading in found.headings if heading.column.name == "distance"]
+            self._positions |= {"distance": min(distances)[1]} if distances else {}
+        elif any(cells[3:] for _, cells in grid.rows):
+            self._rows = []
+        ends = zip(self._column(self._positions["from"]), self._column(self._positions["to"]), strict=True)
+        self.count = names.count(chain.from_iterable(pair for pair in ends if self.header or names.count(pair) == 2))
+
+    def entries(self, source: Source) -> Entries:
+        names, positions = self._names, self._positions
+        if "distance" not in positions and len(rest := {0, 1, 2}.difference(positions.values())) == 1:
+            positions = positions | {"distance": rest.pop()} if len(self.header) == 3 else positions
+        if "distance" not in positions:
+            source.fail(f"the column 'distance' is missing. The header has {listed(self.header)}")
+        if not self.header:
+            source.note("the three columns are read as from, to and distance")
+        for at, other in enumerate(map(label, self.header)):
+            if english_words(other) == ("unit",) and len(units := dict.fromkeys(filter(None, self._column(at)))) > 1:
+                source.fail(f"the distances have several units, {listed(list(units))}: give all in one")
+            if other and at not in positions.values():
+                source.note(f"the column '{other}' is not used")
+        _require_within(source, self.grid, self._rows if self.header else [], self.header)
+        starts, ends, cells = (self._column(positions[column.name]) for column in _COLUMNS)
+        origins, targets = (list(map(names.node, side)) for side in (starts, ends))
+        if lacking := names.lacking(origins + targets):
+            source.fail(f"no row has a road from or to {lacking[0]}")
+        rows = zip(origins, targets, (line for line, _ in self._rows), cells, strict=True)
+        entries = [(a, b, line, cell) for a, b, line, cell in rows if a is not None and b is not None]
+        given = {(label(a), label(b)) for a, b in zip(starts, ends, strict=True) if a != b}
+        both = any((b, a) in given for a, b in given)
+        legs = {(a, b) for a, b, _, _ in entries if a != b}
+        return Entries(
+            entries, cells, names.unknown(starts + ends), not both and all(leg[::-1] not in legs for leg in legs)
+        )
+
+    def _column(self, position: int) -> list[Cell]:
+        return [cell_at(cells, position) for _, cells in self._rows]
+
+
+class Square:
+    """A matrix with names above and beside it. Its header names `count` of the places."""
+
+    def __init__(self, grid: Grid, names: Names) -> None:
+        self.grid, self._names = grid, names
+        counts = [names.count(cells[1:]) for _, cells in grid.rows[:HEADER_WITHIN]]
+        self.count = max(counts)
+        self._top, self._header = grid.rows[top := counts.index(self.count)]
+        self._body = grid.rows[top + 1 :]
+        if self._body and self._body[0][1][0] == self._header[0] != "" and names.node(self._header[0]) is not None:
+            cornerless = max(len(cells) for _, cells in self._body) == len(self._header) + 1
+            self._header = [""] * cornerless + self._header
+
+    def entries(self, source: Source) -> Entries:
+        names, header, body = self._names, self._header, self._body
+        across = self._located(source, [(self._top, cell) for cell in ("", *header[1:])], "column")
+        sides = range(min([3, *across.values()]))
+        side = max(sides, key=lambda at: names.count(cell_at(cells, at) for _, cells in body))
+        labels = [cell_at(cells, side) for _, cells in body]
+        down = self._located(source, [(line, cell_at(cells, side)) for line, cells in body], "row")
+        order = self._triangle(["" if at <= side else cell for at, cell in enumerate(header)], labels)
+        for kind, nodes in (("column", across), ("row", down)):
+            # A triangle without its diagonal lacks a row for its first place, and a column for its last.
+            if (lacking := names.lacking(nodes)) and (not order or lacking[1:] or names.lacking([*across, *down])):
+                source.fail(f"the matrix has no {kind} for {lacking[0]}")
+        _require_within(source, self.grid, [body[position] for position in down.values()], header)
+        entries = [
+            (origin, target, body[row][0], cell_at(body[row][1], at))
+            for origin, row in down.items()
+            for target, at in across.items()
+            if not order or order[origin] < order[target]
+        ]
+        return Entries(entries, [cell for _, cells in body for cell in cells[side + 1 :]], [], bool(order))
+
+    def _located(self, source: Source, labels: Sequence[tuple[int, Cell]], kind: str) -> dict[int, int]:
+        found: dict[int, int] = {}
+        for position, (line, cell) in enumerate(labels):
+            if (node := self._names.node(cell)) is not None and found.setdefault(node, position) != position:
+                source.fail(f"a second {kind} for '{self._names.first[node]}'", self.grid.place(line))
+        return found
+
+    def _triangle(self, header: Sequence[Cell], labels: Sequence[Cell]) -> dict[int | str, int]:
+        """An order of all the file's places in which no entry leads backward, or nothing if it is no triangle.
+
+        From three places on, zeros or dashes on the whole side count as empty.
+        """
+        columns, rows = (
+            {label(cell).casefold() if (node := self._names.node(cell)) is None else node: at for at, cell in cells}
+            for cells in (enumerate(header), enumerate(labels))
+        )
+        for keys in (dict.fromkeys([*columns, *rows]), dict.fromkeys([*rows, *columns])):
+            for sign in (1, -1):
+                order = {key: sign * rank for rank, key in enumerate(keys) if key != ""}
+                backward = (
+                    cell_at(self._body[rows[a]][1], columns[b])
+                    for a in order.keys() & rows
+                    for b in order.keys() & columns
+                    if order[a] > order[b]
+                )
+                if all(cell == "" or (len(order) > 2 and (is_zero(cell) or is_no_road(cell))) for cell in backward):
+                    return order
+        return {}
+
+
+Layout = Pairs | Square
+
+
+def _require_within(source: Source, grid: Grid, rows: Sequence[tuple[int, list[Cell]]], header: Sequence[Cell]) -> None:
+    for line, cells in rows:
+        if len(cells) > len(header):
+            source.fail(f"{len(cells)} cells under a header of {len(header)}", grid.place(line))

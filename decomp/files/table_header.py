@@ -1,0 +1,75 @@
+"""Chooses a table's sheet and header, and the one cell of it that stands for each column."""
+
+from collections.abc import Mapping, Sequence
+
+from decomp.errors import suggestion
+from decomp.files.cells import Cell, label
+from decomp.files.grid import Grid
+from decomp.files.headers import NONE, OWN, Column, Header, Heading, find_header, first_header, listed, misspelt
+from decomp.files.source import Source
+from decomp.files.spreadsheets import grids
+
+
+def best_header(
+    source: Source, columns: Sequence[Column], named: Mapping[str, str], sheet: Grid | str | None
+) -> Header:
+    """Of the sheets that have each required column, the one with the most columns under their own names."""
+    candidates = [sheet] if isinstance(sheet, Grid) else list(grids(source))
+    if isinstance(sheet, str):
+        titles = listed([grid.sheet for grid in candidates])
+        if not (candidates := [grid for grid in candidates if grid.sheet.casefold() == sheet.casefold()]):
+            source.fail(f"sheet={sheet}: " + (f"the visible sheets are {titles}" if titles else "no workbook"))
+    required = [column.name for column in columns if column.required]
+
+    def fit(header: Header) -> tuple[int, ...]:
+        fits = source.is_workbook and len(header.names) > 1 and header.names.issuperset(required)
+        return (1, len(header.own_names)) if fits else (0, *header.score)
+
+    ranked = sorted((find_header(grid, columns, named) for grid in candidates), key=fit, reverse=True)
+    if not ranked or not ranked[0].headings:
+        needed = ", ".join(column.name for column in columns if column.required or column is columns[0])
+        cause = f"found no header with the columns {needed}"
+        if found := listed(first_header(candidates)):
+            cause += f". The table has {found}: rename them, or name each as in {columns[0].key}=HEADER"
+        source.fail(cause, f"sheet '{sheet.sheet}'" if isinstance(sheet, Grid) else "")
+    best = ranked[0]
+    for other in ranked[1:] if source.is_workbook else ():
+        titles = f"the sheets '{best.grid.sheet}' and '{other.grid.sheet}' both fit"
+        if fit(other)[0] and fit(other) == fit(best):
+            source.fail(f"{titles}: choose one with sheet=NAME")
+        if fit(other)[0]:
+            source.note(f"{titles}, and only '{best.grid.sheet}' is read. Choose another with sheet=NAME")
+        elif other.grid.rows:
+            source.note(f"the sheet '{other.grid.sheet}' is not used")
+    return best
+
+
+def located(source: Source, header: Header, columns: Sequence[Column], named: Mapping[str, str]) -> dict[str, Heading]:
+    """The surest heading of each column. Each header that is `named` must be there."""
+    found: dict[str, Heading] = {}
+    line = header.grid.rows[header.row][0]
+    for heading in sorted(header.headings, key=lambda heading: heading[:2]):
+        column, first = heading.column, found.setdefault(heading.column.name, heading)
+        if first is not heading and first.rank == heading.rank and (column.numeric or first.rank <= OWN):
+            cause = f"'{first.text}' and '{heading.text}' both mean {column.name}"
+            source.fail(f"{cause}: choose one with {column.key}=HEADER", header.grid.place(line))
+    for column, text, remark in ((h.column, h.text, h.remark) for h in found.values() if h.remark):
+        known = suggestion(remark, {factor: unit for unit, factor in reversed(column.units.items())}.values())
+        cause = f"unknown unit '{remark}' in '{text}' ({known}). To take its numbers as they are, set"
+        source.fail(f"{cause} {column.key}='{text}'", header.grid.place(line, column.name))
+    taken = {heading.position for heading in header.headings}
+    others = [label(cell) for position, cell in enumerate(header.cells) if position not in taken and cell != ""]
+    for column in (column for column in columns if column.name not in found):
+        if named.get(column.key, NONE) != NONE:
+            cause = f"{column.key}={named[column.key]}: no such header among {listed(header.cells)}"
+            source.fail(cause, header.grid.place(line))
+        misspelling = column.spellchecked and column.key not in named and any(misspelt(o, column) for o in others)
+        if column.required or misspelling:
+            source.fail(missing(column, header.cells, others), header.grid.place(line))
+    return found
+
+
+def missing(column: Column, header: Sequence[Cell], others: Sequence[str]) -> str:
+    if near := next((other for other in others if misspelt(other, column)), None):
+        return f"unknown column '{near}': did you mean '{column.name}'? Rename it, or set {column.key}='{near}'"
+    return f"the column '{column.name}' is missing. The header has {listed(header)}: name one with {column.key}=HEADER"

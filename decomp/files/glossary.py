@@ -131,7 +131,7 @@ def _translated(word: str) -> tuple[str, ...]:
 def phrase(*needed: str, also: str = "") -> str:
     """A pattern for English words in any order: one of each `needed` group, and any of `also`, but no other."""
     groups = ["|".join(group.split()) for group in needed]
-    anything = "|".join([*groups, *also.split()])
+    anything = "|".join(dict.fromkeys(" ".join([*needed, also]).split()))  # a word twice would double the backtracking
     return "".join(rf"(?=.*\b(?:{group})\b)" for group in groups) + rf"(?:(?:{anything})(?: |$))+"
 
 

@@ -48,7 +48,9 @@ class Table:
     A reader enters in `also_used` the position of any further column that it reads.
     """
 
-    def __init__(self, source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None = None):
+    def __init__(
+        self, source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None = None
+    ) -> None:
         self._source, self._options, self._columns = source, options, {column.name: column for column in columns}
         header = best_header(source, columns, options.headers, sheet or options.sheet)
         self.grid = grid = header.grid
@@ -183,10 +185,8 @@ class Table:
 
     def _unconverted(self, heading: Heading) -> list[str]:
         """What number formats say beside the units that the column knows. For a bare amount, its header counts too."""
-        column, cells = (
-            heading.column,
-            (self.cell_under(line, heading) for line in self.lines if heading.column.numeric),
-        )
+        column = heading.column
+        cells = (self.cell_under(line, heading) for line in self.lines if column.numeric)
         shown = {cell.unit for cell in cells if isinstance(cell, Formatted)}
         shown |= {heading.unit} if column.additive and not column.units else set()
         return sorted(unit for unit in shown if unit and unit_of(unit, column.units) is None)

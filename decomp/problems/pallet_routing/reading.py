@@ -96,9 +96,11 @@ def defaults(source: Source) -> list[str]:
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
-    if pollaris.recognises(source):
-        return _from_pollaris(source, config)
-    return _from_json(source, config) if source.is_json else _from_sheet(source, config)
+    if not (source.is_json or pollaris.recognises(source)):
+        return _from_sheet(source, config)
+    for key in (key for key in SheetOptions.model_fields if config.get(key) is not None):
+        source.note(f"{key}={config[key]} is for order sheets, and has no effect on this file")
+    return _from_json(source, config) if source.is_json else _from_pollaris(source, config)
 
 
 def vehicle_of(config: Mapping[str, Any], base: Vehicle | None = None) -> Vehicle:

@@ -10,17 +10,18 @@ from decomp.files.table import Table
 _KG = " ".join(KILOGRAMS)
 _WEIGHT = f"weight load {_KG}"
 _OF_WEIGHT = "of gross average ordered"
+_EACH = phrase(_WEIGHT, "per pallet", also=f"{_OF_WEIGHT} pallets one")
 _OF_PALLETS = "quantity total euro ordered order required positions pcs of"
 _OF_PLACE = "coordinate customer store site shipto delivery wgs84 decimal " + " ".join(DEGREES).replace("°", "")
 
+# The surest first: of one pallet, plain, of a whole row, and net or of a unit, which may be a case.
 WEIGHT_PATTERNS = (
-    phrase(_WEIGHT, "per pallet", also=f"{_OF_WEIGHT} pallets one")
-    + "|"
-    + phrase(_WEIGHT, "per", "pallet", also="total"),
+    f"{_EACH}|{phrase(_WEIGHT, 'per', 'pallet', also='total')}",
     phrase("weight", also=f"{_OF_WEIGHT} {_KG}"),
     phrase(_WEIGHT, also=f"{_OF_WEIGHT} total all quantity per order shipment line row pallets"),
     phrase(_WEIGHT, "net unit", also=f"{_OF_WEIGHT} total per pallet pallets"),
 )
+# The surest first: pallets, one kind of pallets, places on the floor, and any quantity.
 COUNT_PATTERNS = (
     "(?:total )?(?:no|nombre) (?:(?:of )?(?:euro )?pallets|of pallet)|nombre pallet"
     f"|{phrase('pallets', also=_OF_PALLETS)}|{phrase('pallet', 'quantity total ordered euro', also=_OF_PALLETS)}",

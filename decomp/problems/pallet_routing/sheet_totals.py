@@ -33,7 +33,7 @@ def unnamed_total(table: Table, blocks: Sequence[list[int]], unnamed: Collection
 
 
 def _sums(table: Table, line: int, above: Sequence[int]) -> tuple[bool | None, bool | None]:
-    """Whether the row's weight, and its count, add up those above. None is for an empty cell."""
+    """Whether the row's weight, and its count, add up those above. None is for an empty cell or a mean."""
 
     def value(row: int, column: str) -> float | None:
         return table.number(row, column) if values_of(table.cell(row, column)) else None
@@ -41,8 +41,10 @@ def _sums(table: Table, line: int, above: Sequence[int]) -> tuple[bool | None, b
     weight, count = value(line, "weight"), value(line, "pallets")
     weights, counts = ([value(row, name) or empty for row in above] for name, empty in (("weight", 0), ("pallets", 1)))
     cargo = sum(each * number for each, number in zip(weights, counts, strict=True))
-    totals = [sum(weights), cargo]
-    if count == sum(counts) and len(set(weights)) > 1:  # beside the count's sum, the weights' mean
-        totals += [cargo / count, sum(weights) / len(weights)]
-    is_sum = None if weight is None else any(math.isclose(weight, total, abs_tol=0.51) for total in totals)
-    return is_sum, None if count is None else count == sum(counts)
+
+    def weight_is(*values: float) -> bool:
+        return weight is not None and any(math.isclose(weight, value, abs_tol=0.51) for value in values)
+
+    counted = None if count is None else count == sum(counts)
+    mean = counted and count and len(set(weights)) > 1 and weight_is(cargo / sum(counts), sum(weights) / len(weights))
+    return None if weight is None or mean else weight_is(sum(weights), cargo), counted

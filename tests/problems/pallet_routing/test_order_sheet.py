@@ -47,7 +47,7 @@ def test_a_clean_sheet_has_no_note(sheet):
         (CLEAN.replace(",", ";").replace("00;2", "00,000;2,000").replace("00;3", "00,000;3,000"), {}, "read as 2"),
         (with_column(CLEAN, "Réf. client", "PO1", "PO2"), {}, "not used"),
         (CLEAN + ",,,2000,5\nPrinted on Monday,,,,\n", {}, "line 5 is a total"),
-        (CLEAN + ",,,1000,5\n", {}, "line 5 is a total"),
+        (with_column(CLEAN, "t " * 45 + "weight pallet x", 1, 2), {}, "is not used"),
         (with_column(CLEAN, "Total weight", 2400, 2400), {}, "'Total weight' is not used"),
         (with_column(CLEAN, "Qty (cases)", 80, 120), {}, r"'Qty \(cases\)' is not used"),
         (with_column(CLEAN, "Store", "A", "B"), {}, "'Store' is not used"),
@@ -96,6 +96,7 @@ def test_doubtful_orders_get_a_note(sheet, content, note):
         (with_column(CLEAN, "Weight unit", "kg", "st"), {}, "line 4, column 'weight unit': 'st' is no unit"),
         (with_column(CLEAN.replace("pallets", "Euro pallets"), "Half pallets", 1, 1), {}, "both count pallets"),
         (CLEAN.replace("Berg", ",,,1200,2\nBerg") + ",,,800,3\n", {}, "line 4.*the sum of those above"),
+        (CLEAN + ",,,1000,5\n", {}, "line 5.*the sum of those above"),
         (TOTALS.replace("2400,3", "2400,0"), {"weight": "total"}, "line 4.*no pallet to carry it"),
         (CLEAN.replace("depot", "Ulm") + "Tesco DC,1,1,0,0\n", {}, "the depot may be any of"),
         (CLEAN.replace("weight", "Weight (100 kg)"), {}, "unknown unit '100 kg'"),
@@ -228,6 +229,10 @@ def test_a_result_of_the_first_release_verifies_with_the_ids_that_it_had(cli, so
     del result["config"]["hidden_rows"]
     (tmp_path / "old.json").write_text(json.dumps(result).replace("00123", "123"))
     assert cli("verify", path, tmp_path / "old.json").code == 0
+
+
+def test_a_sheets_option_for_another_file_gets_a_note(examples):
+    assert "has no effect" in decomp.load(examples / "pallet_routing" / "small.json", weight="total").notes[0]
 
 
 @pytest.mark.parametrize("comment", ["// Monday\n", "/* Monday */ ", "# Monday\n"])

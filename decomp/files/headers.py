@@ -93,6 +93,7 @@ def find_header(grid: Grid, columns: Sequence[Column], named: Mapping[str, str])
 def first_header(grids: Sequence[Grid]) -> list[str]:
     """What seems to be the header of a table that no reader knows: the first of the widest rows of text."""
     rows = (cells for grid in grids for _, cells in grid.rows[:HEADER_WITHIN])
+    rows = (cells for cells in rows if all(len(label(cell).split()) < 7 for cell in cells))  # not prose with commas
     words = ([cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)] for cells in rows)
     return max(words, key=len, default=[])
 

@@ -60,7 +60,7 @@ class Names:
 class Entries(NamedTuple):
     """`entries` are origin, target, line and cell. `cells` has all distances, also of the `others` places."""
 
-    entries: list[tuple[int, int, int, Cell]]
+    entries: Iterable[tuple[int, int, int, Cell]]
     cells: list[Cell]
     others: list[Cell]
     one_way: bool
@@ -142,12 +142,12 @@ class Square:
             if (lacking := names.lacking(nodes)) and (not order or lacking[1:] or names.lacking([*across, *down])):
                 source.fail(f"the matrix has no {kind} for {lacking[0]}")
         _require_within(source, self.grid, [body[position] for position in down.values()], header)
-        entries = [
+        entries = (
             (origin, target, body[row][0], cell_at(body[row][1], at))
             for origin, row in down.items()
             for target, at in across.items()
             if not order or order[origin] < order[target]
-        ]
+        )
         return Entries(entries, [cell for _, cells in body for cell in cells[side + 1 :]], [], bool(order))
 
     def _located(self, source: Source, labels: Sequence[tuple[int, Cell]], kind: str) -> dict[int, int]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 
 from decomp.errors import InputError
 from decomp.files.cells import Cell, Formatted
@@ -22,11 +21,14 @@ def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = re.compile(r"\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)
+"""Most cells: no thousands can hide in them."""
 
 
-@lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, float]:
     """The value of a cell's number under each decimal mark that makes it one."""
+    if _PLAIN.fullmatch(text):
+        return dict.fromkeys("." if "." in text else ".,", float(text))
     text = _split_unit(text)[0].replace("\u2212", "-").removeprefix("'")
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
@@ -54,7 +56,7 @@ def unit_in(cell: Cell) -> str:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    match = _UNIT.fullmatch(text)
+    match = None if text[-1:].isdigit() else _UNIT.fullmatch(text)
     return (match[1], match[2]) if match else (text, "")
 
 

@@ -6,7 +6,7 @@ import base64
 import html
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -23,8 +23,10 @@ if TYPE_CHECKING:
 AnyPath: TypeAlias = str | os.PathLike[str]
 Option: TypeAlias = "bool | float | AnyPath | Sequence[Option] | Mapping[str, Option] | None"
 
-READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal", "columns", "weight", "hidden_rows", "rounding")
+READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal")
 """The options, besides a problem's paths and texts, on which an instance depends."""
+ADDED_READING = ("weight", "hidden_rows", "rounding")
+"""Likewise, for the problems that have them among their `added_keys`. A user's own may mean something else by them."""
 
 
 def load(path: AnyPath, *, config_dir: AnyPath | None = None, **options: Option) -> Case:
@@ -76,7 +78,9 @@ class Case:
         """
         clock = Deadline()
         setup = self._opened(options) if options else self._setup
-        if fixed := sorted(options.keys() & {*READING, *setup.problem.path_keys, *setup.problem.text_keys}):
+        problem = setup.problem
+        own = {*problem.path_keys, *problem.text_keys, *(problem.added_keys.keys() & ADDED_READING)}
+        if fixed := sorted(options.keys() & {*READING, *(key.partition(".")[0] for key in own)}):
             raise InputError(f"{fixed[0]} changes the instance: give it to decomp.load")
         vars(setup).update(instance=self.instance, source=self._setup.source)
         if start is not None:
@@ -157,17 +161,19 @@ class CaseResult(Result):
     def _repr_html_(self) -> str:
         from decomp.cli.setup import drawn, rendered
 
-        page, setup = super()._repr_html_(), self._setup
+        setup = self._setup
+        page = (_preformatted(setup.understood()) if setup.source.understood else "") + super()._repr_html_()
         if self.plan is None:
             return page
         picture = rendered(drawn(lambda figure: setup.problem.draw(setup.instance, self.plan, figure)), "png")
         address = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
         page += f'<img alt="the plan" style="max-width:100%" src="{address}">'
-        summary = html.escape("\n".join(self._summary()))
-        return f'{page}<pre class="tex2jax_ignore mathjax_ignore">{summary}</pre>'
+        return page + _preformatted(setup.problem.summarise(setup.instance, self.plan))
 
-    def _summary(self) -> list[str]:
-        return [] if self.plan is None else list(self._setup.problem.summarise(self._setup.instance, self.plan))
+
+def _preformatted(lines: Iterable[str]) -> str:
+    text = html.escape("\n".join(lines))
+    return f'<pre class="tex2jax_ignore mathjax_ignore">{text}</pre>'
 
 
 def _overrides(options: Mapping[str, Option], prefix: str = "") -> Iterator[str]:

@@ -121,11 +121,13 @@ class Setup:
         """The result, with the reader's notes before its own."""
         return replace(result, notes=tuple(dict.fromkeys((*self.source.notes, *result.notes))))
 
+    def understood(self) -> list[str]:
+        return [f"{label:<10} {text}" for label, text in self.source.understood]
+
     def summary(self, result: decomp.Result) -> str:
         """What was understood, the result, and the plan."""
-        understood = [f"{label:<10} {text}" for label, text in self.source.understood]
         plan = [] if result.plan is None else self.problem.summarise(self.instance, result.plan)
-        return "\n".join([*understood, str(result), *plan])
+        return "\n".join([*self.understood(), str(result), *plan])
 
     def output(self, key: str, *, picture: bool = False, inputs: Sequence[str] = ()) -> Path | None:
         """The path under `key`, once it is sure that writing there works and destroys nothing."""

@@ -53,17 +53,17 @@ def great_circle(places: Sequence[Place]) -> Matrix:
     return distances
 
 
-def from_entries(source: Source, rows: Sequence[Sequence[float | None]], *, zeros_fill: bool = False) -> Matrix:
+def from_entries(source: Source, rows: Sequence[Sequence[float | None]], *, zeros_mirror: bool = False) -> Matrix:
     """A triangle without any road mirrors the other: as it is, no truck could come back.
 
-    So does a triangle of three or more zeros, where `zeros_fill` in for what the file leaves out. Else it gets a note.
+    With `zeros_mirror`, so does a triangle of three or more zeros. Without, it is kept and gets a note.
     """
     distances: Matrix = np.array(rows, dtype=float)
     distances[np.isnan(distances) | (distances >= NO_ROAD)] = math.inf
     upper = np.triu_indices(len(distances), 1)
     for side in (distances, distances.T) if len(distances) > 1 else ():
         zeros = len(distances) > 2 and not side[upper].any() and side.T[upper].any()
-        if np.isinf(side[upper]).all() or (zeros and zeros_fill):
+        if np.isinf(side[upper]).all() or (zeros and zeros_mirror):
             source.note("one triangle of the matrix is empty, so each way back is taken to be as long")
             side[upper] = side.T[upper]
         elif zeros:

@@ -14,11 +14,11 @@ DECKS = ("lower deck", "upper deck", "third deck")
 
 def _name(kind: str, *aliases: str, own: bool = False, required: bool = True) -> Column:
     """On its `own` sheet, a column of names needs no noun."""
+    if not required:  # without translations, so that no other column is taken for it
+        return Column(kind, (f"{kind}s", f"{kind} id", f"{kind} name"), required=False, numeric=False)
     nouns = f"(?:{'|'.join((kind, *aliases))})"
     ids, names = (f"{nouns} {word}" + (f"|{word}" if own else "") for word in ("id", "name"))
     patterns = (f"{nouns}s?", ids, names, f"{nouns} no|no {nouns}")
-    if not required:  # so that no other column is taken for it
-        return Column(kind, (f"{kind}s", f"{kind} id", f"{kind} name"), required=False, numeric=False)
     return Column(kind, (f"{kind}s",), patterns, numeric=False)
 
 

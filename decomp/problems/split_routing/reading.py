@@ -131,7 +131,7 @@ def _vrplib(source: Source, fields: dict[str, Any]) -> dict[str, Any]:
         places = coordinates(source, fields | {"dimension": len(demands)})
         data["places"] = [places[node] for node in order]
     if explicit:
-        entries = from_entries(source, matrix(source, fields, len(demands)), zeros_fill=True).tolist()
+        entries = from_entries(source, matrix(source, fields, len(demands)), zeros_mirror=True).tolist()
         data["distances"] = [[entries[a][b] for b in order] for a in order]
     return data
 

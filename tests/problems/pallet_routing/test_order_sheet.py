@@ -210,6 +210,9 @@ def test_the_summary_begins_with_what_was_understood_and_the_result_keeps_the_no
     assert "'DC' has no order" in notes[0] and "'PO' is not used" in notes[1]
     result = decomp.load(path).solve(workers=1)
     assert list(result.notes) == result.as_dict()["notes"] == notes and str(result).startswith("orders ")
+    for option in ({"weight": "total"}, {"columns": {"x": "y"}}, {"depot": "DC"}):
+        with pytest.raises(InputError, match="changes the instance"):
+            decomp.load(path).solve(**option)
 
 
 def test_a_plan_keeps_the_pallets_ids(cli, solved, tmp_path):

@@ -1,4 +1,4 @@
-"""The sheets, matrices and VRPLIB files among the public cases that once went wrong."""
+"""The sheets, matrices and VRPLIB files among the public cases with known readings."""
 
 import csv
 import re

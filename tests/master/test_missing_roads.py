@@ -28,6 +28,14 @@ def connected_cases(folder, make, count, *overrides):
             yield case
 
 
+@pytest.fixture(params=["with a start", "without a start"])
+def start(request, monkeypatch):
+    """Without the heuristic's plan, which is often optimal, a master that loses the optimum is found out."""
+    if request.param == "without a start":
+        for problem in ("pallet_routing", "split_routing"):
+            monkeypatch.setattr(f"master.{problem}.savings.start", lambda instance, run: None)
+
+
 def outcome(case, solver):
     case.config["solver"] = solver
     result = case.solve(decomp.Deadline(), None)
@@ -46,7 +54,7 @@ def outcome(case, solver):
     ],
     ids=" ".join,
 )
-def test_pallet_routing_against_brute_force(tmp_path, variant):
+def test_pallet_routing_against_brute_force(tmp_path, start, variant):
     def make(seed, draw):
         return pallets.random_instance(seed, pallets=4) | {"distances": sparse_matrix(draw, 4, 0.35, seed % 2)}
 
@@ -59,7 +67,7 @@ def test_pallet_routing_against_brute_force(tmp_path, variant):
 
 
 @pytest.mark.parametrize("variant", [[], ["method=edge_master"], ["method=route_master"]], ids=" ".join)
-def test_a_limited_fleet_against_brute_force(tmp_path, variant):
+def test_a_limited_fleet_against_brute_force(tmp_path, start, variant):
     def make(seed, draw):
         distances = sparse_matrix(draw, 6, 0.25 * (seed % 3 == 0), seed % 2)
         for node in range(1, 6) if seed % 3 else ():  # a depot this near makes more trucks pay

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from decomp import Expr, Point, Row, Var
 from subproblems.fleet_size import FleetSize
-from subproblems.route_pricing.routes import ArcSum, flows
+from subproblems.route_pricing.routes import ArcSum, Floats, flows
 
-Floats = NDArray[np.float64]
 Sets = NDArray[np.bool_]
 
 ENUMERATED = 16

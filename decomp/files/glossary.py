@@ -69,36 +69,9 @@ KILOGRAMS = _units(
 PALLETS = _units((1, "pallet pallets"))
 DEGREES = _units((1, "° deg degrees grad degres grados graden n no e"), (-1, "s w"))
 DAYS = _units((1, "d day days tag"))
-OTHER_UNITS = frozenset(
-    [
-        "case",
-        "cases",
-        "cs",
-        "box",
-        "boxes",
-        "carton",
-        "cartons",
-        "ctn",
-        "karton",
-        "kartons",
-        "colis",
-        "cajas",
-        "dozen",
-        "oz",
-        "stone",
-        "cwt",
-        "dt",
-        "week",
-        "weeks",
-        "woche",
-        "wochen",
-        "semaines",
-        "semanas",
-        "weken",
-        "h",
-        "hours",
-    ]
-)
+_PACKAGES = "case cases cs box boxes carton cartons ctn karton kartons colis cajas dozen"
+_MEASURES = "oz stone cwt dt week weeks woche wochen semaines semanas weken h hours"
+OTHER_UNITS = frozenset(f"{_PACKAGES} {_MEASURES}".split())
 """Units that no column converts, and that a number format must not hide."""
 
 

@@ -29,7 +29,7 @@ class Names:
 
     def __init__(self, places: Sequence[Sequence[str]]) -> None:
         self.first = [names[0] for names in places]
-        self._shown = [" ".join(f"'{name}'" for name in names[:2] if name).replace("' '", "' or '") for names in places]
+        self._shown = [" or ".join(f"'{name}'" for name in names[:2] if name) for names in places]
         self._nodes: dict[str, int | None] = {}
         own = [(name.casefold(), node) for node, name in enumerate(self.first)]
         every = [(name, node) for node, names in enumerate(places) for name in names if name]
@@ -45,6 +45,10 @@ class Names:
         shown = cell.text.casefold() if isinstance(cell, Formatted) else ""
         keys = (shown, text, folded(text), text.lstrip("0") if text.isdigit() else "")
         return next((self._nodes[key] for key in keys if key and key in self._nodes), None)
+
+    def key(self, cell: Cell) -> int | str:
+        """What tells a file's places apart: the node, or else the name of one that is not wanted."""
+        return label(cell).casefold() if (node := self.node(cell)) is None else node
 
     def count(self, cells: Iterable[Cell]) -> int:
         return len(set(map(self.node, cells)) - {None})
@@ -105,12 +109,8 @@ class Pairs:
             source.fail(f"no row has a road from or to {lacking[0]}")
         rows = zip(origins, targets, (line for line, _ in self._rows), cells, strict=True)
         entries = [(a, b, line, cell) for a, b, line, cell in rows if a is not None and b is not None]
-        given = {(label(a), label(b)) for a, b in zip(starts, ends, strict=True) if a != b}
-        both = any((b, a) in given for a, b in given)
-        legs = {(a, b) for a, b, _, _ in entries if a != b}
-        return Entries(
-            entries, cells, names.unknown(starts + ends), not both and all(leg[::-1] not in legs for leg in legs)
-        )
+        legs = set(zip(map(names.key, starts), map(names.key, ends), strict=True))
+        return Entries(entries, cells, names.unknown(starts + ends), all(a == b or (b, a) not in legs for a, b in legs))
 
     def _column(self, position: int) -> list[Cell]:
         return [cell_at(cells, position) for _, cells in self._rows]
@@ -162,10 +162,7 @@ class Square:
 
         From three places on, zeros or dashes on the whole side count as empty.
         """
-        columns, rows = (
-            {label(cell).casefold() if (node := self._names.node(cell)) is None else node: at for at, cell in cells}
-            for cells in (enumerate(header), enumerate(labels))
-        )
+        columns, rows = ({self._names.key(cell): at for at, cell in enumerate(cells)} for cells in (header, labels))
         for keys in (dict.fromkeys([*columns, *rows]), dict.fromkeys([*rows, *columns])):
             for sign in (1, -1):
                 order = {key: sign * rank for rank, key in enumerate(keys) if key != ""}

@@ -82,6 +82,8 @@ def read_tables(source: Source, sheets: Mapping[str, Sheet], options: TableOptio
 
 def _named_in(grid: Grid, sheet: Sheet, options: TableOptions) -> dict[str, str]:
     """The user's headers that this sheet has. Another sheet may call the same column otherwise."""
+    if not options.headers:
+        return {}
     keys = {h.column.key for h in find_header(grid, sheet.columns, options.headers).headings if h.rank == NAMED}
     return {key: text for key, text in options.headers.items() if key in keys or text == NONE}
 

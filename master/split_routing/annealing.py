@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from decomp import Deadline
 from decomp.problems.split_routing.instance import Instance
-from decomp.problems.split_routing.plan import Plan, Route
+from decomp.problems.split_routing.plan import Plan
 from master.routing.annealing import Cargoes, anneal
+from master.split_routing.deliveries import plan_of
+from subproblems.delivery_flow import Delivery
 
 
 def annealed(instance: Instance, plan: Plan, steps: int, seed: int, deadline: Deadline) -> Iterator[Plan]:
@@ -18,10 +20,8 @@ def annealed(instance: Instance, plan: Plan, steps: int, seed: int, deadline: De
     ]
     cargoes = Cargoes(instance.capacity, splitting, vehicles=instance.vehicles)
     for hauls in anneal(instance.distances, cargoes, start, steps, seed, deadline):
-        routes = sorted(
-            tuple(zip(*((stop, round(sum(pieces))) for stop, pieces in haul), strict=True)) for haul in hauls
-        )
-        yield Plan(routes=tuple(Route(stops=stops, amounts=amounts) for stops, amounts in routes))
+        amounts = ([(stop, round(sum(pieces))) for stop, pieces in haul] for haul in hauls)
+        yield plan_of(Delivery(*zip(*route, strict=True)) for route in amounts)
 
 
 def _pieces(amount: float) -> tuple[float, ...]:

@@ -15,6 +15,7 @@ from master.routing.choice import solve_routing
 from master.routing.route_master import RouteCuts, RouteRules
 from master.split_routing import savings
 from master.split_routing.annealing import annealed
+from master.split_routing.deliveries import plan_of
 from subproblems.delivery_flow import Delivery
 from subproblems.fleet_size import FleetSize
 from subproblems.route_pricing.pricer import Capacities
@@ -40,7 +41,7 @@ def solve(
         checkers=[checker(instance.demands, instance.capacity) for checker in checkers],
         capacity_cuts=capacity_cuts,
         cluster_cut=cluster_cut,
-        plan_of=savings.plan_of,
+        plan_of=plan_of,
         routes_of=lambda plan: [route.stops for route in plan.routes if route.stops],
         improve=partial(_improve, instance, run),
         vehicles=instance.vehicles,
@@ -56,7 +57,7 @@ def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
     uses, limits = np.repeat(demands[:, None] * 1.0, rounded, axis=1), np.repeat(float(instance.capacity), rounded)
 
     def plan(routes: Sequence[tuple[int, ...]], witnesses: object) -> Plan:
-        return savings.plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops in routes)
+        return plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops in routes)
 
     return RouteRules(Capacities(demands // unit, instance.capacity // unit, uses, limits), (), cuts, plan)
 

@@ -4,21 +4,16 @@ If the merged routes take too many trucks, more demands are split. Failing that,
 """
 
 import math
-from collections.abc import Iterable
 from functools import partial
 
 from decomp import Run
 from decomp.problems.split_routing.instance import Instance
-from decomp.problems.split_routing.plan import Plan, Route
 from master.notes import note_heuristic
 from master.routing.roads import drivable, repair
 from master.routing.savings import merge_by_savings
 from master.split_routing.annealing import annealed
+from master.split_routing.deliveries import plan_of
 from subproblems.delivery_flow import Delivery
-
-
-def plan_of(deliveries: Iterable[Delivery]) -> Plan:
-    return Plan(routes=tuple(Route(stops=stops, amounts=amounts) for stops, amounts in sorted(deliveries)))
 
 
 def solve(instance: Instance, run: Run) -> None:

@@ -193,8 +193,7 @@ class RoutePricer:
         barred = Counter(route.content[-1] for route in duals.forbidden)  # type: ignore[index]
         costs = np.zeros((self._size, PER_STOP + max(barred.values(), default=0)))
         routes, order = np.zeros((*costs.shape, self._stops), dtype=np.int64), _predecessors(graph[0])
-        truck, lasts = self._capacities.truck, np.arange(1, self._size)
-        complete = best_routes(graph, labels, truck, order, lasts, NEGATIVE, steps, costs, routes)
+        complete = best_routes(graph, labels, self._capacities.truck, order, NEGATIVE, steps, costs, routes)
         found = costs < NEGATIVE
         priced = zip(self._columns(routes[found]), costs[found].tolist(), strict=True)
         allowed = {route: cost for route, cost in priced if route not in duals.forbidden}

@@ -68,15 +68,15 @@ def _extend(graph: Any, labels: Any, truck: Any, stack: Any, depth: int, node: i
 
 @compiled
 def best_routes(
-    graph: Any, labels: Any, truck: Any, order: Any, lasts: Any, threshold: float, steps: int, costs: Any, routes: Any
+    graph: Any, labels: Any, truck: Any, order: Any, threshold: float, steps: int, costs: Any, routes: Any
 ) -> bool:
-    """For each of the last stops, fill `costs` and `routes` with the best below the threshold.
+    """For each last stop, fill `costs` and `routes` with the best below the threshold.
 
     `order` has each node's predecessors, ended by the depot. False if a last stop took more than its `steps`.
     """
     stack, complete = _new_stack(graph, routes.shape[2] + 1), True
     nodes, cost = stack[0], stack[3]
-    for last in lasts:
+    for last in range(1, len(costs)):
         costs[last], limit, left = threshold, threshold, steps
         depth, fresh = int(_extend(graph, labels, truck, stack, 0, last, limit)), True
         while depth and left:

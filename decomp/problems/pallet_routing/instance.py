@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from decomp.files.schema import LARGEST, Amount, Id, Whole
 from decomp.problems.distances import Matrix
 from decomp.problems.places import Place
+from decomp.problems.timing import Timing
 from decomp.problems.truck import Balance, Pallet, Truck
 
 DEPOT = "depot"
@@ -33,6 +35,15 @@ class Rules(Balance):
         return self.loading == "dense"
 
 
+class TruckType(Truck):
+    """Each of its `count` trucks makes one route, which costs `fixed_cost + distance_cost * distance`."""
+
+    name: Id
+    count: Annotated[Whole, Field(ge=0, le=LARGEST)] | None = None  # None: as many as needed
+    fixed_cost: Amount = 0
+    distance_cost: Amount = 1
+
+
 class Customer(NamedTuple):
     id: str
     pallets: tuple[float, ...]
@@ -43,6 +54,7 @@ class Instance:
     """Node 0 is the depot, and node i is `customers[i - 1]`. Every customer has a pallet, which may weigh 0.
 
     `names` and `pallet_ids` go by customers' ids, and hold what an order sheet says beside those.
+    With a `fleet`, each route names its type, and `truck` is the type with the greatest payload.
     """
 
     name: str
@@ -55,6 +67,20 @@ class Instance:
     depot: str = DEPOT
     names: Mapping[str, str] = field(default_factory=dict)
     pallet_ids: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    fleet: tuple[TruckType, ...] = ()
+    timing: Timing | None = None
+    degrees: tuple[Place, ...] | None = None  # longitude and latitude, where the places are on the globe
+
+    @cached_property
+    def truck_types(self) -> tuple[TruckType, ...]:
+        """The fleet, or else any number of the one truck."""
+        return self.fleet or (TruckType(name="truck", **dict(self.truck)),)
+
+    def truck_type(self, name: str | None) -> TruckType | None:
+        """The type that a route names. Where there is only one, it needs no name."""
+        if len(self.truck_types) == 1 and (name is None or not self.fleet):
+            return self.truck_types[0]
+        return next((kind for kind in self.fleet if kind.name == name), None)
 
     def pallet_id(self, customer: str, number: int) -> str | None:
         return self.pallet_ids[customer][number] or None if customer in self.pallet_ids else None

@@ -17,6 +17,8 @@ class Position(Record):
 class Route(Record):
     stops: tuple[str, ...]
     pallets: tuple[Position, ...]
+    truck: str | None = None  # its type, in a fleet
+    times: tuple[float, ...] | None = None  # the minutes at which its services start
 
 
 class Plan(Record):
@@ -29,7 +31,7 @@ def placed(instance: Instance, item: Position) -> Placed:
 
 def route_figures(instance: Instance, route: Route) -> dict[str, float]:
     load = [placed(instance, item) for item in route.pallets]
-    front, rear = axle_loads(instance.truck, instance.pallet, load)
+    front, rear = axle_loads(instance.truck_type(route.truck) or instance.truck, instance.pallet, load)
     return {
         "distance": tour_length(instance.distances, [instance.nodes[stop] for stop in route.stops]),
         "weight": sum(item.weight for item in load),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decomp.files.schema import Schema
 from decomp.problems.distances import Matrix
 from decomp.problems.places import Place
+from decomp.problems.timing import Timing
 
 MAX_CUSTOMERS = 1_000
 MAX_TRUCKLOADS = 2_000
@@ -25,3 +26,4 @@ class Instance:
     distances: Matrix
     places: tuple[Place, ...] | None  # for pictures alone
     vehicles: int | None = None  # the most routes; None: as many as needed
+    timing: Timing | None = None

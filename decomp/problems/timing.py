@@ -1,0 +1,67 @@
+"""Time windows, service times and travel times, in minutes, and the verification of a route's times."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp.problems.distances import Matrix
+
+TIME_SLACK = 1e-7
+"""The minutes by which a service may be late, so that exact ties hold. Methods and verification grant the same."""
+STATED_SLACK = 0.011
+"""The minutes by which the times that a plan states may be off, so that they can be rounded to two decimals."""
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """A service starts between `earliest` and `latest`, which may be infinite. A truck that comes early waits.
+
+    Node 0 is the depot: trucks leave and return within its window, and its service is 0.
+    """
+
+    earliest: NDArray[np.float64]
+    latest: NDArray[np.float64]
+    service: NDArray[np.float64]
+    durations: Matrix
+
+    def starts(self, stops: Sequence[int]) -> list[float]:
+        """The earliest start of each service, and last the return to the depot."""
+        times = [float(self.earliest[0])]
+        for origin, target in pairwise((0, *stops, 0)):
+            arrival = times[-1] + (self.service[origin] + self.durations[origin, target])
+            times.append(float(max(arrival, self.earliest[target])))
+        return times[1:]
+
+    def departure(self, first: int, start: float) -> float:
+        """When a truck must leave the depot to begin its first service at `start`."""
+        return float(max(self.earliest[0], start - self.durations[0, first]))
+
+
+def broken_time_rules(
+    timing: Timing, stops: Sequence[int], stated: Sequence[float] | None, names: Sequence[str]
+) -> Iterator[str]:
+    """A route must keep its windows, and so must the starts of service that it states. `names` go by node."""
+    for node, start in zip((*stops, 0), timing.starts(stops), strict=True):
+        if start > timing.latest[node] + TIME_SLACK:
+            event = f"the service at {names[node]} cannot start" if node else "the truck cannot be back at the depot"
+            yield f"time window: {event} before minute {start:.10g}, but the window ends at {timing.latest[node]:.10g}"
+            return
+    if stated is None:
+        return
+    if len(stated) != len(stops):
+        yield f"times: {len(stated)} for {len(stops)} stops"
+        return
+    ready = timing.earliest[0]
+    for (origin, node), start in zip(pairwise((0, *stops)), stated, strict=True):
+        first, last, arrival = timing.earliest[node], timing.latest[node], ready + timing.durations[origin, node]
+        if not first - STATED_SLACK <= start <= last + STATED_SLACK:
+            window = f"{first:.10g} to {last:.10g}"
+            yield f"time window: the service at {names[node]} starts at {start:.10g}, outside {window}"
+        elif start < arrival - STATED_SLACK:
+            yield f"times: the service at {names[node]} starts at {start:.10g}, before the arrival at {arrival:.10g}"
+        ready = start + timing.service[node]
+    if stops and (back := ready + timing.durations[stops[-1], 0]) > timing.latest[0] + STATED_SLACK:
+        yield f"time window: the truck is back at {back:.10g}, but the depot's window ends at {timing.latest[0]:.10g}"

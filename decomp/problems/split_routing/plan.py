@@ -6,6 +6,7 @@ from decomp.files.schema import Record
 class Route(Record):
     stops: tuple[int, ...]
     amounts: tuple[float, ...]
+    times: tuple[float, ...] | None = None  # when each service starts
 
 
 class Plan(Record):

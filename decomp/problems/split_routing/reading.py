@@ -1,28 +1,22 @@
-"""Reads VRPLIB files, DIMACS split-delivery files and JSON."""
+"""Reads VRPLIB files, Solomon files, DIMACS split-delivery files and JSON."""
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from decomp.files.schema import LARGEST, Number, Schema, parse
+from decomp.files.schema import Schema, parse
 from decomp.files.source import Source
-from decomp.problems.distances import Entry, Rounding, check_roads, from_entries
+from decomp.problems.distances import Matrix, Rounding, check_roads, from_entries
 from decomp.problems.route_map import counted
-from decomp.problems.split_routing.instance import MAX_CUSTOMERS, MAX_TRUCKLOADS, Instance, Rules
+from decomp.problems.split_routing import solomon, vrplib_file
+from decomp.problems.split_routing.instance import MAX_CUSTOMERS, Instance, Rules
+from decomp.problems.split_routing.instance_file import InstanceFile
 from decomp.problems.split_routing.rounding import note_fractional_optimum, rounded_distances
-from decomp.problems.tsplib import coordinates, matrix, read_vrplib
+from decomp.problems.timing import Timing
+from decomp.problems.tsplib import read_vrplib
 
-Units = Annotated[int, Field(ge=0, le=int(LARGEST))]
-
-_UNDERSTOOD = {
-    *("name", "comment", "type", "dimension", "capacity", "demand", "depot", "node_coord", "node_coord_type"),
-    *("edge_weight", "edge_weight_type", "edge_weight_format", "display_data", "display_data_type", "vehicles"),
-}
-_RULES = {"distance": "a route length limit", "time_window": "time windows"}
-_ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "none", "CEIL_2D": "up", "FLOOR_2D": "down"}
 _DIMACS_START = re.compile(r"\s*\d+[ \t]+\d+(\.0*)?[ \t]*\n")
 
 
@@ -30,49 +24,28 @@ class Options(Schema):
     rounding: Rounding | None
 
 
-class InstanceFile(Schema):
-    """The JSON form, into which the other formats are put. All lists begin with the depot."""
-
-    problem: Literal["split_routing"] = "split_routing"
-    name: str | None = None
-    capacity: Annotated[Units, Field(gt=0)]
-    demands: Annotated[list[Units], Field(min_length=1, max_length=MAX_CUSTOMERS + 1)]
-    places: list[tuple[Number, Number]] | None = None
-    distances: list[list[Entry]] | None = None
-    rounding: Rounding = "nearest"
-    vehicles: Annotated[Units, Field(gt=0)] | None = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.places is None and self.distances is None:
-            raise ValueError("places are needed, or else distances")
-        sizes = {"places": self.places, "distances": self.distances}
-        for field, entries in [
-            *sizes.items(),
-            *((f"distances[{i}]", row) for i, row in enumerate(self.distances or ())),
-        ]:
-            if entries is not None and len(entries) != len(self.demands):
-                raise ValueError(f"{field}: {len(entries)} entries for {len(self.demands)} demands")
-        if self.demands[0]:
-            raise ValueError(f"demands[0]: the depot's demand must be 0, not {self.demands[0]}")
-        if sum(self.demands) > MAX_TRUCKLOADS * self.capacity:
-            raise ValueError(f"demands: they fill more trucks than the limit of {MAX_TRUCKLOADS:,}")
-        return self
-
-
 def recognises(source: Source) -> bool:
-    return not source.is_workbook and (_is_vrplib(source) or _DIMACS_START.match(source.head) is not None)
+    if source.is_workbook:
+        return False
+    return vrplib_file.recognises(source) or solomon.recognises(source) or _DIMACS_START.match(source.head) is not None
 
 
 def is_unsplit(source: Source) -> bool:
-    """A VRPLIB file means the classical problem, unless its type says otherwise."""
-    return not source.is_json and _is_vrplib(source) and not re.search(r"(?im)^[ \t]*TYPE\s*:\s*SDVRP", source.head)
+    """Solomon and VRPLIB files mean the classical problem, unless the type of the latter says otherwise."""
+    if vrplib_file.recognises(source):
+        return not re.search(r"(?im)^[ \t]*TYPE\s*:\s*SDVRP", source.head)
+    return solomon.recognises(source)
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
     chosen = parse(Options, {"rounding": config.get("rounding")}, "option").rounding
-    fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1) if not source.is_json and _is_vrplib(source) else None
-    data = _vrplib(source, fields) if fields is not None else source.json if source.is_json else _dimacs(source)
+    fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1) if vrplib_file.recognises(source) else None
+    if fields is not None:
+        data = vrplib_file.read(source, fields)
+    else:
+        data = (
+            source.json if source.is_json else solomon.read(source) if solomon.recognises(source) else _dimacs(source)
+        )
     file, rules = parse(InstanceFile, data, source.path), parse(Rules, config["rules"], "option", "rules")
     for node, demand in enumerate(file.demands):
         if demand > file.capacity and not rules.split_delivery:
@@ -92,7 +65,16 @@ def read(source: Source, config: Mapping[str, Any]) -> Instance:
     check_roads(source, distances, ["depot", *(f"customer {node}" for node in range(1, len(distances)))])
     places = None if file.places is None else tuple(file.places)
     name = file.name or source.path.stem
-    return Instance(name, file.capacity, tuple(file.demands), rules, distances, places, file.vehicles)
+    return Instance(
+        name, file.capacity, tuple(file.demands), rules, distances, places, file.vehicles, _timing(file, distances)
+    )
+
+
+def _timing(file: InstanceFile, distances: Matrix) -> Timing | None:
+    if file.windows is None:
+        return None
+    earliest, latest = np.array([window or (0, np.inf) for window in file.windows], dtype=float).T.copy()
+    return Timing(earliest, latest, np.array(file.service, dtype=float), distances.copy())
 
 
 def _introduce(source: Source, file: InstanceFile) -> None:
@@ -102,43 +84,6 @@ def _introduce(source: Source, file: InstanceFile) -> None:
     source.understand("fleet", f"{fleet}, each for {counted(file.capacity, 'unit')}")
     if file.vehicles is not None and (needed := -(-demand // file.capacity)) > file.vehicles:
         source.note(f"the demand fills {needed} trucks, but the limited fleet has only {file.vehicles}")
-
-
-def _is_vrplib(source: Source) -> bool:
-    return not source.is_workbook and re.search(r"(?im)^[ \t]*(DIMENSION\s*:|DEMAND_SECTION)", source.head) is not None
-
-
-def _vrplib(source: Source, fields: dict[str, Any]) -> dict[str, Any]:
-    for field in sorted(fields.keys() - _UNDERSTOOD, key=lambda field: (field not in _RULES, field)):
-        source.fail(f"the file sets {_RULES.get(field, 'a rule')}, which split_routing does not support", field.upper())
-    for field, choices in {"type": ("CVRP", "ACVRP", "SDVRP"), "edge_weight_type": (*_ROUNDINGS, "EXPLICIT")}.items():
-        if str(fields.get(field, choices[0])).upper() not in choices:
-            source.fail(f"{fields[field]} is not supported, only {', '.join(choices)}", field.upper())
-    explicit = str(fields.get("edge_weight_type")).upper() == "EXPLICIT" or "edge_weight" in fields
-    for field in ("capacity", "demand", "edge_weight" if explicit else "node_coord"):
-        if field not in fields:
-            source.fail(f"{field.upper()}{'' if field == 'capacity' else '_SECTION'} is missing")
-    demands, depots = _listed(fields["demand"]), _listed(fields.get("depot", [0]))
-    if len(demands) != fields.get("dimension", len(demands)):
-        source.fail(f"{len(demands)} nodes for a DIMENSION of {fields['dimension']}", "DEMAND_SECTION")
-    if len(depots) != 1 or depots[0] not in range(len(demands)):
-        source.fail("expected the number of one node: several depots are not supported", "DEPOT_SECTION")
-    order = sorted(range(len(demands)), key=lambda node: node != depots[0])
-    data = {"name": fields.get("name"), "capacity": fields["capacity"], "demands": [demands[node] for node in order]}
-    data["vehicles"] = fields.get("vehicles")
-    data["rounding"] = _ROUNDINGS.get(str(fields.get("edge_weight_type")).upper(), "nearest")
-    if "node_coord" in fields:
-        places = coordinates(source, fields | {"dimension": len(demands)})
-        data["places"] = [places[node] for node in order]
-    if explicit:
-        entries = from_entries(source, matrix(source, fields, len(demands)), zeros_mirror=True).tolist()
-        data["distances"] = [[entries[a][b] for b in order] for a in order]
-    return data
-
-
-def _listed(section: Any) -> list[Any]:
-    values = section.tolist() if isinstance(section, np.ndarray | np.generic) else section
-    return values if isinstance(values, list) else [values]
 
 
 def _dimacs(source: Source) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from decomp.errors import InvalidPlan
 from decomp.problems.distances import missing_roads, tour_length
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan, Route
+from decomp.problems.timing import broken_time_rules
 
 
 def verify(instance: Instance, plan: Plan) -> float:
@@ -31,8 +32,11 @@ def _route(instance: Instance, route: Route) -> Iterator[str]:
         elif amount % 1 or amount < min(1, instance.demands[stop]):
             yield f"amounts: a stop delivers whole units, at least one, but {stop} gets {amount:g}"
     if all(0 < stop < len(instance.demands) for stop in route.stops):
-        for origin, target in missing_roads(instance.distances, route.stops):
+        for origin, target in (missing := list(missing_roads(instance.distances, route.stops))):
             yield f"roads: there is none from {origin or 'the depot'} to {target or 'the depot'}"
+        if instance.timing is not None and not missing:
+            names = [f"customer {node}" for node in range(len(instance.demands))]
+            yield from broken_time_rules(instance.timing, route.stops, route.times, names)
     if sum(route.amounts) > instance.capacity:
         yield f"capacity: the load is {sum(route.amounts):.10g}, over the limit of {instance.capacity}"
 

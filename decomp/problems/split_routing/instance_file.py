@@ -1,0 +1,43 @@
+"""The JSON form of an instance, into which the other formats are put."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from decomp.files.schema import LARGEST, Amount, Number, Schema
+from decomp.problems.distances import Entry, Rounding
+from decomp.problems.split_routing.instance import MAX_CUSTOMERS, MAX_TRUCKLOADS
+
+Units = Annotated[int, Field(ge=0, le=int(LARGEST))]
+
+
+class InstanceFile(Schema):
+    """All lists begin with the depot."""
+
+    problem: Literal["split_routing"] = "split_routing"
+    name: str | None = None
+    capacity: Annotated[Units, Field(gt=0)]
+    demands: Annotated[list[Units], Field(min_length=1, max_length=MAX_CUSTOMERS + 1)]
+    places: list[tuple[Number, Number]] | None = None
+    distances: list[list[Entry]] | None = None
+    rounding: Rounding = "nearest"
+    vehicles: Annotated[Units, Field(gt=0)] | None = None
+    windows: list[tuple[Amount, Amount] | None] | None = None
+    service: list[Amount] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.places is None and self.distances is None:
+            raise ValueError("places are needed, or else distances")
+        sizes = {"places": self.places, "distances": self.distances}
+        for field, entries in [
+            *sizes.items(),
+            *((f"distances[{i}]", row) for i, row in enumerate(self.distances or ())),
+        ]:
+            if entries is not None and len(entries) != len(self.demands):
+                raise ValueError(f"{field}: {len(entries)} entries for {len(self.demands)} demands")
+        if self.demands[0]:
+            raise ValueError(f"demands[0]: the depot's demand must be 0, not {self.demands[0]}")
+        if sum(self.demands) > MAX_TRUCKLOADS * self.capacity:
+            raise ValueError(f"demands: they fill more trucks than the limit of {MAX_TRUCKLOADS:,}")
+        return self

@@ -1,0 +1,122 @@
+"""Reads the layout of Solomon's files, which those of Gehring and Homberger share."""
+
+import math
+import re
+from typing import Any
+
+from decomp.files.schema import LARGEST
+from decomp.files.source import Source
+from decomp.problems.split_routing.instance import MAX_CUSTOMERS
+
+_FLEET = {"count of vehicles": "number|count", "capacity": "capacity"}
+_COLUMNS = {
+    "number": r"\b(no|nr|id)\b",
+    "x": r"\bx(\b|.?coord)",
+    "y": r"\by(\b|.?coord)",
+    "demand": "demand",
+    "ready time": "ready|earliest",
+    "due date": "due|latest",
+    "service time": "service",
+}
+"""The columns in their order, each with what a header may call it."""
+_WHOLE = (*_FLEET, "number", "demand")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d")
+_TITLE = re.compile(r"(?i)\W*(vehicles?|customers?|cust|number|capacity)\b")
+_HEADERS = re.compile(r"(?is)\A.{0,500}?\bcapacity\b.{0,300}?\bready.{0,30}?due")
+
+Line = tuple[int, str]
+
+
+def recognises(source: Source) -> bool:
+    """By the headers, or else by the rows of the depot and the first customer."""
+    if source.is_workbook or source.is_json:
+        return False
+    lines = [words for line in source.head.split("\n") if (words := line.split())][:12]
+    rows = [[float(word) for word in words] for words in lines if all(map(_NUMBER.fullmatch, words))]
+    if rows and len(rows[0]) <= len(_FLEET) and _HEADERS.match(" ".join(word for words in lines for word in words)):
+        return True
+    rows = [row for row in rows if len(row) > len(_FLEET)][:2]
+    return [len(row) for row in rows] == [len(_COLUMNS)] * 2 and (rows[0][0], rows[0][3], rows[1][0]) in (
+        (0, 0, 1),
+        (1, 0, 2),
+    )
+
+
+def read(source: Source) -> dict[str, Any]:
+    """The fields of the JSON form."""
+    lines = [(line, text.strip()) for line, text in enumerate(source.text.split("\n"), 1) if text.strip()]
+    lines = [(line, text) for line, text in lines if not text.startswith("#")]
+    named = bool(lines) and not _TITLE.match(lines[0][1]) and len(_numbers(lines[0][1])) < len(_FLEET)
+    name = lines.pop(0)[1] if named else None
+    start = next((at for at, (_, text) in enumerate(lines) if _is_row(text)), len(lines))
+    vehicles, capacity = _fleet(source, lines[:start])
+    if not (rows := _rows(source, lines[start:])):
+        source.fail("the file ends before the depot's row")
+    return {
+        "name": name,
+        "vehicles": vehicles,
+        "capacity": capacity,
+        "rounding": "dimacs",
+        "places": [row[1:3] for row in rows],
+        "demands": [row[3] for row in rows],
+        "windows": [row[4:6] for row in rows],
+        "service": [row[6] for row in rows],
+    }
+
+
+def _numbers(text: str) -> list[str]:
+    return [word for word in re.split(r"[\s:=]+", text) if _STARTS_WITH_NUMBER.match(word)]
+
+
+def _is_row(text: str) -> bool:
+    return _STARTS_WITH_NUMBER.match(text) is not None and len(text.split()) > len(_FLEET) + 1
+
+
+def _fleet(source: Source, lines: list[Line]) -> list[float]:
+    """The two numbers above the table. They stand below their headers or beside them."""
+    for columns in (_FLEET, _COLUMNS):
+        headers = " ".join(text for _, text in lines if (columns is _COLUMNS) == bool(re.search(r"(?i)demand", text)))
+        found = [match.start() for words in columns.values() if (match := re.search(words, headers, re.IGNORECASE))]
+        if found != sorted(found):
+            source.fail(f"the headers are not in the order of a Solomon file: {', '.join(columns)}")
+    words = [(line, word) for line, text in lines for word in _numbers(text)]
+    if len(words) != len(_FLEET):
+        found_words = f"'{' '.join(word for _, word in words):.40}'" if words else "neither"
+        cause = f"expected the count of vehicles and their capacity above the customers, but found {found_words}"
+        source.fail(cause, f"line {words[-1][0]}" if words else "")
+    return [_value(source, line, column, word) for column, (line, word) in zip(_FLEET, words, strict=True)]
+
+
+def _rows(source: Source, lines: list[Line]) -> list[list[float]]:
+    rows: list[list[float]] = []
+    for line, text in lines[:-1] if lines and lines[-1][1].upper() == "EOF" else lines:
+        place = f"line {line}"
+        if len(rows) > MAX_CUSTOMERS:
+            source.fail(f"more customers than the limit of {MAX_CUSTOMERS:,}", place)
+        if len(words := text.split()) != len(_COLUMNS):
+            source.fail(f"expected {len(_COLUMNS)} numbers ({', '.join(_COLUMNS)}), not {len(words)}", place)
+        row = [_value(source, line, column, word) for column, word in zip(_COLUMNS, words, strict=True)]
+        number, _, _, demand, ready, due, service = row
+        if not rows and (number > 1 or demand):
+            source.fail("the first row must be the depot's, with the number 0 and no demand", place)
+        if not rows and service:
+            source.fail("the depot has a service time, which split_routing does not support", place)
+        if rows and number != rows[-1][0] + 1:
+            twice = ", which appears twice" if rows[0][0] <= number <= rows[-1][0] else ""
+            source.fail(f"expected customer {rows[-1][0] + 1:.0f}, not {number:.0f}{twice}", place)
+        if due < ready:
+            source.fail(f"the window ends at {due:.10g}, before it begins at {ready:.10g}", place)
+        rows.append(row)
+    if rows and rows[0][0]:
+        source.note("the depot has the number 1, but 0 in a plan, so each customer's number is one less there")
+    return rows
+
+
+def _value(source: Source, line: int, column: str, word: str) -> float:
+    value = float(word) if _NUMBER.fullmatch(word) else math.nan
+    least = -LARGEST if column in ("x", "y") else 1 if column in _FLEET else 0
+    if not least <= value <= LARGEST or (column in _WHOLE and value % 1):
+        kind = "a whole number" if column in _WHOLE else "a number"
+        source.fail(f"expected {kind} from {least:g} to {LARGEST:g}, not '{word:.40}'", f"line {line}, {column}")
+    return value

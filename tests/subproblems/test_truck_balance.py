@@ -4,7 +4,7 @@ import random
 import pytest
 
 from decomp import Deadline
-from decomp.problems.pallet_routing.reading import STANDARD
+from decomp.problems.pallet_routing.vehicles import STANDARD
 from decomp.problems.truck import Balance, Truck
 from subproblems.truck_balance.bay import Bay, Load
 from subproblems.truck_balance.ceiling import ceiling

@@ -12,7 +12,7 @@ from pydantic import Field
 from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
 from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
-from decomp.problems.pallet_routing.reading import vehicle_of
+from decomp.problems.pallet_routing.vehicles import one_truck
 from decomp.problems.places import Place, random_places, read_places
 from decomp.problems.recipes import OneOrMore
 
@@ -39,7 +39,8 @@ class Design(Schema):
 def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """An instance depends on its name, the seed and the places alone: a part of the benchmark equals that part."""
     design = parse(Design, config["generator"], "option", "generator")
-    vehicle = vehicle_of(config).model_dump()
+    truck, pallet, _ = one_truck(config)
+    vehicle = {"truck": truck.model_dump(), "pallet": pallet.model_dump()}
     pool = None if config["places"] is None else read_places(config["places"])
     sets = [f"N{design.pallets}"] if design.pallets else design.sets
     factors = itertools.product(sets, design.classes, design.customers, design.demands, range(1, design.count + 1))

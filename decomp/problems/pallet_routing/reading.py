@@ -2,26 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from importlib import resources
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Any, get_args
 
 import numpy as np
-import yaml
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator
 
 from decomp.files.matrix import read_matrix
-from decomp.files.schema import Id, Number, Positive, Schema, parse, require_unique
+from decomp.files.schema import Schema, parse
 from decomp.files.source import Source
 from decomp.files.table import TableOptions
-from decomp.problems.distances import Entry, Matrix, check_roads, euclidean, from_entries, great_circle
+from decomp.problems.distances import Matrix, check_roads, euclidean, from_entries, great_circle
 from decomp.problems.pallet_routing import pollaris, report, sheet_columns
-from decomp.problems.pallet_routing.instance import DEPOT, MAX_CUSTOMERS, MAX_PALLETS, Customer, Instance, Rules
+from decomp.problems.pallet_routing.instance import DEPOT, Customer, Instance, Rules
+from decomp.problems.pallet_routing.instance_file import InstanceFile
 from decomp.problems.pallet_routing.order_sheet import OrderSheet
 from decomp.problems.pallet_routing.sheet_loads import Weight, too_heavy
+from decomp.problems.pallet_routing.travel import Hours, Travel, at_speed, timing_of
+from decomp.problems.pallet_routing.vehicles import Vehicle, Vehicles, one_truck, with_fleet
 from decomp.problems.places import Place
-from decomp.problems.truck import Pallet, Truck, require_floor
-
-STANDARD = yaml.safe_load((resources.files("conf") / "truck" / "standard.yaml").read_text(encoding="utf-8"))
 
 Distances = tuple[Matrix, str]
 """With what the summary says of them."""
@@ -37,52 +35,6 @@ class SheetOptions(Schema):
         if weight not in (None, *get_args(Weight)):
             raise ValueError("should be per_pallet or total (columns.weight= names a header)")
         return weight
-
-
-class Vehicle(Schema):
-    truck: Truck
-    pallet: Pallet
-
-    @model_validator(mode="after")
-    def _has_a_floor(self) -> Self:
-        require_floor(self.truck, self.pallet)
-        return self
-
-
-class Located(Schema):
-    x: Number | None = None
-    y: Number | None = None
-
-    @property
-    def place(self) -> Place | None:
-        return None if self.x is None or self.y is None else (self.x, self.y)
-
-
-class Order(Located):
-    id: Id
-    pallets: Annotated[list[Positive], Field(max_length=MAX_PALLETS)]
-
-
-class InstanceFile(Vehicle):
-    problem: Literal["pallet_routing"] = "pallet_routing"
-    name: str | None = None
-    rounding: Literal["nearest"] | None = None
-    depot: Located = Located()
-    customers: Annotated[list[Order], Field(max_length=MAX_CUSTOMERS)]
-    distances: list[list[Entry]] | None = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        require_unique((customer.id for customer in self.customers), "customers")
-        if sum(len(customer.pallets) for customer in self.customers) > MAX_PALLETS:
-            raise ValueError(f"customers: more pallets than the limit of {MAX_PALLETS:,}")
-        size = len(self.customers) + 1
-        if self.distances is not None:
-            lengths = {"": len(self.distances)} | {f"[{index}]": len(row) for index, row in enumerate(self.distances)}
-            for place, length in lengths.items():
-                if length != size:
-                    raise ValueError(f"distances{place}: {length} entries, but the depot and the customers are {size}")
-        return self
 
 
 def recognises(source: Source) -> bool:
@@ -103,21 +55,16 @@ def read(source: Source, config: Mapping[str, Any]) -> Instance:
     return _from_json(source, config) if source.is_json else _from_pollaris(source, config)
 
 
-def vehicle_of(config: Mapping[str, Any], base: Vehicle | None = None) -> Vehicle:
-    """The config's truck and pallet. What it leaves at null comes from `base`, or else from the standard truck."""
-
-    def laid_over(below: Any, above: Any) -> Any:
-        if isinstance(above, Mapping):
-            return {key: laid_over((below or {}).get(key), value) for key, value in above.items()}
-        return below if above is None else above
-
-    below = STANDARD if base is None else base.model_dump(include={"truck", "pallet"})
-    return parse(Vehicle, laid_over(below, {"truck": config["truck"], "pallet": config["pallet"]}), "option")
-
-
 def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
     file = parse(InstanceFile, source.json, source.path)
-    vehicle = vehicle_of(config, file)
+    if file.fleet is not None:
+        vehicle = with_fleet(config, file.fleet, source.path, file.model_dump(include={"pallet"}))
+        if file.truck is not None:
+            source.note("the file's truck is not used, as its fleet replaces it")
+    elif file.truck is None:
+        source.fail("this field is missing, and there is no fleet either", "truck")
+    else:
+        vehicle = one_truck(config, file.model_dump(include={"truck", "pallet"}))
     for position, order in enumerate(file.customers):
         for number, weight in enumerate(order.pallets):
             if weight > (payload := vehicle.truck.max_weight):
@@ -134,11 +81,15 @@ def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
         source.fail("x and y are needed, or else distances", f"customers[{node - 1}]" if node else "depot")
     else:
         distances = _straight_lines(known, rounded=file.rounding is not None)
-    return _instance(source, file.name, vehicle, config, customers, distances, known)
+    travel = None if file.speed is None else at_speed(source, distances[0], file.speed)
+    if file.durations is not None:
+        travel = Travel(from_entries(source, file.durations), "by the file's matrix")
+    hours = [site.hours for site in (file.depot, *file.customers)]
+    return _instance(source, file.name, vehicle, config, customers, distances, known, hours=hours, travel=travel)
 
 
 def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
-    vehicle, located = vehicle_of(config), config["distances"] is None
+    vehicle, located = one_truck(config), config["distances"] is None
     options = parse(SheetOptions, {key: config.get(key) for key in SheetOptions.model_fields}, "option")
     sheet = OrderSheet(
         source, TableOptions.of(config), **dict(options), payload=vehicle.truck.max_weight, located=located
@@ -153,6 +104,7 @@ def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
         distances = great_circle(places), "kilometres as the crow flies"
     else:
         distances = _straight_lines(places, rounded=False)
+    degrees = tuple(places) if sheet.on_globe and len(places) == len(sites) else None
     if sheet.on_globe:
         places = [(east * math.cos(math.radians(places[0][1])), north) for east, north in places]
     return _instance(
@@ -163,6 +115,7 @@ def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
         customers,
         distances,
         places,
+        degrees=degrees,
         depot=sheet.names.get(depot.id, depot.id),
         names={site.id: sheet.names[site.id] for site in sheet.customers if site.id in sheet.names},
         pallet_ids={site.id: tuple(site.pallet_ids) for site in sheet.customers if any(site.pallet_ids)},
@@ -171,7 +124,7 @@ def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
 
 def _from_pollaris(source: Source, config: Mapping[str, Any]) -> Instance:
     file = pollaris.PollarisFile(source, config["decimal"])
-    vehicle = vehicle_of(config, parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE"))
+    vehicle = one_truck(config, parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE").model_dump())
     customers, places = file.sites(vehicle.truck.max_weight, _rules(config).split_delivery)
     if config["distances"] is None:
         distances = _straight_lines(places, rounded=False)
@@ -198,11 +151,13 @@ def _matrix_file(source: Source, config: Mapping[str, Any], names: Sequence[Sequ
 def _instance(
     source: Source,
     name: str | None,
-    vehicle: Vehicle,
+    vehicle: Vehicles,
     config: Mapping[str, Any],
     customers: Sequence[Customer],
     distances: Distances,
     places: Sequence[Place],
+    hours: Sequence[Hours] = (),
+    travel: Travel | None = None,
     **labels: Any,
 ) -> Instance:
     for customer in customers:
@@ -211,6 +166,12 @@ def _instance(
     kept = [0, *(node for node, customer in enumerate(customers, 1) if customer.pallets)]
     matrix, origin = distances
     np.fill_diagonal(matrix, 0)
+    durations = None
+    if travel is not None:
+        np.fill_diagonal(travel.durations, 0)
+        missing = np.isinf(matrix) | np.isinf(travel.durations)
+        matrix[missing] = travel.durations[missing] = math.inf
+        durations = travel.durations[np.ix_(kept, kept)]
     instance = Instance(
         name or source.path.stem,
         vehicle.truck,
@@ -219,8 +180,14 @@ def _instance(
         tuple(customers[node - 1] for node in kept[1:]),
         matrix[np.ix_(kept, kept)],
         tuple(places[node] for node in kept) if len(places) == len(matrix) else None,
+        fleet=vehicle.fleet,
+        timing=timing_of(source, [hours[node] if hours else Hours() for node in kept], durations),
         **labels,
     )
     check_roads(source, instance.distances, [instance.depot, *instance.nodes], config["distances"])
-    source.understood[:0] = [*report.introduce(instance), ("distances", origin)]
+    source.understood[:0] = [
+        *report.introduce(instance),
+        ("distances", origin),
+        *([("travel", travel.origin)] if travel else []),
+    ]
     return instance

@@ -4,23 +4,49 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from decomp.problems.pallet_routing.instance import Instance
+import numpy as np
+
+from decomp.problems.clock import clock, clock_window
+from decomp.problems.pallet_routing.instance import Instance, TruckType
 from decomp.problems.pallet_routing.plan import Plan, Route, route_figures
 from decomp.problems.route_map import counted, split_routes
-from decomp.problems.truck import column_count
+from decomp.problems.timing import Timing
+from decomp.problems.truck import Pallet, Truck, column_count
 
 
 def introduce(instance: Instance) -> list[tuple[str, str]]:
     """What was understood, for its owner to compare with the order."""
-    weights, truck = [weight for pallets in instance.weights for weight in pallets], instance.truck
+    weights = [weight for pallets in instance.weights for weight in pallets]
     orders = (
         f"{counted(len(instance.customers), 'customer')}, {counted(len(weights), 'pallet')}, {sum(weights):,.0f} kg"
     )
     orders += f" ({min(weights):,.0f} to {max(weights):,.0f} kg a pallet)" if weights else ""
-    places = 2 * column_count(truck, instance.pallet)
+    trucks = [_type(kind, instance.pallet) for kind in instance.fleet] or [_truck(instance.truck, instance.pallet)]
+    hours = [] if instance.timing is None else _hours(instance.timing)
+    return [("orders", orders), ("depot", instance.depot), *(("truck", text) for text in trucks), *hours]
+
+
+def _truck(truck: Truck, pallet: Pallet) -> str:
+    places = 2 * column_count(truck, pallet)
     axles = f"front axle {truck.front_axle.max_load:,.0f}, rear axle {truck.rear_axle.max_load:,.0f}"
-    vehicle = f"{places} pallet places, {truck.length:,.0f} mm long, {truck.max_weight:,.0f} kg ({axles})"
-    return [("orders", orders), ("depot", instance.depot), ("truck", vehicle)]
+    return f"{places} pallet places, {truck.length:,.0f} mm long, {truck.max_weight:,.0f} kg ({axles})"
+
+
+def _type(kind: TruckType, pallet: Pallet) -> str:
+    count = "any number" if kind.count is None else f"{kind.count:,} available"
+    cost = f"{kind.fixed_cost:.10g} + {kind.distance_cost:.10g} x distance"
+    return f"{kind.name}: {count}, costing {cost}; {_truck(kind, pallet)}"
+
+
+def _hours(timing: Timing) -> list[tuple[str, str]]:
+    earliest, latest, service = timing.earliest[1:], timing.latest[1:], timing.service[1:]
+    limited = (earliest > 0) | np.isfinite(latest)
+    windows = counted(int(limited.sum()), "customer")
+    if limited.any():
+        windows += f", {clock_window(earliest[limited].min(), latest[limited].max())}"
+    windows += f"; the depot is open {clock_window(timing.earliest[0], timing.latest[0])}"
+    minutes = dict.fromkeys(f"{value:.4g}" for value in (min(service, default=0), max(service, default=0)))
+    return [("windows", windows), ("service", f"{' to '.join(minutes)} minutes a visit")]
 
 
 def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
@@ -32,19 +58,44 @@ def describe(instance: Instance, plan: Plan) -> dict[str, Any]:
 
 def _described(instance: Instance, route: Route) -> dict[str, Any]:
     names = {"names": [instance.names.get(stop, stop) for stop in route.stops]} if instance.names else {}
-    return route_figures(instance, route) | names | route.model_dump(exclude_none=True)
+    data: dict[str, Any] = route_figures(instance, route) | names
+    if instance.fleet and route.stops and (kind := instance.truck_type(route.truck)):
+        data |= {"truck": kind.name, "cost": round(kind.fixed_cost + kind.distance_cost * data["distance"], 6)}
+    if instance.timing is not None:
+        times = service_times(instance, route)
+        data["times"] = times if route.times else [round(start, 2) for start in times]
+    return data | route.model_dump(exclude_none=True, exclude={"truck", "times"})
+
+
+def service_times(instance: Instance, route: Route) -> list[float]:
+    """The starts of service that the route states, or else the earliest. There are none without timing."""
+    if instance.timing is None or not route.stops:
+        return []
+    return list(route.times or instance.timing.starts([instance.nodes[stop] for stop in route.stops])[:-1])
 
 
 def summarise(instance: Instance, plan: Plan) -> Iterator[str]:
+    routes = [_described(instance, route) for route in plan.routes]
     split = split_routes([route.stops for route in plan.routes])
-    yield f"trucks     {len(plan.routes)}, {split} of them with a split delivery"
+    types = Counter(route["truck"] for route in routes if "truck" in route)
+    used = f" ({', '.join(f'{count} x {name}' for name, count in types.items())})" if types else ""
+    yield f"trucks     {len(plan.routes)}{used}, {split} of them with a split delivery"
     if instance.rules.dense:
         yield "loading    dense, from the front wall"
-    for number, route in enumerate(plan.routes, 1):
-        figures, counts = route_figures(instance, route), Counter(item.customer for item in route.pallets)
-        stops = (f"{stop} {instance.names.get(stop, '')}".strip() + f" ({counts[stop]})" for stop in route.stops)
-        yield f"\ntruck {number}: {' > '.join(stops)}"
+    for number, (route, figures) in enumerate(zip(plan.routes, routes, strict=True), 1):
+        counts, times = Counter(item.customer for item in route.pallets), service_times(instance, route)
+        stops = [f"{stop} {instance.names.get(stop, '')}".strip() + f" ({counts[stop]})" for stop in route.stops]
+        stops = [f"{clock(start)} {stop}" for start, stop in zip(times, stops, strict=True)] if times else stops
+        kind, cost = (
+            (f" ({figures['truck']})", f"cost {round(figures['cost'], 2):.10g}, ") if "cost" in figures else ("", "")
+        )
+        yield f"\ntruck {number}{kind}: {' > '.join(stops)}"
         yield (
-            f"  distance {round(figures['distance'], 1):.10g}, {len(route.pallets)} pallets, {figures['weight']:.0f} kg"
+            f"  {cost}distance {round(figures['distance'], 1):.10g}, {len(route.pallets)} pallets,"
+            f" {figures['weight']:.0f} kg"
             f" (front axle {figures['front_axle_load']:.0f}, rear axle {figures['rear_axle_load']:.0f})"
         )
+        if (timing := instance.timing) is not None and times:
+            first, last = instance.nodes[route.stops[0]], instance.nodes[route.stops[-1]]
+            back = times[-1] + timing.service[last] + timing.durations[last, 0]
+            yield f"  leaves at {clock(timing.departure(first, times[0]))}, back at {clock(back)}"

@@ -5,25 +5,41 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from decomp.errors import InvalidPlan
+from decomp.files.headers import listed
 from decomp.problems.distances import missing_roads, tour_length
 from decomp.problems.pallet_routing.instance import Instance
 from decomp.problems.pallet_routing.plan import Plan, Route, placed
+from decomp.problems.timing import broken_time_rules
 from decomp.problems.truck import Placed, broken_axle_rules, broken_floor_rules, broken_load_limits, broken_weight_rules
 
 
 def verify(instance: Instance, plan: Plan) -> float:
-    """The plan's distance. Raises `InvalidPlan` with each broken rule."""
-    broken = list(_deliveries(instance, plan))
+    """The plan's cost, which without a fleet is its distance. Raises `InvalidPlan` with each broken rule."""
+    broken = [*_deliveries(instance, plan), *_counts(instance, plan)]
     for index, route in enumerate(plan.routes):
         faults = list(_unknown_names(instance, route)) or [
             *_stops(route),
-            *_roads(instance, route),
+            *(list(_roads(instance, route)) or _times(instance, route)),
             *_loading(instance, route),
         ]
         broken += [f"routes[{index}]: {fault}" for fault in faults]
     if broken:
         raise InvalidPlan(broken)
-    return sum(tour_length(instance.distances, [instance.nodes[stop] for stop in r.stops]) for r in plan.routes)
+    return sum(_cost(instance, route) for route in plan.routes)
+
+
+def _cost(instance: Instance, route: Route) -> float:
+    if not route.stops or (kind := instance.truck_type(route.truck)) is None:
+        return 0.0
+    distance = tour_length(instance.distances, [instance.nodes[stop] for stop in route.stops])
+    return kind.fixed_cost + kind.distance_cost * distance
+
+
+def _counts(instance: Instance, plan: Plan) -> Iterator[str]:
+    used = Counter(instance.truck_type(route.truck) for route in plan.routes if route.stops)
+    for kind in instance.fleet:
+        if kind.count is not None and used[kind] > kind.count:
+            yield f"fleet: the type '{kind.name}' makes {used[kind]} of the routes, but its count is {kind.count}"
 
 
 def _deliveries(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -39,6 +55,9 @@ def _deliveries(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _unknown_names(instance: Instance, route: Route) -> Iterator[str]:
+    if instance.truck_type(route.truck) is None and (route.stops or route.truck is not None):
+        fault = "the route names none" if route.truck is None else f"'{route.truck}' is unknown"
+        yield f"truck type: {fault}, and the fleet has {listed([kind.name for kind in instance.fleet])}"
     for name in dict.fromkeys([*route.stops, *(item.customer for item in route.pallets)]):
         if name not in instance.nodes:
             yield f"unknown customer: '{name}' has no pallets in the instance"
@@ -54,6 +73,12 @@ def _roads(instance: Instance, route: Route) -> Iterator[str]:
     for leg in missing_roads(instance.distances, [instance.nodes[stop] for stop in route.stops]):
         origin, target = (instance.customers[node - 1].id if node else instance.depot for node in leg)
         yield f"roads: there is none from '{origin}' to '{target}'"
+
+
+def _times(instance: Instance, route: Route) -> Iterator[str]:
+    if instance.timing is not None and route.stops:
+        names = [f"'{name}'" for name in (instance.depot, *instance.nodes)]
+        yield from broken_time_rules(instance.timing, [instance.nodes[s] for s in route.stops], route.times, names)
 
 
 def _stops(route: Route) -> Iterator[str]:
@@ -83,7 +108,7 @@ def _gaps(load: list[Placed]) -> Iterator[str]:
 
 
 def _loading(instance: Instance, route: Route) -> Iterator[str]:
-    truck, pallet = instance.truck, instance.pallet
+    truck, pallet = instance.truck_type(route.truck) or instance.truck, instance.pallet
     load = [placed(instance, item) for item in route.pallets]
     yield from broken_floor_rules(truck, pallet, load, compact=not instance.rules.dense)
     if instance.rules.dense:

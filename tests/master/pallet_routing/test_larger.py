@@ -6,7 +6,7 @@ import random
 import pytest
 
 import decomp
-from decomp.problems.pallet_routing.reading import STANDARD
+from decomp.problems.pallet_routing.vehicles import STANDARD
 from decomp.problems.truck import Balance, Truck
 from master.pallet_routing import auto, savings
 from master.pallet_routing.trips import orders_of

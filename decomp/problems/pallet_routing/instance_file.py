@@ -1,0 +1,79 @@
+"""The schema of an instance in JSON."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from decomp.files.schema import Amount, Id, Number, Positive, Schema, require_unique
+from decomp.problems.distances import Entry
+from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
+from decomp.problems.pallet_routing.travel import Hours
+from decomp.problems.pallet_routing.vehicles import Fleet
+from decomp.problems.places import Place
+from decomp.problems.truck import Pallet, Truck, require_floor
+
+
+class Located(Schema):
+    x: Number | None = None
+    y: Number | None = None
+    window: list[Amount | None] | None = None  # null leaves one end open
+
+    @field_validator("window")
+    @classmethod
+    def _in_order(cls, window: list[float | None] | None) -> list[float | None] | None:
+        if window is not None and len(window) != 2:
+            raise ValueError("should be two numbers, the earliest and the latest minute, such as [420, 600]")
+        if window is not None and window[1] is not None and (window[0] or 0) > window[1]:
+            raise ValueError(f"it ends at minute {window[1]:g}, before it begins at {window[0]:g}")
+        return window
+
+    @property
+    def place(self) -> Place | None:
+        return None if self.x is None or self.y is None else (self.x, self.y)
+
+    @property
+    def hours(self) -> Hours:
+        earliest, latest = self.window or (None, None)
+        return Hours(earliest or 0, math.inf if latest is None else latest)
+
+
+class Order(Located):
+    id: Id
+    pallets: Annotated[list[Positive], Field(max_length=MAX_PALLETS)]
+    service: Amount | None = None
+
+    @property
+    def hours(self) -> Hours:
+        return super().hours._replace(service=self.service or 0)
+
+
+class InstanceFile(Schema):
+    truck: Truck | None = None
+    fleet: Fleet | None = None
+    pallet: Pallet
+    problem: Literal["pallet_routing"] = "pallet_routing"
+    name: str | None = None
+    rounding: Literal["nearest"] | None = None
+    depot: Located = Located()
+    customers: Annotated[list[Order], Field(max_length=MAX_CUSTOMERS)]
+    distances: list[list[Entry]] | None = None
+    speed: Positive | None = None
+    durations: list[list[Entry]] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.truck is not None:
+            require_floor(self.truck, self.pallet)
+        require_unique((customer.id for customer in self.customers), "customers")
+        if sum(len(customer.pallets) for customer in self.customers) > MAX_PALLETS:
+            raise ValueError(f"customers: more pallets than the limit of {MAX_PALLETS:,}")
+        if self.speed is not None and self.durations is not None:
+            raise ValueError("speed and durations both give the travel times: keep one")
+        size = len(self.customers) + 1
+        for name, matrix in (("distances", self.distances), ("durations", self.durations)):
+            lengths = {f"[{index}]": len(row) for index, row in enumerate(matrix or ())}
+            for place, length in ({} if matrix is None else {"": len(matrix)} | lengths).items():
+                if length != size:
+                    raise ValueError(f"{name}{place}: {length} entries, but the depot and the customers are {size}")
+        return self

@@ -1,32 +1,22 @@
 """The schema of an instance in JSON."""
 
-import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from decomp.files.schema import Amount, Id, Number, Positive, Schema, require_unique
 from decomp.problems.distances import Entry
 from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
-from decomp.problems.pallet_routing.travel import Hours
 from decomp.problems.pallet_routing.vehicles import Fleet
 from decomp.problems.places import Place
+from decomp.problems.travel import Hours, Window
 from decomp.problems.truck import Pallet, Truck, require_floor
 
 
 class Located(Schema):
     x: Number | None = None
     y: Number | None = None
-    window: list[Amount | None] | None = None  # null leaves one end open
-
-    @field_validator("window")
-    @classmethod
-    def _in_order(cls, window: list[float | None] | None) -> list[float | None] | None:
-        if window is not None and len(window) != 2:
-            raise ValueError("should be two numbers, the earliest and the latest minute, such as [420, 600]")
-        if window is not None and window[1] is not None and (window[0] or 0) > window[1]:
-            raise ValueError(f"it ends at minute {window[1]:g}, before it begins at {window[0]:g}")
-        return window
+    window: Window | None = None
 
     @property
     def place(self) -> Place | None:
@@ -34,8 +24,7 @@ class Located(Schema):
 
     @property
     def hours(self) -> Hours:
-        earliest, latest = self.window or (None, None)
-        return Hours(earliest or 0, math.inf if latest is None else latest)
+        return Hours.within(self.window)
 
 
 class Order(Located):

@@ -17,9 +17,10 @@ from decomp.problems.pallet_routing.instance import DEPOT, Customer, Instance, R
 from decomp.problems.pallet_routing.instance_file import InstanceFile
 from decomp.problems.pallet_routing.order_sheet import OrderSheet
 from decomp.problems.pallet_routing.sheet_loads import Weight, too_heavy
-from decomp.problems.pallet_routing.travel import Hours, Travel, at_speed, timing_of
+from decomp.problems.pallet_routing.travel import timing_of
 from decomp.problems.pallet_routing.vehicles import Vehicle, Vehicles, one_truck, with_fleet
 from decomp.problems.places import Place
+from decomp.problems.travel import Hours, Travel, at_speed
 
 Distances = tuple[Matrix, str]
 """With what the summary says of them."""
@@ -168,9 +169,7 @@ def _instance(
     np.fill_diagonal(matrix, 0)
     durations = None
     if travel is not None:
-        np.fill_diagonal(travel.durations, 0)
-        missing = np.isinf(matrix) | np.isinf(travel.durations)
-        matrix[missing] = travel.durations[missing] = math.inf
+        travel.share_missing_roads(matrix)
         durations = travel.durations[np.ix_(kept, kept)]
     instance = Instance(
         name or source.path.stem,

@@ -12,6 +12,7 @@ from decomp.files.source import Source
 _TEXT = re.compile(r"\s*(NAME|COMMENT)\s*:(.*)", re.IGNORECASE)
 _MATRIX = re.compile(r"\s*EDGE_WEIGHT_SECTION\s*:?(.*)", re.IGNORECASE)
 _SECTION = re.compile(r"\s*(\w+_SECTION|EOF)\s*:?\s*", re.IGNORECASE)
+_BY_NODE = ("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION")
 _TRIANGLE = re.compile(r"(UPPER|LOWER)_(DIAG_)?(ROW|COL)")
 
 
@@ -41,7 +42,7 @@ def read_vrplib(source: Source, max_nodes: int = 100_000) -> dict[str, Any]:
             own["edge_weight"].append((line, text))
         else:
             rest.append(text)
-            if section in ("NODE_COORD_SECTION", "DEMAND_SECTION") and ":" not in text:
+            if section in _BY_NODE and ":" not in text:
                 if (node := node + 1) > max_nodes:
                     source.fail(f"more nodes than the limit of {max_nodes:,}", f"line {line}")
                 if (word := text.split()[0]).lstrip("0") != str(node):

@@ -14,5 +14,5 @@ def definition() -> Problem:
         draw=drawing.draw,
         recognises=reading.recognises,
         defaults=lambda source: ["rules.split_delivery=false"] if reading.is_unsplit(source) else [],
-        added_keys={"rounding": None},
+        added_keys={"rounding": None, "vehicles": None},
     )

@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from decomp.files.schema import LARGEST, Amount, Number, Schema
+from decomp.files.schema import LARGEST, Amount, Number, Positive, Schema
 from decomp.problems.distances import Entry, Rounding
 from decomp.problems.split_routing.instance import MAX_CUSTOMERS, MAX_TRUCKLOADS
+from decomp.problems.travel import Hours, Window
 
 Units = Annotated[int, Field(ge=0, le=int(LARGEST))]
 
@@ -22,22 +23,32 @@ class InstanceFile(Schema):
     distances: list[list[Entry]] | None = None
     rounding: Rounding = "nearest"
     vehicles: Annotated[Units, Field(gt=0)] | None = None
-    windows: list[tuple[Amount, Amount] | None] | None = None
+    windows: list[Window | None] | None = None
     service: list[Amount] | None = None
+    speed: Positive | None = None
+    durations: list[list[Entry]] | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.places is None and self.distances is None:
             raise ValueError("places are needed, or else distances")
-        sizes = {"places": self.places, "distances": self.distances}
-        for field, entries in [
-            *sizes.items(),
-            *((f"distances[{i}]", row) for i, row in enumerate(self.distances or ())),
-        ]:
+        if self.speed is not None and self.durations is not None:
+            raise ValueError("speed and durations both give the travel times: keep one")
+        lists = {"places": self.places, "windows": self.windows, "service": self.service}
+        matrices = {"distances": self.distances, "durations": self.durations}
+        rows = {f"{field}[{i}]": row for field, matrix in matrices.items() for i, row in enumerate(matrix or ())}
+        for field, entries in [*lists.items(), *matrices.items(), *rows.items()]:
             if entries is not None and len(entries) != len(self.demands):
                 raise ValueError(f"{field}: {len(entries)} entries for {len(self.demands)} demands")
         if self.demands[0]:
             raise ValueError(f"demands[0]: the depot's demand must be 0, not {self.demands[0]}")
+        if self.service and self.service[0]:
+            raise ValueError("service[0]: the depot has a service time, which split_routing does not support")
         if sum(self.demands) > MAX_TRUCKLOADS * self.capacity:
             raise ValueError(f"demands: they fill more trucks than the limit of {MAX_TRUCKLOADS:,}")
         return self
+
+    @property
+    def hours(self) -> list[Hours]:
+        size = len(self.demands)
+        return list(map(Hours.within, self.windows or [None] * size, self.service or [0] * size))

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from pydantic import field_validator
 
-from decomp.files.schema import Schema, parse
+from decomp.files.schema import LARGEST, Schema, parse
 from decomp.files.source import Source
 from decomp.problems.distances import Matrix, Rounding, check_roads, from_entries
 from decomp.problems.route_map import counted
@@ -15,6 +16,7 @@ from decomp.problems.split_routing.instance import MAX_CUSTOMERS, Instance, Rule
 from decomp.problems.split_routing.instance_file import InstanceFile
 from decomp.problems.split_routing.rounding import note_fractional_optimum, rounded_distances
 from decomp.problems.timing import Timing
+from decomp.problems.travel import Travel, at_speed
 from decomp.problems.tsplib import read_vrplib
 
 _DIMACS_START = re.compile(r"\s*\d+[ \t]+\d+(\.0*)?[ \t]*\n")
@@ -22,6 +24,14 @@ _DIMACS_START = re.compile(r"\s*\d+[ \t]+\d+(\.0*)?[ \t]*\n")
 
 class Options(Schema):
     rounding: Rounding | None
+    vehicles: int | Literal["unlimited"] | None
+
+    @field_validator("vehicles", mode="before")
+    @classmethod
+    def _count(cls, value: Any) -> Any:
+        if value not in (None, "unlimited") and not (type(value) is int and 0 < value <= LARGEST):
+            raise ValueError("should be a count of trucks from 1, or unlimited")
+        return value
 
 
 def recognises(source: Source) -> bool:
@@ -38,43 +48,66 @@ def is_unsplit(source: Source) -> bool:
 
 
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
-    chosen = parse(Options, {"rounding": config.get("rounding")}, "option").rounding
+    options = parse(Options, {key: config.get(key) for key in Options.model_fields}, "option")
     fields = read_vrplib(source, max_nodes=MAX_CUSTOMERS + 1) if vrplib_file.recognises(source) else None
-    if fields is not None:
-        data = vrplib_file.read(source, fields)
-    else:
-        data = (
-            source.json if source.is_json else solomon.read(source) if solomon.recognises(source) else _dimacs(source)
-        )
-    file, rules = parse(InstanceFile, data, source.path), parse(Rules, config["rules"], "option", "rules")
+    file = parse(InstanceFile, _data(source) if fields is None else vrplib_file.read(source, fields), source.path)
+    if options.vehicles is not None:
+        file = file.model_copy(update={"vehicles": None if options.vehicles == "unlimited" else options.vehicles})
+    rules = parse(Rules, config["rules"], "option", "rules")
     for node, demand in enumerate(file.demands):
         if demand > file.capacity and not rules.split_delivery:
             cause = f"{demand} is more than the capacity of {file.capacity}, and rules.split_delivery is false"
             source.fail(cause, f"demands[{node}]")
     _introduce(source, file)
-    if file.distances is None:
-        distances = rounded_distances(source, file.places or (), chosen or file.rounding, chosen=chosen is not None)
-        if chosen is None and file.rounding == "nearest" and fields:
-            note_fractional_optimum(source, fields.get("comment", ""))
-    else:
-        distances = from_entries(source, file.distances)
-        source.understand("distances", "the file's matrix")
-        if chosen not in (None, "none"):
-            source.note(f"rounding={chosen} is for coordinates, so the matrix is taken as it is")
-    np.fill_diagonal(distances, 0)
+    distances = _distances(source, file, options.rounding)
+    if fields and file.distances is None and options.rounding is None and file.rounding == "nearest":
+        note_fractional_optimum(source, fields.get("comment", ""))
+        if file.windows:
+            advice = "the optima of Solomon's set are for rounding=dimacs"
+            source.note(f"distances and travel times are rounded to whole numbers, as EUC_2D says: {advice}")
+    timing = _timing(source, file, distances)
     check_roads(source, distances, ["depot", *(f"customer {node}" for node in range(1, len(distances)))])
     places = None if file.places is None else tuple(file.places)
     name = file.name or source.path.stem
-    return Instance(
-        name, file.capacity, tuple(file.demands), rules, distances, places, file.vehicles, _timing(file, distances)
-    )
+    return Instance(name, file.capacity, tuple(file.demands), rules, distances, places, file.vehicles, timing)
 
 
-def _timing(file: InstanceFile, distances: Matrix) -> Timing | None:
-    if file.windows is None:
+def _data(source: Source) -> dict[str, Any]:
+    if source.is_json:
+        return source.json
+    return solomon.read(source) if solomon.recognises(source) else _dimacs(source)
+
+
+def _distances(source: Source, file: InstanceFile, chosen: Rounding | None) -> Matrix:
+    if file.distances is None:
+        return rounded_distances(source, file.places or (), chosen or file.rounding, chosen=chosen is not None)
+    distances = from_entries(source, file.distances)
+    np.fill_diagonal(distances, 0)
+    source.understand("distances", "the file's matrix")
+    if chosen not in (None, "none"):
+        source.note(f"rounding={chosen} is for coordinates, so the matrix is taken as it is")
+    return distances
+
+
+def _timing(source: Source, file: InstanceFile, distances: Matrix) -> Timing | None:
+    """None without any window. The roads that the durations lack are taken out of `distances`."""
+    if file.durations is not None:
+        travel = Travel(from_entries(source, file.durations), "by the file's matrix")
+        travel.share_missing_roads(distances)
+    elif file.speed is not None:
+        travel = at_speed(source, distances, file.speed)
+    else:
+        travel = Travel(distances.copy(), "times equal distances")
+    hours = file.hours
+    if not any(site.has_window for site in hours):
+        if file.speed or file.durations or any(file.service or ()):
+            source.note("there is no time window, so the times of service and travel have no effect")
         return None
-    earliest, latest = np.array([window or (0, np.inf) for window in file.windows], dtype=float).T.copy()
-    return Timing(earliest, latest, np.array(file.service, dtype=float), distances.copy())
+    depot = f"{hours[0].earliest:.10g} to {hours[0].latest:.10g}" if hours[0].has_window else "always open"
+    source.understand("windows", f"{counted(sum(site.has_window for site in hours[1:]), 'customer')}; depot {depot}")
+    source.understand("travel", travel.origin)
+    earliest, latest, service = np.array(hours, dtype=float).T.copy()
+    return Timing(earliest, latest, service, travel.durations)
 
 
 def _introduce(source: Source, file: InstanceFile) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import product
 from typing import Any
 
 from decomp.files.schema import LARGEST
@@ -22,7 +23,7 @@ _COLUMNS = {
 _WHOLE = (*_FLEET, "number", "demand")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d")
-_TITLE = re.compile(r"(?i)\W*(vehicles?|customers?|cust|number|capacity)\b")
+_FLEET_HEADER = re.compile(r"(?i)(\W*(vehicles?|number|of|capacity)\b)+[\W\d]*")
 _HEADERS = re.compile(r"(?is)\A.{0,500}?\bcapacity\b.{0,300}?\bready.{0,30}?due")
 
 Line = tuple[int, str]
@@ -37,18 +38,17 @@ def recognises(source: Source) -> bool:
     if rows and len(rows[0]) <= len(_FLEET) and _HEADERS.match(" ".join(word for words in lines for word in words)):
         return True
     rows = [row for row in rows if len(row) > len(_FLEET)][:2]
-    return [len(row) for row in rows] == [len(_COLUMNS)] * 2 and (rows[0][0], rows[0][3], rows[1][0]) in (
-        (0, 0, 1),
-        (1, 0, 2),
-    )
+    if [len(row) for row in rows] != [len(_COLUMNS)] * 2:
+        return False
+    depot, first = rows
+    return depot[0] in (0, 1) and depot[3] == 0 and first[0] == depot[0] + 1
 
 
 def read(source: Source) -> dict[str, Any]:
     """The fields of the JSON form."""
     lines = [(line, text.strip()) for line, text in enumerate(source.text.split("\n"), 1) if text.strip()]
     lines = [(line, text) for line, text in lines if not text.startswith("#")]
-    named = bool(lines) and not _TITLE.match(lines[0][1]) and len(_numbers(lines[0][1])) < len(_FLEET)
-    name = lines.pop(0)[1] if named else None
+    name = lines.pop(0)[1] if lines and _is_name(lines[0][1]) else None
     start = next((at for at, (_, text) in enumerate(lines) if _is_row(text)), len(lines))
     vehicles, capacity = _fleet(source, lines[:start])
     if not (rows := _rows(source, lines[start:])):
@@ -69,17 +69,21 @@ def _numbers(text: str) -> list[str]:
     return [word for word in re.split(r"[\s:=]+", text) if _STARTS_WITH_NUMBER.match(word)]
 
 
+def _is_name(text: str) -> bool:
+    words = text.split()
+    return not _FLEET_HEADER.fullmatch(text) and (len(words) == 1 or not all(map(_NUMBER.fullmatch, words)))
+
+
 def _is_row(text: str) -> bool:
-    return _STARTS_WITH_NUMBER.match(text) is not None and len(text.split()) > len(_FLEET) + 1
+    return _STARTS_WITH_NUMBER.match(text) is not None and len(_numbers(text)) > len(_FLEET)
 
 
 def _fleet(source: Source, lines: list[Line]) -> list[float]:
     """The two numbers above the table. They stand below their headers or beside them."""
-    for columns in (_FLEET, _COLUMNS):
-        headers = " ".join(text for _, text in lines if (columns is _COLUMNS) == bool(re.search(r"(?i)demand", text)))
-        found = [match.start() for words in columns.values() if (match := re.search(words, headers, re.IGNORECASE))]
+    for (line, text), columns in product(lines, (_FLEET, _COLUMNS)):
+        found = [match.start() for words in columns.values() if (match := re.search(words, text, re.IGNORECASE))]
         if found != sorted(found):
-            source.fail(f"the headers are not in the order of a Solomon file: {', '.join(columns)}")
+            source.fail(f"the headers are not in the order of a Solomon file: {', '.join(columns)}", f"line {line}")
     words = [(line, word) for line, text in lines for word in _numbers(text)]
     if len(words) != len(_FLEET):
         found_words = f"'{' '.join(word for _, word in words):.40}'" if words else "neither"

@@ -1,10 +1,13 @@
 """Reads the fields of a VRPLIB file, and refuses each rule that split routing lacks."""
 
+import math
 import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
+from decomp.files.schema import LARGEST
 from decomp.files.source import Source
 from decomp.problems.distances import from_entries
 from decomp.problems.tsplib import coordinates, matrix
@@ -12,8 +15,19 @@ from decomp.problems.tsplib import coordinates, matrix
 _UNDERSTOOD = {
     *("name", "comment", "type", "dimension", "capacity", "demand", "depot", "node_coord", "node_coord_type"),
     *("edge_weight", "edge_weight_type", "edge_weight_format", "display_data", "display_data_type", "vehicles"),
+    *("time_window", "service_time"),
 }
-_RULES = {"distance": "a route length limit", "time_window": "time windows"}
+_RULES = {
+    "distance": "a route length limit",
+    "vehicles_max_distance": "a route length limit",
+    "vehicles_max_duration": "a route duration limit",
+    "release_time": "release times",
+    "pickup_and_delivery": "pickups",
+    "backhaul": "pickups",
+    "prize": "optional customers",
+    "vehicles_allowed_clients": "which vehicles may serve a customer",
+}
+_TYPES = ("CVRP", "ACVRP", "SDVRP", "VRPTW", "CVRPTW", "ACVRPTW", "SDVRPTW")
 _ROUNDINGS = {"EUC_2D": "nearest", "EXACT_2D": "none", "CEIL_2D": "up", "FLOOR_2D": "down"}
 
 
@@ -24,11 +38,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, fields: dict[str, Any]) -> dict[str, Any]:
-    for field in sorted(fields.keys() - _UNDERSTOOD, key=lambda field: (field not in _RULES, field)):
-        source.fail(f"the file sets {_RULES.get(field, 'a rule')}, which split_routing does not support", field.upper())
-    for field, choices in {"type": ("CVRP", "ACVRP", "SDVRP"), "edge_weight_type": (*_ROUNDINGS, "EXPLICIT")}.items():
-        if str(fields.get(field, choices[0])).upper() not in choices:
-            source.fail(f"{fields[field]} is not supported, only {', '.join(choices)}", field.upper())
+    """The fields of the JSON form, with the depot first."""
+    _refuse_other_rules(source, fields)
     explicit = str(fields.get("edge_weight_type")).upper() == "EXPLICIT" or "edge_weight" in fields
     for field in ("capacity", "demand", "edge_weight" if explicit else "node_coord"):
         if field not in fields:
@@ -48,7 +59,67 @@ def read(source: Source, fields: dict[str, Any]) -> dict[str, Any]:
     if explicit:
         entries = from_entries(source, matrix(source, fields, len(demands)), zeros_mirror=True).tolist()
         data["distances"] = [[entries[a][b] for b in order] for a in order]
+    return data | _times(source, fields, order)
+
+
+def _refuse_other_rules(source: Source, fields: dict[str, Any]) -> None:
+    for field in sorted(fields.keys() - _UNDERSTOOD, key=lambda field: (field not in _RULES, field)):
+        meant = get_close_matches(field, _UNDERSTOOD, n=1, cutoff=0.85)
+        hint = f". Is it {meant[0].upper()}?" if meant else ""
+        cause = f"the file sets {_RULES.get(field, 'a rule')}, which split_routing does not support{hint}"
+        source.fail(cause, field.upper())
+    if isinstance(fields.get("capacity"), np.ndarray | list):
+        source.fail(
+            "the file sets a capacity for each vehicle, which split_routing does not support", "CAPACITY_SECTION"
+        )
+    for field, choices in {"type": _TYPES, "edge_weight_type": (*_ROUNDINGS, "EXPLICIT")}.items():
+        if str(fields.get(field, choices[0])).upper() not in choices:
+            source.fail(f"{fields[field]} is not supported, only {', '.join(choices)}", field.upper())
+
+
+def _times(source: Source, fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
+    """The line SERVICE_TIME is for the customers alone, and the section of that name for all nodes."""
+    data: dict[str, Any] = {}
+    if "time_window" in fields:
+        windows = _section(source, fields, "time_window", len(order), ("the window's start", "its end"))
+        for node, (earliest, latest) in enumerate(windows, 1):
+            if latest < earliest:
+                cause = f"the window ends at {latest:.10g}, before it begins at {earliest:.10g}"
+                source.fail(cause, f"TIME_WINDOW_SECTION, node {node}")
+        data["windows"] = [windows[node] for node in order]
+    elif str(fields.get("type")).upper().endswith("TW"):
+        source.fail(f"TIME_WINDOW_SECTION is missing, though the TYPE is {fields['type']}")
+    if isinstance(service := fields.get("service_time"), np.ndarray | list):
+        services = _section(source, fields, "service_time", len(order), ("its service time",))
+        if services[order[0]][0]:
+            cause = "the depot has a service time, which split_routing does not support"
+            source.fail(cause, f"SERVICE_TIME_SECTION, node {order[0] + 1}")
+        data["service"] = [services[node][0] for node in order]
+    elif service is not None:
+        data["service"] = [0] + [_time(source, service, "SERVICE_TIME")] * (len(order) - 1)
     return data
+
+
+def _section(
+    source: Source, fields: dict[str, Any], field: str, size: int, columns: tuple[str, ...]
+) -> list[list[float]]:
+    name, rows = f"{field.upper()}_SECTION", [_listed(row) for row in _listed(fields[field])]
+    if len(rows) != size:
+        source.fail(f"{len(rows)} nodes, but the DEMAND_SECTION has {size}", name)
+    for node, row in enumerate(rows, 1):
+        if len(row) != len(columns):
+            source.fail(f"expected the node's number, then {' and '.join(columns)}", f"{name}, node {node}")
+    return [[_time(source, word, f"{name}, node {node}") for word in row] for node, row in enumerate(rows, 1)]
+
+
+def _time(source: Source, word: Any, place: str) -> float:
+    try:
+        value = float(word)
+    except (ValueError, OverflowError):
+        value = math.nan
+    if not 0 <= value <= LARGEST:
+        source.fail(f"'{word!s:.40}' is no time from 0 to {LARGEST:g}", place)
+    return value
 
 
 def _listed(section: Any) -> list[Any]:

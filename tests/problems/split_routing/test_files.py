@@ -121,7 +121,6 @@ def test_slight_rounding_is_noted_only_if_the_files_optimum_is_not_whole(opened,
     [
         (VRPLIB.replace("CAPACITY", "DISTANCE : 50\nSERVICE_TIME : 1\nCAPACITY"), "DISTANCE: .*route length limit"),
         (VRPLIB.replace("CAPACITY", "VEHICLES : 0\nCAPACITY"), "vehicles: should be greater than 0"),
-        (VRPLIB.replace("DEPOT_SECTION", "TIME_WINDOW_SECTION\n1 0 9\n2 0 9\n3 0 9\nDEPOT_SECTION"), "time windows"),
         (VRPLIB.replace("DEPOT_SECTION", "PRIZE_SECTION\n1 0\n2 9\n3 9\nDEPOT_SECTION"), "PRIZE"),
         (VRPLIB.replace("CVRP", "OVRP"), "TYPE: OVRP is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "GEO is not supported"),

@@ -12,6 +12,7 @@ from decomp.files.source import Source
 _TEXT = re.compile(r"\s*(NAME|COMMENT)\s*:(.*)", re.IGNORECASE)
 _MATRIX = re.compile(r"\s*EDGE_WEIGHT_SECTION\s*:?(.*)", re.IGNORECASE)
 _SECTION = re.compile(r"\s*(\w+_SECTION|EOF)\s*:?\s*", re.IGNORECASE)
+_SPECIFICATION = re.compile(r"\s*([A-Z_]+)(?<!_SECTION)\s*:.*", re.IGNORECASE)
 _BY_NODE = ("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION")
 _TRIANGLE = re.compile(r"(UPPER|LOWER)_(DIAG_)?(ROW|COL)")
 
@@ -25,7 +26,9 @@ def read_vrplib(source: Source, max_nodes: int = 100_000) -> dict[str, Any]:
     from vrplib.parse import parse_vrplib
 
     own: dict[str, Any] = {}
-    rest, node, section = [], 0, ""
+    specifications: dict[str, str] = {}
+    rest: list[str] = []
+    node, section = 0, ""
     for line, text in enumerate(source.text.split("\n"), 1):
         if not text.strip() or text.lstrip().startswith("#"):
             continue
@@ -37,18 +40,26 @@ def read_vrplib(source: Source, max_nodes: int = 100_000) -> dict[str, Any]:
             section, node = keyword[1].upper(), 0
             if section == "EOF":
                 break
+            if section in rest:
+                source.fail(f"{section} appears twice", f"line {line}")
             rest.append(section)
+        elif specification := _SPECIFICATION.fullmatch(text):
+            if (key := specification[1].upper()) in specifications:
+                source.note(f"line {line}: {key} appears twice, and the later one holds")
+            specifications[key] = text
         elif section == "EDGE_WEIGHT_SECTION" and ":" not in text:
             own["edge_weight"].append((line, text))
         else:
             rest.append(text)
-            if section in _BY_NODE and ":" not in text:
+            if section in _BY_NODE and "_SECTION" not in text:
+                if ":" in text:
+                    source.fail(f"expected plain numbers, not '{text.strip():.40}'", f"line {line}")
                 if (node := node + 1) > max_nodes:
                     source.fail(f"more nodes than the limit of {max_nodes:,}", f"line {line}")
                 if (word := text.split()[0]).lstrip("0") != str(node):
                     source.fail(f"expected node {node}, not '{word:.40}'", f"line {line}")
     try:
-        fields: dict[str, Any] = parse_vrplib("\n".join(rest), compute_edge_weights=False)
+        fields: dict[str, Any] = parse_vrplib("\n".join([*specifications.values(), *rest]), compute_edge_weights=False)
     except (ValueError, RuntimeError, IndexError, KeyError, TypeError) as error:
         source.fail(f"not a TSPLIB or VRPLIB file: {error}")
     return fields | own

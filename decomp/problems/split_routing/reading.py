@@ -120,13 +120,14 @@ def _introduce(source: Source, file: InstanceFile) -> None:
 
 
 def _dimacs(source: Source) -> dict[str, Any]:
-    numbers = []
+    numbers: list[float] = []
     for line, text in enumerate(source.text.splitlines(), 1):
         for word in text.split():
             try:
                 numbers.append(float(word))
             except ValueError:
-                source.fail(f"'{word:.40}' is not a number", f"line {line}")
+                other = "" if numbers else ", as a DIMACS file begins, and this is no VRPLIB, Solomon or JSON file"
+                source.fail(f"'{word:.40}' is not a number{other}", f"line {line}")
         if numbers and numbers[0] not in range(MAX_CUSTOMERS + 1):
             source.fail(f"expected a count of customers up to the limit of {MAX_CUSTOMERS:,}", f"line {line}")
         if numbers and len(numbers) > 4 + 3 * numbers[0]:

@@ -24,6 +24,8 @@ _WHOLE = (*_FLEET, "number", "demand")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _STARTS_WITH_NUMBER = re.compile(r"[-+]?\.?\d")
 _FLEET_HEADER = re.compile(r"(?i)(\W*(vehicles?|number|of|capacity)\b)+[\W\d]*")
+_FLEET_TITLES = re.compile(r"(?i)\bvehicle\W+number\W+capacity\W+\d")
+_OTHER_SEPARATORS = re.compile(r"([-+\d.]+ *[,;] *){6}")
 _HEADERS = re.compile(r"(?is)\A.{0,500}?\bcapacity\b.{0,300}?\bready.{0,30}?due")
 
 Line = tuple[int, str]
@@ -35,7 +37,8 @@ def recognises(source: Source) -> bool:
         return False
     lines = [words for line in source.head.split("\n") if (words := line.split())][:12]
     rows = [[float(word) for word in words] for words in lines if all(map(_NUMBER.fullmatch, words))]
-    if rows and len(rows[0]) <= len(_FLEET) and _HEADERS.match(" ".join(word for words in lines for word in words)):
+    text = " ".join(word for words in lines for word in words)[:1000]
+    if _FLEET_TITLES.search(text) or (rows and len(rows[0]) <= len(_FLEET) and _HEADERS.match(text)):
         return True
     rows = [row for row in rows if len(row) > len(_FLEET)][:2]
     if [len(row) for row in rows] != [len(_COLUMNS)] * 2:
@@ -48,6 +51,11 @@ def read(source: Source) -> dict[str, Any]:
     """The fields of the JSON form."""
     lines = [(line, text.strip()) for line, text in enumerate(source.text.split("\n"), 1) if text.strip()]
     lines = [(line, text) for line, text in lines if not text.startswith("#")]
+    for line, text in lines:
+        if _OTHER_SEPARATORS.match(text):
+            source.fail(
+                "a Solomon file has spaces or tabs between its columns, not commas or semicolons", f"line {line}"
+            )
     name = lines.pop(0)[1] if lines and _is_name(lines[0][1]) else None
     start = next((at for at, (_, text) in enumerate(lines) if _is_row(text)), len(lines))
     vehicles, capacity = _fleet(source, lines[:start])

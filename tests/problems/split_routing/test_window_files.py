@@ -68,6 +68,7 @@ FORMS = {
     "cvrptw": VRPLIB.replace("VRPTW", "CVRPTW").lower(),
     "windows under cvrp": VRPLIB.replace("VRPTW", "CVRP"),
     "one service time": with_line("SERVICE_TIME : 5").replace(SERVICES, ""),
+    "a line after a section": VRPLIB.replace(SERVICES, "SERVICE_TIME : 5\n"),
     "matrix, depot last": DEPOT_LAST,
     "sdvrptw": VRPLIB.replace("VRPTW", "SDVRPTW"),
     "json": as_json(),
@@ -150,6 +151,8 @@ FAULTS = [
     (SOLOMON.replace("2 6 8", "3 6 8"), "line 12: expected customer 2, not 3"),
     (SOLOMON.replace("0 0 0 0 2 60 0\n", ""), "line 10: the first row must be the depot's"),
     (SOLOMON.replace("60 0", "60 5"), "line 10: the depot has a service time"),
+    (SOLOMON.replace(" ", ";"), "line 10: .*not commas or semicolons"),
+    (SOLOMON[: SOLOMON.index("CUSTOMER")], "ends before the depot's row"),
     (SOLOMON.replace(ROWS, ""), "ends before the depot's row"),
     (SOLOMON.replace("2 10\n", "10\n"), "line 5: expected the count of vehicles and their capacity"),
     (SOLOMON.replace("2 10\n", ""), "expected the count of vehicles and their capacity"),
@@ -162,6 +165,8 @@ FAULTS = [
     (VRPLIB.replace("2 10 20", "2 10 20 30 40"), "TIME_WINDOW_SECTION, node 2: expected the node's number, then"),
     (VRPLIB.replace("2 10 20", "2 10 soon"), "TIME_WINDOW_SECTION, node 2: 'soon' is no time"),
     (VRPLIB.replace("2 10 20", "1 10 20"), "line 17: expected node 2, not '1'"),
+    (VRPLIB.replace("2 10 20", "2 08:00 09:00"), "line 17: expected plain numbers"),
+    (VRPLIB.replace(WINDOWS, WINDOWS * 2), "line 19: TIME_WINDOW_SECTION appears twice"),
     (VRPLIB.replace("3 0 25\n", ""), "TIME_WINDOW_SECTION: 2 nodes, but the DEMAND_SECTION has 3"),
     (VRPLIB.replace(WINDOWS, ""), "TIME_WINDOW_SECTION is missing, though the TYPE is VRPTW"),
     (VRPLIB.replace("WINDOW_", "WINDOWS_"), r"TIME_WINDOWS: .*Is it TIME_WINDOW\?"),
@@ -188,6 +193,11 @@ FAULTS = [
 def test_what_is_wrong_or_unsupported_is_named(opened, text, message):
     with pytest.raises(InputError, match=rf"three\.txt: .*{message}"):
         _ = opened(text).instance
+
+
+def test_a_line_that_appears_twice_is_noted(opened):
+    case = opened(with_line("VEHICLES : 9"))
+    assert (case.instance.vehicles, "line 5: VEHICLES appears twice" in case.source.notes[0]) == (9, True)
 
 
 def test_a_customer_out_of_reach_is_no_input_error(opened):

@@ -1,4 +1,4 @@
-"""The built-in problems from Python: load a file, then solve, verify and plot. Hydra is imported on the first load."""
+"""The built-in problems from Python: load a file, then solve, verify, plot and export. Hydra is imported on use."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import base64
 import html
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -99,13 +100,27 @@ class Case:
 
     def plot(self, plan: Any, path: AnyPath | None = None) -> Figure:
         """Verify and draw a plan, given as for `verify`. With `path`, also save it as png, svg or pdf."""
-        from decomp.cli.setup import drawn, write_picture
+        from decomp.cli.figures import write_picture
 
         self._setup.verify(plan := self._plan(plan))
-        figure = drawn(lambda figure: self._setup.problem.draw(self.instance, plan, figure))
+        figure = self._setup.picture(plan, lambda note: warnings.warn(note, stacklevel=5))
         if path is not None:
             write_picture(Path(path), figure)
         return figure
+
+    def export(self, plan: Any, path: AnyPath) -> None:
+        """Verify a plan, given as for `verify`, and write it as html, xlsx, geojson or sol, as the name ends."""
+        from decomp.files.output import write_whole
+
+        setup, out = self._setup, Path(path)
+        content = setup.exporter(out)
+        inputs = [self._path, plan, *(setup.config.get(key) for key in setup.problem.path_keys)]
+        if out.resolve() in [
+            Path(file).expanduser().resolve() for file in inputs if isinstance(file, str | os.PathLike)
+        ]:
+            raise InputError(f"{path}: the instance or the plan is read from this file")
+        setup.verify(plan := self._plan(plan))
+        write_whole(out, content(plan))
 
     def __repr__(self) -> str:
         return f"<{self.problem} case {self.instance.name!r}>"
@@ -127,7 +142,7 @@ class Case:
         if isinstance(plan, Result):
             plan = plan.plan
         elif isinstance(plan, str | os.PathLike):
-            plan = self._setup.plan_of(read_result(Source(Path(plan))), plan)
+            plan = self._setup.plan_of(read_result(source := Source(Path(plan))), source)
         if plan is None:
             raise InputError("the result holds no plan")
         return parse(self._setup.problem.plan, plan, "plan")
@@ -159,16 +174,17 @@ class CaseResult(Result):
         return self._setup.summary(Result(**{name: value for name, value in vars(self).items() if name != "_setup"}))
 
     def _repr_html_(self) -> str:
-        from decomp.cli.setup import drawn, rendered
+        from decomp.cli.figures import rendered
 
         setup = self._setup
         page = (_preformatted(setup.understood()) if setup.source.understood else "") + super()._repr_html_()
         if self.plan is None:
             return page
-        picture = rendered(drawn(lambda figure: setup.problem.draw(setup.instance, self.plan, figure)), "png")
+        notes: list[str] = []
+        picture = rendered(setup.picture(self.plan, notes.append), "png")
         address = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
         page += f'<img alt="the plan" style="max-width:100%" src="{address}">'
-        return page + _preformatted(setup.problem.summarise(setup.instance, self.plan))
+        return page + _preformatted([*notes, *setup.problem.summarise(setup.instance, self.plan)])
 
 
 def _preformatted(lines: Iterable[str]) -> str:

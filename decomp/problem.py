@@ -24,6 +24,8 @@ class Problem:
     summarise: `summarise(instance, plan)` gives lines for people.
     draw: `draw(instance, plan, figure)` draws the plan on an empty matplotlib figure, and sizes the figure.
     generate: `generate(config)` gives pairs of file name and text.
+    exports: by a file's suffix, such as "html", `export(instance, plan)` gives its content for a verified plan.
+    read_solution: `read_solution(source, instance)` gives the plan of a solution file in CVRPLIB's form.
     recognises: whether a file that is not JSON is this problem's.
     defaults: the overrides that a file implies. The user's own come after them.
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
@@ -42,6 +44,8 @@ class Problem:
     summarise: Callable[[Any, Any], Iterable[str]]
     draw: Callable[[Any, Any, Figure], None]
     generate: Callable[[Mapping[str, Any]], Iterable[tuple[str, str]]] | None = None
+    exports: Mapping[str, Callable[[Any, Any], str | bytes]] = field(default_factory=dict, hash=False)
+    read_solution: Callable[[Source, Any], Any] | None = None
     recognises: Callable[[Source], bool] = lambda source: False
     defaults: Callable[[Source], list[str]] = lambda source: []
     first: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}

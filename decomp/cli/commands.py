@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from decomp.cli.configs import Catalogue
+from decomp.cli.figures import write_picture
 from decomp.cli.setup import Setup
 from decomp.cli.watching import printable, tell
 from decomp.engine.result import figure
@@ -12,17 +13,18 @@ from decomp.errors import InputError, InvalidPlan
 from decomp.files.output import write_whole
 from decomp.files.results import SavedResult, SavedStanding, read_result
 from decomp.files.schema import parse
+from decomp.files.solutions import is_solution, read_solution
 from decomp.files.source import Source
 
 
 def verify(arguments: Namespace) -> int:
-    setup, saved = _recorded(arguments)
-    plan = setup.plan_of(saved, arguments.paths[1])
+    setup, saved, source = _recorded(arguments)
     try:
-        if plan is None:
+        if (plan := setup.plan_of(saved, source)) is None:
             raise InvalidPlan([f"the result holds no plan (its status is {saved.status or 'not given'})"])
         objective = setup.verify(plan)
-        if claims := _false_claims(setup, saved, objective) + _false_standings(setup, saved, plan, arguments.paths[1]):
+        claims = _false_claims(setup, saved, objective, source)
+        if claims := claims + _false_standings(setup, saved, plan, arguments.paths[1]):
             raise InvalidPlan(claims)
     except InvalidPlan as error:
         print(printable("\n".join(["wrong:", *(f"- {rule}" for rule in error.broken)])))
@@ -32,18 +34,22 @@ def verify(arguments: Namespace) -> int:
 
 
 def plot(arguments: Namespace) -> int:
-    setup, saved = _recorded(arguments)
+    setup, saved, source = _recorded(arguments)
     picture = setup.output("out", picture=True, inputs=arguments.paths)
     if picture is None:
         raise InputError("plot needs out=FILE, ending in .png, .svg or .pdf")
-    try:
-        if (plan := setup.plan_of(saved, arguments.paths[1])) is None:
-            raise InvalidPlan(["it holds no plan"])
-        setup.verify(plan)
-    except InvalidPlan as error:
-        tell(f"{arguments.paths[1]} is not drawn: {error}")
+    if (plan := _right_plan(setup, saved, source, "drawn")) is None:
         return 1
-    setup.draw(plan, picture)
+    write_picture(picture, setup.picture(plan, tell))
+    return 0
+
+
+def export(arguments: Namespace) -> int:
+    setup, saved, source = _recorded(arguments)
+    content = setup.exporter(out := setup.output("out", inputs=arguments.paths))
+    if out is None or (plan := _right_plan(setup, saved, source, "exported")) is None:
+        return 1
+    write_whole(out, content(plan))
     return 0
 
 
@@ -67,17 +73,32 @@ def generate(arguments: Namespace) -> int:
     return 0
 
 
-def _recorded(arguments: Namespace) -> tuple[Setup, SavedResult]:
-    saved = read_result(Source(arguments.paths[1]))
+def _recorded(arguments: Namespace) -> tuple[Setup, SavedResult, Source]:
+    saved = read_result(source := Source(arguments.paths[1]))
     setup = Setup.as_recorded(arguments.paths[0], saved, arguments.overrides, Catalogue(arguments.config_dir))
     _ = setup.instance
     for note in setup.source.notes:
         tell(note)
-    return setup, saved
+    return setup, saved, source
 
 
-def _false_claims(setup: Setup, saved: SavedResult, objective: float) -> list[str]:
+def _right_plan(setup: Setup, saved: SavedResult, source: Source, use: str) -> Any:
+    """The verified plan, or else None. What is wrong with it, or with the file's figures, is told."""
+    try:
+        if (plan := setup.plan_of(saved, source)) is None:
+            raise InvalidPlan(["it holds no plan"])
+        objective = setup.verify(plan)
+    except InvalidPlan as error:
+        tell(f"{source.path} is not {use}: {error}")
+        return None
+    for claim in _false_claims(setup, saved, objective, source):
+        tell(f"{source.path}: {claim}")
+    return plan
+
+
+def _false_claims(setup: Setup, saved: SavedResult, objective: float, source: Source) -> list[str]:
     tolerance = 1e-4 + 1e-9 * abs(objective)  # results from elsewhere may be rounded to four decimals
+    tolerance += read_solution(source).tolerance if is_solution(source) else 0
     claims = []
     if saved.objective is not None and abs(saved.objective - objective) > tolerance:
         claims.append(f"objective: the result says {figure(saved.objective)}, but the plan has {figure(objective)}")

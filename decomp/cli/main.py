@@ -28,6 +28,7 @@ COMMANDS = {
     "solve": Command("cli.solving.solve", ("FILE",), "[key=value ...]", "solve an instance"),
     "verify": Command("cli.commands.verify", ("FILE", "RESULT"), "", "check a result's plan and objective"),
     "plot": Command("cli.commands.plot", ("FILE", "RESULT"), "out=plan.png", "draw a plan (png, svg, pdf)"),
+    "export": Command("cli.commands.export", ("FILE", "RESULT"), "out=plan.html", "routes as html, xlsx, geojson, sol"),
     "generate": Command("cli.commands.generate", ("PROBLEM",), "[key=value ...] out=DIR", "write benchmark instances"),
     "sweep": Command("experiments.sweep.sweep", ("PATH...",), "[key=a,b ...] out=DIR", "solve every combination"),
     "report": Command("experiments.report.report", ("DIR",), "[group=REGEX] [shift=1]", "tables and plots of a sweep"),

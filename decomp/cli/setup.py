@@ -1,10 +1,7 @@
 """A file with its problem and config: what the commands work on."""
 
-import io
 import os
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import decomp
 from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config, assign, build, leaves
+from decomp.cli.figures import drawn, picture_format
 from decomp.engine.options import Options
 from decomp.errors import InputError, InvalidPlan, suggestion
 from decomp.files.headers import first_header, listed
-from decomp.files.output import require_writable, write_whole
+from decomp.files.output import require_writable
 from decomp.files.results import SavedResult, read_result, result_data
 from decomp.files.schema import parse
+from decomp.files.solutions import is_solution
 from decomp.files.source import Source
 from decomp.files.spreadsheets import grids
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass
@@ -71,8 +68,13 @@ class Setup:
     def options(self) -> Options:
         return Options(**{option.name: self.config[option.name] for option in fields(Options)})
 
-    def plan_of(self, saved: SavedResult, origin: object) -> Any:
-        return None if saved.plan is None else parse(self.problem.plan, saved.plan, origin, "plan")
+    def plan_of(self, saved: SavedResult, source: Source) -> Any:
+        """The plan of a file that `read_result` has read. A solution file's may raise `InvalidPlan`."""
+        if not is_solution(source):
+            return None if saved.plan is None else parse(self.problem.plan, saved.plan, source.path, "plan")
+        if self.problem.read_solution is None:
+            source.fail(f"{self.config['problem']} has no solution files in CVRPLIB's form: give a result in JSON")
+        return self.problem.read_solution(source, self.instance)
 
     def verify(self, plan: Any) -> float:
         return self.problem.verify(self.instance, plan)
@@ -141,61 +143,35 @@ class Setup:
         if path.resolve() in [Path(name).resolve() for name in taken]:
             raise InputError(f"{key}={path}: this command already reads or writes that file")
         if picture:
-            _picture_format(path, f"{key}={path}")
+            picture_format(path, f"{key}={path}")
         return path
 
-    def draw(self, plan: Any, path: Path) -> None:
-        write_picture(path, drawn(lambda figure: self.problem.draw(self.instance, plan, figure)))
+    def picture(self, plan: Any, note: Callable[[str], object]) -> "Figure":
+        return drawn(lambda figure: self.problem.draw(self.instance, plan, figure), note)
+
+    def exporter(self, path: Path | None) -> Callable[[Any], str | bytes]:
+        """What makes the content of `path` from a verified plan."""
+        exports, name = self.problem.exports, self.config["problem"]
+        if not exports:
+            raise InputError(f"{name} has no exports. Its plan is in the result file, and plot draws it")
+        if path is None or (export := exports.get(path.suffix[1:].lower())) is None:
+            start = "export needs out=FILE" if path is None else str(path)
+            raise InputError(f"{start}: the name of an export of {name} must end in .{', .'.join(exports)}")
+        return lambda plan: export(self.instance, plan)
 
     def _saved_plan(self, key: str) -> Any:
         if (path := self.config.get(key)) is None:
             return None
-        saved = read_result(Source(Path(path).expanduser()))
+        saved = read_result(source := Source(Path(path).expanduser()))
         if saved.problem not in (None, self.config["problem"]):
             raise InputError(f"{path}: is a result of {saved.problem}, not of {self.config['problem']}")
-        if (plan := self.plan_of(saved, path)) is None:
-            raise InputError(f"{path}: holds no plan to {key} with")
         try:
+            if (plan := self.plan_of(saved, source)) is None:
+                raise InputError(f"{path}: holds no plan to {key} with")
             self.verify(plan)
         except InvalidPlan as error:
             raise InputError(f"{path}: {key} needs a right plan, but: {error}") from None
         return plan
-
-
-def drawn(draw: Callable[["Figure"], object]) -> "Figure":
-    """`draw` gets an empty matplotlib figure."""
-    from matplotlib.figure import Figure
-
-    with _plain_text():
-        draw(figure := Figure())
-    return figure
-
-
-def rendered(figure: "Figure", kind: str) -> bytes:
-    content = io.BytesIO()
-    with _plain_text():
-        figure.savefig(content, format=kind, dpi=110)
-    return content.getvalue()
-
-
-def write_picture(path: Path, figure: "Figure") -> None:
-    write_whole(path, rendered(figure, _picture_format(path, path)))
-
-
-def _picture_format(path: Path, origin: object) -> str:
-    if (kind := path.suffix[1:].lower()) not in PICTURE_FORMATS:
-        raise InputError(f"{origin}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")
-    return kind
-
-
-@contextmanager
-def _plain_text() -> Iterator[None]:
-    """A "$" in a name is no formula, and a letter that the font lacks is no reason for a warning."""
-    import matplotlib
-
-    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph")
-        yield
 
 
 def _problem_of(source: Source, options: Mapping[str, str], catalogue: Catalogue) -> str:

@@ -13,7 +13,8 @@ from pydantic import ConfigDict, Field, field_validator
 
 from decomp.cli.configs import OUTPUT_KEYS, Catalogue, build
 from decomp.cli.estimates import Estimates, draw, table
-from decomp.cli.setup import Setup, drawn, write_picture
+from decomp.cli.figures import drawn, write_picture
+from decomp.cli.setup import Setup
 from decomp.cli.watching import printable, progress, tell
 from decomp.deadline import Deadline
 from decomp.engine.options import usable_cores
@@ -93,7 +94,7 @@ def simulate(arguments: Namespace) -> int:
             if out is not None:
                 write_whole(out, to_json(record | {"versions": versions(), "scenarios": rows}))
             if picture is not None:
-                write_picture(picture, drawn(lambda figure: draw(rows, title, figure)))
+                write_picture(picture, drawn(lambda figure: draw(rows, title, figure), tell))
         finally:
             print(printable("\n".join([title, *table(rows)])))
     return 0

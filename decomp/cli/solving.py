@@ -9,6 +9,7 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from decomp.cli.configs import Catalogue
+from decomp.cli.figures import write_picture
 from decomp.cli.setup import Setup
 from decomp.cli.watching import printable, progress, tell
 from decomp.deadline import Deadline
@@ -69,7 +70,7 @@ def _deliver(setup: Setup, result: Result, out: Path | None, picture: Path | Non
         if out is not None:
             _write(setup, result, out)
         if picture is not None and result.plan is not None:
-            setup.draw(result.plan, picture)
+            write_picture(picture, setup.picture(result.plan, tell))
         elif picture is not None:
             tell(f"{picture} is not written: there is no plan to draw")
     finally:

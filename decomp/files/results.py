@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import ConfigDict
 
 from decomp.files.schema import Record, parse
+from decomp.files.solutions import is_solution, read_solution
 from decomp.files.source import Source
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ class SavedResult(Record):
 
 
 def read_result(source: Source) -> SavedResult:
+    """Of a solution file in CVRPLIB's form, this is the cost alone: its plan needs the instance."""
+    if is_solution(source):
+        return SavedResult(objective=read_solution(source).cost, plan=None)
     source.counted = False
     version = source.json.get("format")
     if isinstance(version, int) and version > FORMAT:

@@ -5,18 +5,29 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from decomp.problems.distances import Matrix
+from decomp.problems.manifest import Manifest
+from decomp.problems.map_layout import Layout, lay_out, text_width
 from decomp.problems.pictures import shortened
-from decomp.problems.places import Place
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MAX_LABELS = 40
+"""Up to this many places, a map is drawn with large marks and names."""
+MAX_NAMES = 300
+HEADING = 0.75
+"""The inches above a map."""
+SPLIT_COLOUR = "#ffd700"
+_COLOURS = """
+#1f77b4 #ff7f0e #2ca02c #d62728 #9467bd #8c564b #e377c2 #7f7f7f #bcbd22 #17becf
+#440088 #004400 #2233ee #660033 #bb0088 #004466 #00dd00 #8800dd #aaaaff #ccaa99
+#cc44ee #007755 #998811 #ff2288 #553311 #33dd99 #6666ff #773388 #0000aa #990000
+#3399ff #3344aa #dd7777 #77aa77 #bb6611 #666600 #bb5588 #555566 #009999 #ff66ff
+"""
+"""Matplotlib's ten, and then each as far as can be from those before it, in the Oklab colour space."""
 
 
 def split_routes(routes: Sequence[Sequence[Hashable]]) -> int:
@@ -30,44 +41,79 @@ def counted(count: int, noun: str) -> str:
 
 
 def route_colour(index: int) -> str:
-    return f"C{index % 10}"
+    colours = _COLOURS.split()
+    return colours[index % len(colours)]
 
 
-def sketched_places(distances: Matrix) -> list[Place]:
-    """Places whose distances resemble the matrix, for an instance without coordinates (classical scaling)."""
-    if np.isinf(distances).any():
-        from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
-
-        distances = shortest_path(csgraph_from_dense(distances, null_value=np.inf))
-    squares = ((distances + distances.T) / 2) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    axes = vectors[:, ::-1] * np.sqrt(np.maximum(values[::-1], 0))
-    return [(float(row[0]), float(row[1]) if len(row) > 1 else 0.0) for row in axes]
+def ink(colour: str) -> str:
+    """Black or white, whichever is easier to read on a route's colour."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "white"
 
 
-def draw_routes(
-    axes: Axes, places: Sequence[Place], names: Sequence[str], routes: Sequence[Sequence[int]], colours: Any = "white"
-) -> None:
-    """Node 0 is the depot. An arrow on each leg shows the direction; `colours` fill the customers."""
+def map_inches(manifest: Manifest) -> float:
+    """The side of a map that has room for the names."""
+    return min(16.0, max(6.5, 0.38 * sum(text_width(shortened(name)) + 5 for name in manifest.names) ** 0.5))
+
+
+def draw_map(figure: Figure, manifest: Manifest, width: float, remark: str = "") -> None:
+    """The title, and below it the map, over `width` inches from the left. The figure must have its size."""
+    across, down = figure.get_size_inches()
+    title = f"{shortened(manifest.name, 50)}: {manifest.totals}{remark}"
+    figure.text(0.2 / across, 1 - 0.35 / down, title, fontsize=14, weight="bold")
+    if manifest.split:
+        figure.text(0.2 / across, 1 - 0.6 / down, "Yellow customers are served by several trucks.")
+    height = min(down - HEADING, 1.2 * width)
+    axes = figure.add_axes((0, 1 - (HEADING + height) / down, width / across, height / down))
+    axes.set(xlim=(0, 72 * width), ylim=(0, 72 * height))
+    axes.set_axis_off()
+    font = 9 if len(manifest.names) <= MAX_LABELS else 8 if len(manifest.names) <= MAX_NAMES else 6
+    layout = lay_out(manifest, 72 * width, 72 * height, font)
+    _routes(axes, manifest, layout, font)
+    _places(axes, manifest, layout, font)
+
+
+def draw_number(axes: Axes, x: float, y: float, number: int, font: float) -> None:
+    """A route's number, on its colour."""
+    colour = route_colour(number - 1)
+    frame = {"boxstyle": "round,pad=0.25", "facecolor": colour, "edgecolor": "white", "linewidth": 0.5}
+    axes.text(x, y, str(number), ha="center", va="center", size=font, weight="bold", color=ink(colour), bbox=frame)
+
+
+def _routes(axes: Axes, manifest: Manifest, layout: Layout, font: float) -> None:
+    """Legs at the depot are thinner, since there are so many. Arrows show the direction."""
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    paths = [layout.points[[0, *trip.nodes, 0]] for trip in manifest.trips]
+    colours = [route_colour(trip.number - 1) for trip in manifest.trips]
+    thin = 1.2 if len(paths) <= 12 else 0.5 if len(paths) <= MAX_NAMES else 0.15
+    axes.add_collection(LineCollection([path[[-2, 0, 1]] for path in paths], colors=colours, linewidths=thin))
+    axes.add_collection(LineCollection([path[1:-1] for path in paths], colors=colours, linewidths=font / 4.5))
+    arrows, fills = [], []
+    for index, path in enumerate(paths):
+        for origin, target in pairwise(complex(*point) for point in path[:-1]):
+            if (length := abs(target - origin)) > 3 * font:
+                step = (target - origin) / length * font
+                tip = target - step * (1.2 + 0.8 * (index % 3) * (length > 6 * font))
+                arrows.append([(z.real, z.imag) for z in (tip, tip - step * (1 + 0.4j), tip - step * (1 - 0.4j))])
+                fills.append(colours[index])
+    axes.add_collection(PolyCollection(arrows, facecolors=fills, linewidths=0))
+    for trip, place in zip(manifest.trips[:MAX_NAMES], layout.numbers, strict=False):
+        draw_number(axes, *place, trip.number, font)
+
+
+def _places(axes: Axes, manifest: Manifest, layout: Layout, font: float) -> None:
     from matplotlib.collections import LineCollection
 
-    points = np.array(places, dtype=float)
-    few = len(points) <= MAX_LABELS and len(routes) <= MAX_LABELS
-    paths, tints = [points[[0, *stops, 0]] for stops in routes], [route_colour(index) for index in range(len(routes))]
-    axes.add_collection(LineCollection([path[1:-1] for path in paths], colors=tints, linewidths=1.8 if few else 1.1))
-    spokes = [path[[-2, 0, 1]] for path in paths]
-    axes.add_collection(LineCollection(spokes, colors=tints, linewidths=1.2 if few else 0.15))
-    for index, (path, colour) in enumerate(zip(paths, tints, strict=True)):
-        for origin, target in pairwise(path) if few else ():
-            tip = origin + (0.4 + 0.06 * (index % 5)) * (target - origin)
-            style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-            axes.annotate("", tuple(tip), tuple(tip - 0.01 * (target - origin)), arrowprops=style)
-    x, y = points.T
-    axes.scatter(x[1:], y[1:], c=colours, s=90 if few else 14, edgecolors="#333333", linewidths=0.8, zorder=3)
-    axes.scatter(x[0], y[0], marker="s", color="black", s=80, zorder=3)
-    for name, place in list(zip(names, places, strict=True))[: None if few else 1]:
-        axes.annotate(shortened(name), place, xytext=(6, 6), textcoords="offset points", fontsize=9, zorder=4)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.1)
-    axes.set_axis_off()
+    colours = {node: route_colour(trip.number - 1) for trip in manifest.trips for node in trip.nodes}
+    colours |= dict.fromkeys(manifest.split, SPLIT_COLOUR)
+    x, y = layout.points[list(colours)].T
+    axes.scatter(x, y, c=list(colours.values()), s=0.8 * font**2, edgecolors="#333333", linewidths=0.8, zorder=4)
+    axes.scatter(layout.points[0, 0], layout.points[0, 1], marker="s", color="black", s=80, zorder=4)
+    paper, leaders = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}, []
+    for point, label in zip(layout.points, layout.labels[: 1 if len(colours) > MAX_NAMES else None], strict=False):
+        if label.fits:
+            align = ("right", "center", "left")[label.side + 1]
+            axes.text(*label.position, label.text, ha=align, va="center", size=font, bbox=paper, zorder=5)
+            leaders.append([point, label.anchor])
+    axes.add_collection(LineCollection(leaders, colors="black", linewidths=0.5, zorder=3))

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from itertools import groupby
 from typing import TYPE_CHECKING
 
+from decomp.problems.manifest import Load, Manifest, Trip
+from decomp.problems.map_layout import text_width
 from decomp.problems.pallet_routing.instance import Instance
-from decomp.problems.pallet_routing.plan import Plan, Route, placed, route_figures
+from decomp.problems.pallet_routing.manifest import manifest
+from decomp.problems.pallet_routing.plan import Plan
 from decomp.problems.pictures import box, pastel, shortened
-from decomp.problems.route_map import draw_routes, route_colour, sketched_places
+from decomp.problems.route_map import HEADING, draw_map, draw_number, map_inches, route_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,66 +20,70 @@ if TYPE_CHECKING:
 
 MAX_FLOORS = 128
 DETAILED = 8
-"""Up to this many trucks, each pallet shows its stop and its weight."""
+"""Up to this many trucks, a floor shows its axles, and each pallet its weight."""
 
 
 def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
-    count = min(len(plan.routes), MAX_FLOORS)
-    across = max(1, math.ceil(math.sqrt(count / DETAILED)))
-    down = max(1, math.ceil(count / across))
-    height = max(5.5, 1.0 + down * (1.75 if across == 1 else 0.55))
-    figure.set_size_inches(15, height)
-    distance = sum(route_figures(instance, route)["distance"] for route in plan.routes)
-    title = f"{shortened(instance.name, 60)}: distance {round(distance, 1):.10g}, trucks: {len(plan.routes)}"
-    title += ", dense loading" if instance.rules.dense else ""
-    title += f" (the first {count} floors are shown)" if count < len(plan.routes) else ""
-    figure.text(0.015, 1 - 0.35 / height, title, fontsize=14, weight="bold")
-    top = 1 - 0.55 / height
-    draw_routes(
-        figure.add_axes((0.01, 0.02, 0.42, top - 0.02)),
-        instance.places or sketched_places(instance.distances),
-        [instance.depot, *(instance.names.get(name, name) for name in instance.nodes)],
-        [[instance.nodes[stop] for stop in route.stops] for route in plan.routes],
-        [pastel(node) for node in instance.nodes.values()],
-    )
-    floors = figure.add_axes((0.45, 0.02, 0.54, top - 0.02))
-    floors.set(xlim=(0, across * 1.1), ylim=(max(down, 3) * 2.0, 0))
+    routes = manifest(instance, plan)
+    trips, side = routes.trips[:MAX_FLOORS], map_inches(routes)
+    detailed = len(trips) <= DETAILED
+    across = max(1, math.ceil(math.sqrt(len(trips) / DETAILED)))
+    down = max(1, math.ceil(len(trips) / across))
+    width, height = (8.4, 1.75) if detailed else (4.4, 1.0)
+    size = side + across * width + 0.1, HEADING + max(0.8 * side, down * height)
+    figure.set_size_inches(size)
+    remark = ", dense loading" if instance.rules.dense else ""
+    remark += f" (the first {len(trips)} floors are shown)" if len(trips) < len(routes.trips) else ""
+    draw_map(figure, routes, side, remark)
+    floors = figure.add_axes((side / size[0], 0, across * width / size[0], 1 - HEADING / size[1]))
+    floors.set(xlim=(0, across * 1.1), ylim=(2 * (size[1] - HEADING) / height, 0))
     floors.set_axis_off()
-    for index, route in enumerate(plan.routes[:count]):
-        _floor(floors, instance, route, index, (index // down * 1.1 + 0.04, index % down * 2.0 + 0.5), across == 1)
+    longest = max((trip.load.truck.length for trip in trips if trip.load), default=1)
+    for index, trip in enumerate(trips):
+        left, top = index // down * 1.1 + 0.05, index % down * 2.0 + (0.55 if detailed else 0.8)
+        if trip.load is not None:
+            _heading(floors, routes, trip, trip.load, (left, top), detailed)
+            _floor(floors, trip.load, route_colour(trip.number - 1), (left, top), longest, detailed)
 
 
-def _floor(
-    axes: Axes, instance: Instance, route: Route, index: int, corner: tuple[float, float], detailed: bool
-) -> None:
-    """The floor is the unit square from `corner`, with the cabin on the left."""
+def _heading(axes: Axes, routes: Manifest, trip: Trip, load: Load, corner: tuple[float, float], detailed: bool) -> None:
+    (left, top), font, line = corner, 10 if detailed else 8, 0.22 if detailed else 0.33
+    heading = f"{load.legs[0].weight:,.0f} kg of {load.truck.max_weight:,.0f}, distance {round(trip.distance, 1):.10g}"
+    heading = f"{shortened(load.type_name, 20)}: {heading}" if load.type_name else heading
+    draw_number(axes, left - 0.02, top - 1.6 * line, trip.number, font)
+    axes.text(left + 0.02, top - 1.6 * line, heading, va="center", size=font, weight="bold")
+    room = 580 if detailed else 320  # points
+    for length in (30, 24, 20, 16, 12):
+        stops = "  ".join(f"({at}) {shortened(routes.names[node], length)}" for at, node in enumerate(trip.nodes, 1))
+        if (fitting := room / text_width(stops)) >= font - 2:
+            break
+    size = max(font - 2, min(font - 1, fitting))
+    axes.text(left, top - 0.55 * line, shortened(stops, round(len(stops) * fitting / size)), va="center", size=size)
+
+
+def _floor(axes: Axes, load: Load, colour: str, corner: tuple[float, float], longest: float, detailed: bool) -> None:
+    """The longest floor is the unit square from `corner`, with the cabin on the left."""
     from matplotlib.collections import PolyCollection
 
-    (left, top), truck, figures = corner, instance.truck, route_figures(instance, route)
-    pitch, colour = instance.pallet.width / truck.length, route_colour(index)
-    cells = [(left + item.column * pitch, top + item.row / 2) for item in route.pallets]
-    shapes = [
-        box(left - 0.035, top + 0.1, 0.03, 0.8),
-        box(left, top, 1, 1),
-        *(box(*cell, pitch, 0.5) for cell in cells),
-    ]
-    fills = [colour, "#f4f4f4", *(pastel(instance.nodes[item.customer]) for item in route.pallets)]
+    (left, top), length, pitch = corner, load.truck.length / longest, load.pallet.width / longest
+    cells = [(left + item.column * pitch, top + item.row / 2) for item in load.pallets]
+    shapes = [box(left - 0.035, top + 0.1, 0.03, 0.8), box(left, top, length, 1), *(box(*c, pitch, 0.5) for c in cells)]
+    fills = [colour, "#f4f4f4", *(pastel(item.stop) for item in load.pallets)]
     axes.add_collection(PolyCollection(shapes, facecolors=fills, edgecolors="#444444", linewidths=0.6), autolim=False)
-    heading = f"Truck {index + 1}: {figures['weight']:,.0f} kg"
+    axes.text(left + length + 0.008, top + 0.5, "door", rotation=90, va="center", size=7 + detailed, color="#666666")
     if not detailed:
-        axes.text(left, top - 0.12, heading, fontsize=7)
+        for stop, own in groupby(zip(load.pallets, cells, strict=True), key=lambda pair: pair[0].stop):
+            x, y = (spots := [cell for _, cell in own])[len(spots) // 2]
+            axes.text(x + pitch / 2, y + 0.27, f"({stop})", ha="center", va="center", size=min(8, 140 * pitch))
         return
-    heading += f" of {truck.max_weight:,.0f}, distance {round(figures['distance'], 1):.10g}"
-    axes.text(left, top - 0.3, heading, fontsize=10, weight="bold", color=colour)
-    names = [instance.names.get(stop, stop) for stop in route.stops]
-    stops = "   ".join(f"({number}) {shortened(name, 16)}" for number, name in enumerate(names, 1))
-    axes.text(left, top - 0.1, shortened(stops, 120), fontsize=8)
-    for item, (x, y) in zip(route.pallets, cells, strict=True):
-        text = f"({route.stops.index(item.customer) + 1})\n{placed(instance, item).weight:.0f}"
-        axes.text(x + pitch / 2, y + 0.25, text, ha="center", va="center", fontsize=min(8, 130 * pitch))
-    for name, axle, side in (("front", truck.front_axle, "left"), ("rear", truck.rear_axle, "right")):
-        x = left + min(max(axle.position / truck.length, -0.03), 1.03)
+    for item, (x, y) in zip(load.pallets, cells, strict=True):
+        text = f"({item.stop})\n{item.weight:.0f}"
+        axes.text(x + pitch / 2, y + 0.25, text, ha="center", va="center", size=min(8, 130 * pitch))
+    axles = ("front", load.truck.front_axle, load.legs[0].front), ("rear", load.truck.rear_axle, load.legs[0].rear)
+    free = left - 0.03
+    for name, axle, carried in axles:
+        x = left + min(max(axle.position / longest, -0.03), length + 0.03)
         axes.plot(x, top + 1.08, marker="^", color="#444444", markersize=7)
-        text = f"{name} axle {figures[f'{name}_axle_load']:,.0f} of {axle.max_load:,.0f} kg"
-        axes.text(x + (0.015 if side == "left" else -0.015), top + 1.12, text, ha=side, va="center", fontsize=8)
-    axes.text(left + 1.01, top + 0.5, "door", rotation=90, va="center", fontsize=8, color="#666666")
+        start = x - 0.26 if name == "rear" and x - 0.26 > free else max(x + 0.015, free)
+        axes.text(start, top + 1.12, f"{name} axle {carried:,.0f} of {axle.max_load:,.0f} kg", va="center", size=8)
+        free = start + 0.27

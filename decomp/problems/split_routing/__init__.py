@@ -1,7 +1,8 @@
 """Deliver divisible demand over the least distance: pallet routing without the loading."""
 
 from decomp.problem import Problem
-from decomp.problems.split_routing import drawing, plan, reading, report, verification
+from decomp.problems.exports import exports
+from decomp.problems.split_routing import drawing, manifest, plan, reading, report, solutions, verification
 
 
 def definition() -> Problem:
@@ -12,6 +13,8 @@ def definition() -> Problem:
         describe=report.describe,
         summarise=report.summarise,
         draw=drawing.draw,
+        exports=exports(manifest.manifest, "html", "xlsx") | {"sol": solutions.write},
+        read_solution=solutions.read,
         recognises=reading.recognises,
         defaults=lambda source: ["rules.split_delivery=false"] if reading.is_unsplit(source) else [],
         added_keys={"rounding": None, "vehicles": None},

@@ -1,0 +1,138 @@
+"""A routing plan as drivers and loaders need it. Pictures and exports of both routing problems are made from this."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from decomp.problems.distances import Matrix
+from decomp.problems.places import Place
+from decomp.problems.timing import Timing
+from decomp.problems.truck import Pallet, Truck
+
+SIDES = ("right", "left")
+"""The rows of a floor, as seen from the door."""
+
+
+class Times(NamedTuple):
+    """The minutes of a stop. `latest` may be infinite."""
+
+    arrival: float
+    start: float
+    end: float
+    earliest: float
+    latest: float
+
+
+class Stop(NamedTuple):
+    node: int
+    amount: float
+    distance: float  # of the leg that leads here
+    times: Times | None
+
+
+class LoadedPallet(NamedTuple):
+    stop: int  # from 1
+    number: int  # among its customer's pallets, from 1
+    id: str | None
+    weight: float
+    row: int
+    column: int
+
+
+class Leg(NamedTuple):
+    """What is on board on the way to a stop."""
+
+    weight: float
+    front: float
+    rear: float
+    overloaded: bool
+
+
+class Load(NamedTuple):
+    """The pallets are in loading order, and there is a leg for each stop. `type_name` is empty without a fleet."""
+
+    truck: Truck
+    type_name: str
+    pallet: Pallet
+    pallets: Sequence[LoadedPallet]
+    legs: Sequence[Leg]
+
+    def weight_for(self, stop: int) -> float:
+        return sum(item.weight for item in self.pallets if item.stop == stop)
+
+
+class Trip(NamedTuple):
+    """A route, with the number that the summary gives it."""
+
+    number: int
+    stops: Sequence[Stop]
+    distance: float
+    cost: float
+    departure: float | None
+    back: float | None
+    load: Load | None = None
+
+    @property
+    def nodes(self) -> list[int]:
+        return [stop.node for stop in self.stops]
+
+    @property
+    def amount(self) -> float:
+        return sum(stop.amount for stop in self.stops)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    """`ids`, `names`, `demands`, `places` and `degrees` go by node, and node 0 is the depot.
+
+    `unit` is what amounts count. With `clock`, times are those of a day. Without `places`, a map is sketched.
+    """
+
+    name: str
+    ids: Sequence[str]
+    names: Sequence[str]
+    demands: Sequence[int]
+    distances: Matrix
+    places: Sequence[Place] | None
+    trips: Sequence[Trip]
+    unit: str
+    clock: bool = False
+    degrees: Sequence[Place] | None = None
+
+    @cached_property
+    def split(self) -> set[int]:
+        """The customers that several trucks serve."""
+        return {node for node, count in Counter(n for trip in self.trips for n in trip.nodes).items() if count > 1}
+
+    @property
+    def totals(self) -> str:
+        distance, cost = sum(trip.distance for trip in self.trips), sum(trip.cost for trip in self.trips)
+        costs = "" if cost == distance else f"cost {round(cost, 2):.10g}, "
+        return f"{costs}distance {round(distance, 1):.10g}, trucks: {len(self.trips)}"
+
+
+def scheduled(
+    number: int,
+    nodes: Sequence[int],
+    amounts: Sequence[float],
+    distances: Matrix,
+    timing: Timing | None,
+    starts: Sequence[float] | None,
+) -> Trip:
+    """A route with at least one stop, which costs its distance. Without `starts`, each service is at its earliest."""
+    legs = [float(distances[leg]) for leg in pairwise((0, *nodes, 0))]
+    times: list[Times | None] = [None] * len(nodes)
+    departure = back = None
+    if timing is not None:
+        starts = starts or timing.starts(nodes)[:-1]
+        ready = departure = timing.departure(nodes[0], starts[0])
+        for at, ((origin, node), start) in enumerate(zip(pairwise((0, *nodes)), starts, strict=True)):
+            arrival = min(start, ready + timing.durations[origin, node])  # stated starts may be rounded down
+            ready = start + timing.service[node]
+            times[at] = Times(*map(float, (arrival, start, ready, timing.earliest[node], timing.latest[node])))
+        back = float(ready + timing.durations[nodes[-1], 0])
+    stops = [Stop(*fields) for fields in zip(nodes, amounts, legs[:-1], times, strict=True)]
+    return Trip(number, stops, sum(legs), sum(legs), departure, back)

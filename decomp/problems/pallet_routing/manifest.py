@@ -1,0 +1,56 @@
+"""A verified plan with its loading order, and its axle loads on each leg."""
+
+from collections import Counter
+
+from decomp.problems.manifest import Leg, Load, LoadedPallet, Manifest, Trip, scheduled
+from decomp.problems.pallet_routing.instance import Instance, TruckType
+from decomp.problems.pallet_routing.plan import Plan, Route, placed
+from decomp.problems.truck import Placed, axle_loads, broken_axle_rules
+
+
+def manifest(instance: Instance, plan: Plan) -> Manifest:
+    return Manifest(
+        name=instance.name,
+        ids=[instance.depot, *instance.nodes],
+        names=[instance.names.get(name, name) for name in (instance.depot, *instance.nodes)],
+        demands=[len(weights) for weights in instance.weights],
+        distances=instance.distances,
+        places=instance.places,
+        trips=[_trip(instance, route, number) for number, route in enumerate(plan.routes, 1) if route.stops],
+        unit="pallets",
+        clock=True,
+        degrees=instance.degrees,
+    )
+
+
+def _trip(instance: Instance, route: Route, number: int) -> Trip:
+    truck, counts = instance.truck_type(route.truck), Counter(item.customer for item in route.pallets)
+    assert truck is not None, "the plan is verified"
+    nodes, amounts = [instance.nodes[stop] for stop in route.stops], [counts[stop] for stop in route.stops]
+    trip = scheduled(number, nodes, amounts, instance.distances, instance.timing, route.times)
+    return trip._replace(
+        cost=truck.fixed_cost + truck.distance_cost * trip.distance, load=_load(instance, route, truck)
+    )
+
+
+def _load(instance: Instance, route: Route, truck: TruckType) -> Load:
+    """Loading goes from the cabin to the door. Within a column, the later stop's pallet is first."""
+    stops = {stop: number for number, stop in enumerate(route.stops, 1)}
+    pallets = [
+        LoadedPallet(
+            stop=stops[item.customer],
+            number=item.pallet + 1,
+            id=instance.pallet_id(item.customer, item.pallet),
+            weight=placed(instance, item).weight,
+            row=item.row,
+            column=item.column,
+        )
+        for item in sorted(route.pallets, key=lambda item: (item.column, -stops[item.customer], item.row))
+    ]
+    legs = []
+    for stop in stops.values():
+        on_board = [Placed(item.weight, item.row, item.column) for item in pallets if item.stop >= stop]
+        front, rear = axle_loads(truck, instance.pallet, on_board)
+        overloaded = any(broken_axle_rules(truck, instance.pallet, on_board))
+        legs.append(Leg(sum(item.weight for item in on_board), front, rear, overloaded))
+    return Load(truck, truck.name if instance.fleet else "", instance.pallet, pallets, legs)

@@ -34,7 +34,7 @@ _SPELLINGS = {
     "coordinate": "coord coords koordinate coordonnee coordenada coordinaat pos position gps geo",
     "x": "easting rechtswert",
     "y": "northing hochwert",
-    "from": "origin source start von origine depart origen desde van",
+    "from": "origin source start von origine depart origen desde van ab beginn begin anfang debut inicio vanaf",
     "to": "target end nach vers arrivee hasta naar",
     "distance": "distances dist entfernungen entfernung distanz strecke distancia afstand",
     "km": "kilometer kilometers kilometre kilometres kilometros",
@@ -51,6 +51,33 @@ _SPELLINGS = {
     "travel": "fahr fahrt reise",
     "days": "tage tagen jours dias dagen",
     "day": "jour dia dag",
+    "time": "zeit uhrzeit heure temps hora tiempo tijd tijdstip",
+    "times": "zeiten horaire horaires horario horarios horaria tijden",
+    "hours": "stunden heures horas uren",
+    "duration": "durations dauer duree duracion duur fahrzeit fahrzeiten reistijd reistijden rijtijd",
+    "window": "windows tw slot fenster zeitfenster creneau fenetre plage ventana franja venster tijdvenster tijdvak",
+    "earliest": "fruhestens fruehestens fruheste frueheste fruhester fruehester temprana temprano vroegst vroegste",
+    "latest": "spatestens spaetestens spateste spaeteste spatester spaetester tardia tarde laatst laatste uiterlijk",
+    "until": "till bis ende fin jusqu eind einde",
+    "open": "opens opening geoffnet offnung offnungs oeffnungs ouverture apertura openings",
+    "close": "closes closing schliessung fermeture cierre sluiting sluitings",
+    "delivery": "liefer lieferung anliefer anlieferung livraison entrega lever levering aflever",
+    "arrival": "ankunft ankunfts llegada aankomst",
+    "receiving": "annahme warenannahme reception recepcion ontvangst",
+    "service": "servicio standzeit lostijd losduur",
+    "unloading": "unload entlade ablade entladung dechargement descarga lossen",
+    "fleet": "flotte fuhrpark flota wagenpark vloot",
+    "type": "types typ typen tipo tipos soort",
+    "payload": "nutzlast zuladung laadvermogen",
+    "max": "maximum maximal maximale maximo maxima",
+    "empty": "tare tara leer vide vacio leeg",
+    "front": "vorder avant delantero voor",
+    "rear": "hinter arriere trasero achter",
+    "axle": "achse essieu eje as",
+    "cost": "costs kosten cout couts coste costes costo",
+    "fixed": "fix fixe fixes fijo fijos vaste",
+    "available": "verfugbar disponible disponibles beschikbaar",
+    "speed": "geschwindigkeit tempo vitesse velocidad snelheid",
     "": "the de des du d del la le en in der",
 }
 ENGLISH = {word: english for english, words in _SPELLINGS.items() for word in (english, *words.split()) if word}
@@ -69,6 +96,12 @@ KILOGRAMS = _units(
 PALLETS = _units((1, "pallet pallets"))
 DEGREES = _units((1, "° deg degrees grad degres grados graden n no e"), (-1, "s w"))
 DAYS = _units((1, "d day days tag"))
+MINUTES = _units(
+    (1, "m min mins minute minutes minuten minutos"),
+    (60, "h hr hrs hour hours std stunde uur"),
+    (1 / 60, "s sec secs seconds sek sekunden secondes segundos seconden"),
+)
+MILLIMETRES = _units((1, "mm"), (10, "cm"), (1000, "m"))
 _PACKAGES = "case cases cs box boxes carton cartons ctn karton kartons colis cajas dozen"
 _MEASURES = "oz stone cwt dt week weeks woche wochen semaines semanas weken h hours"
 OTHER_UNITS = frozenset(f"{_PACKAGES} {_MEASURES}".split())

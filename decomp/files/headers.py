@@ -28,6 +28,7 @@ class Column:
     units: the factor of each unit that a header, a cell or a number format may name.
     additive: whether the cells are amounts, so that one merged over several rows is ambiguous.
     spellchecked: whether a header that nearly spells the name of this optional column is an error.
+    nameable: whether the config has an option that names the column's header.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Column:
     largest: float = LARGEST
     additive: bool = False
     spellchecked: bool = True
+    nameable: bool = True
 
     @property
     def key(self) -> str:

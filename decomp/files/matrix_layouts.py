@@ -1,11 +1,12 @@
-"""Where a table of distances has its entries: in a square or a triangle, or in rows of from, to and distance."""
+"""Where a table of distances or durations has its entries: in a square, a triangle, or rows of from and to."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 from decomp.files.cells import Cell, Formatted, cell_at, folded, label
-from decomp.files.glossary import english_words, phrase
+from decomp.files.glossary import MINUTES, english_words, phrase
 from decomp.files.grid import Grid
 from decomp.files.headers import HEADER_WITHIN, Column, find_header, listed
 from decomp.files.numbers import is_zero
@@ -13,10 +14,16 @@ from decomp.files.source import Source
 
 _NO_ROAD = {"null", "none", "inf", "+inf", "infinity", "∞", "na", "n/a", "#n/a", "-", "\u2013", "\u2014"}
 _PLACE = "customer store site name id no node"
-_COLUMNS = (
+_ENDS = (
     Column("from", ("de",), (phrase("from", also=_PLACE),)),
     Column("to", ("à", "a"), (phrase("to", also=_PLACE), phrase("site", also="name id no"))),
-    Column("distance", (), (r"(?:\w+ )?(?:distance|km|miles)(?: \w+)?", phrase("m mi meters metres length cost"))),
+)
+_TIME_UNITS = " ".join(unit for unit in MINUTES if unit != "m")
+DISTANCE = Column(
+    "distance", (), (r"(?:\w+ )?(?:distance|km|miles)(?: \w+)?", phrase("m mi meters metres length cost"))
+)
+DURATION = Column(
+    "duration", (), (r"(?:\w+ )?(?:duration|time|times)s?(?: \w+){0,3}", phrase(_TIME_UNITS, also="travel"))
 )
 
 
@@ -71,39 +78,44 @@ class Entries(NamedTuple):
 
 
 class Pairs:
-    """Rows of from, to and distance, under a `header` or in just three columns. They name `count` of the places."""
+    """Rows of from, to and the `quantity`, under a `header` or in three columns. They name `count` of the places."""
 
-    def __init__(self, grid: Grid, names: Names) -> None:
-        self.grid, self._names = grid, names
-        found = find_header(grid, _COLUMNS, {})
+    def __init__(self, grid: Grid, names: Names, quantity: Column) -> None:
+        self.grid, self._names, self._quantity = grid, names, quantity.name
+        found = find_header(grid, (*_ENDS, quantity), {})
         self.header = found.cells if found.names >= {"from", "to"} else []
         self._rows = grid.rows[found.row + 1 :] if self.header else grid.rows
-        self._positions: dict[str, int] = {"from": 0, "to": 1, "distance": 2}
+        self._positions: dict[str, int] = {"from": 0, "to": 1, quantity.name: 2}
         if self.header:  # of "From ID" and "From name", the one that knows more places
             ranked = sorted(found.headings, key=lambda h: (-names.count(self._column(h.position)), h.rank, h.position))
             self._positions = {heading.column.name: heading.position for heading in reversed(ranked)}
-            distances = [heading[:2] for heading in found.headings if heading.column.name == "distance"]
-            self._positions |= {"distance": min(distances)[1]} if distances else {}
+            values = [heading[:2] for heading in found.headings if heading.column is quantity]
+            self._positions |= {quantity.name: min(values)[1]} if values else {}
         elif any(cells[3:] for _, cells in grid.rows):
             self._rows = []
+        if quantity.name not in self._positions and len(self.header) == 3:
+            self._positions[quantity.name] = min({0, 1, 2}.difference(self._positions.values()))
+        self.titles = _texts(grid.rows[: found.row]) if self.header else []
+        if self.header and quantity.name in self._positions:
+            self.titles.insert(0, label(self.header[self._positions[quantity.name]]))
+        for at in (at for at, cell in enumerate(self.header) if english_words(label(cell)) == ("unit",)):
+            self.titles += map(label, self._column(at)[:1])
         ends = zip(self._column(self._positions["from"]), self._column(self._positions["to"]), strict=True)
         self.count = names.count(chain.from_iterable(pair for pair in ends if self.header or names.count(pair) == 2))
 
     def entries(self, source: Source) -> Entries:
-        names, positions = self._names, self._positions
-        if "distance" not in positions and len(rest := {0, 1, 2}.difference(positions.values())) == 1:
-            positions = positions | {"distance": rest.pop()} if len(self.header) == 3 else positions
-        if "distance" not in positions:
-            source.fail(f"the column 'distance' is missing. The header has {listed(self.header)}")
+        names, positions, quantity = self._names, self._positions, self._quantity
+        if quantity not in positions:
+            source.fail(f"the column '{quantity}' is missing. The header has {listed(self.header)}")
         if not self.header:
-            source.note("the three columns are read as from, to and distance")
+            source.note(f"the three columns are read as from, to and {quantity}")
         for at, other in enumerate(map(label, self.header)):
             if english_words(other) == ("unit",) and len(units := dict.fromkeys(filter(None, self._column(at)))) > 1:
-                source.fail(f"the distances have several units, {listed(list(units))}: give all in one")
+                source.fail(f"the {quantity}s have several units, {listed(list(units))}: give all in one")
             if other and at not in positions.values():
                 source.note(f"the column '{other}' is not used")
         _require_within(source, self.grid, self._rows if self.header else [], self.header)
-        starts, ends, cells = (self._column(positions[column.name]) for column in _COLUMNS)
+        starts, ends, cells = (self._column(positions[name]) for name in ("from", "to", quantity))
         origins, targets = (list(map(names.node, side)) for side in (starts, ends))
         if lacking := names.lacking(origins + targets):
             source.fail(f"no row has a road from or to {lacking[0]}")
@@ -128,6 +140,8 @@ class Square:
         if self._body and self._body[0][1][0] == self._header[0] != "" and names.node(self._header[0]) is not None:
             cornerless = max(len(cells) for _, cells in self._body) == len(self._header) + 1
             self._header = [""] * cornerless + self._header
+        corner = [cell for cell in self._header[:1] if names.node(cell) is None]
+        self.titles = _texts([(self._top, corner), *grid.rows[:top]])
 
     def entries(self, source: Source) -> Entries:
         names, header, body = self._names, self._header, self._body
@@ -172,12 +186,21 @@ class Square:
                     for b in order.keys() & columns
                     if order[a] > order[b]
                 )
-                if all(cell == "" or (len(order) > 2 and (is_zero(cell) or is_no_road(cell))) for cell in backward):
+                if all(cell == "" or (len(order) > 2 and (_is_zero(cell) or is_no_road(cell))) for cell in backward):
                     return order
         return {}
 
 
 Layout = Pairs | Square
+"""The `titles` of either are the texts that may say what its entries are, the nearest first."""
+
+
+def _texts(rows: Sequence[tuple[int, list[Cell]]]) -> list[str]:
+    return [cell for _, cells in rows for cell in cells if isinstance(cell, str)]
+
+
+def _is_zero(cell: Cell) -> bool:
+    return is_zero(cell) or re.fullmatch("0+(?::00)+", label(cell)) is not None
 
 
 def _require_within(source: Source, grid: Grid, rows: Sequence[tuple[int, list[Cell]]], header: Sequence[Cell]) -> None:

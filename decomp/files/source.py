@@ -108,6 +108,13 @@ class Source:
     @cached_property
     def json(self) -> dict[str, Any]:
         """The JSON object that the file holds."""
+        if not isinstance(data := self.any_json, dict):
+            self.fail("expected a JSON object, in curly braces")
+        return data
+
+    @cached_property
+    def any_json(self) -> Any:
+        """The JSON value that the file holds, which may also be a list."""
         if self.is_workbook:
             self.fail("expected JSON, but this is a workbook or an archive")
         text = self.text
@@ -128,9 +135,8 @@ class Source:
             raise
         except ValueError:
             self.fail("the JSON holds a number with thousands of digits")
-        if not isinstance(data, dict):
-            self.fail("expected a JSON object, in curly braces")
-        if sys.version_info >= (3, 12) and _too_deep(data):  # whose parser goes deeper than Python's own code can
+        # From 3.12 on, the parser goes deeper than Python's own code can.
+        if sys.version_info >= (3, 12) and isinstance(data, dict | list) and _too_deep(data):
             self.fail("the JSON is nested too deeply")
         return data
 

@@ -20,6 +20,7 @@ class TableOptions:
     """What the user says of a file's tables. `headers` goes by the columns' keys.
 
     `ids` collects the other spellings of ids, by column, so that 123 is 00123 in all tables if it is in one.
+    `taken` is the title of a sheet that has been read as something else.
     """
 
     decimal: str | None = None
@@ -27,6 +28,7 @@ class TableOptions:
     hidden_rows: bool = False
     headers: Mapping[str, str] = field(default_factory=dict)
     ids: dict[tuple[str, str], str] = field(default_factory=dict)
+    taken: str = ""
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Self:
@@ -52,7 +54,7 @@ class Table:
         self, source: Source, columns: Sequence[Column], options: TableOptions, sheet: Grid | None = None
     ) -> None:
         self._source, self._options, self._columns = source, options, {column.name: column for column in columns}
-        header = best_header(source, columns, options.headers, sheet or options.sheet)
+        header = best_header(source, columns, options.headers, sheet or options.sheet, options.taken)
         self.grid = grid = header.grid
         self.header_line, self.header = grid.rows[header.row]
         self._where = "" if sheet is None else f"sheet '{sheet.sheet}': "
@@ -61,6 +63,7 @@ class Table:
         self.also_used: set[int] = set()
         self._headings = located(source, header, columns, options.headers)
         self._rows = {line: cells for line, cells in grid.rows[header.row + 1 :] if cells != self.header}
+        self._units_row: list[Cell] = []
         self._take_units_row()
         self._numbers: dict[str, Numbers] = {}
         self._plausible: dict[str, Callable[[float], bool]] = {}
@@ -95,6 +98,10 @@ class Table:
         """The text right above the column's header."""
         cells = next((cells for line, cells in self.grid.rows[:HEADER_WITHIN] if line == self.header_line - 1), [])
         return label(cell_at(cells, self._headings[column].position))
+
+    def below(self, column: str) -> str:
+        """The column's text in a row of units below the header, if there is one."""
+        return label(cell_at(self._units_row, self._headings[column].position))
 
     def rivals(self, column: str) -> list[Heading]:
         """The headers that fit the column too, but less surely."""
@@ -227,7 +234,7 @@ class Table:
         cells = {name: label(self.cell(line, name)) for name in self._headings} if line else {}
         units = {name: unit_of(text.strip("()[]"), self._columns[name].units) for name, text in cells.items()}
         if any(units.values()) and not any(readings(text) for text in cells.values()):
-            del self._rows[line]
+            self._units_row = self._rows.pop(line)
             for name, unit in units.items():
                 self._headings[name] = self._headings[name]._replace(unit=unit or self._headings[name].unit)
                 if cells[name] and self._columns[name].units and not (unit or self._headings[name].unit):

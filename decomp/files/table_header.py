@@ -11,10 +11,13 @@ from decomp.files.spreadsheets import grids
 
 
 def best_header(
-    source: Source, columns: Sequence[Column], named: Mapping[str, str], sheet: Grid | str | None
+    source: Source, columns: Sequence[Column], named: Mapping[str, str], sheet: Grid | str | None, taken: str = ""
 ) -> Header:
-    """Of the sheets that have each required column, the one with the most columns under their own names."""
-    candidates = [sheet] if isinstance(sheet, Grid) else list(grids(source))
+    """Of the sheets that have each required column, the one with the most columns under their own names.
+
+    The sheet with the title `taken` has been read as something else.
+    """
+    candidates = [sheet] if isinstance(sheet, Grid) else [g for g in grids(source) if not taken or g.sheet != taken]
     if isinstance(sheet, str):
         titles = listed([grid.sheet for grid in candidates])
         if not (candidates := [grid for grid in candidates if grid.sheet.casefold() == sheet.casefold()]):
@@ -52,11 +55,12 @@ def located(source: Source, header: Header, columns: Sequence[Column], named: Ma
         column, first = heading.column, found.setdefault(heading.column.name, heading)
         if first is not heading and first.rank == heading.rank and (column.numeric or first.rank <= OWN):
             cause = f"'{first.text}' and '{heading.text}' both mean {column.name}"
-            source.fail(f"{cause}: choose one with {column.key}=HEADER", header.grid.place(line))
+            advice = f"choose one with {column.key}=HEADER" if column.nameable else "rename one"
+            source.fail(f"{cause}: {advice}", header.grid.place(line))
     for column, text, remark in ((h.column, h.text, h.remark) for h in found.values() if h.remark):
         known = suggestion(remark, {factor: unit for unit, factor in reversed(column.units.items())}.values())
-        cause = f"unknown unit '{remark}' in '{text}' ({known}). To take its numbers as they are, set"
-        source.fail(f"{cause} {column.key}='{text}'", header.grid.place(line, column.name))
+        advice = f". To take its numbers as they are, set {column.key}='{text}'" if column.nameable else ""
+        source.fail(f"unknown unit '{remark}' in '{text}' ({known}){advice}", header.grid.place(line, column.name))
     taken = {heading.position for heading in header.headings}
     others = [label(cell) for position, cell in enumerate(header.cells) if position not in taken and cell != ""]
     for column in (column for column in columns if column.name not in found):

@@ -2,7 +2,7 @@
 
 import math
 
-DAY = 24 * 60
+from decomp.files.durations import DAY
 
 
 def clock(minutes: float) -> str:

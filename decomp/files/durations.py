@@ -1,0 +1,58 @@
+"""Lengths of time as people and spreadsheets write them: 20, 20 min, 0:20, 1h30 and PT20M."""
+
+import re
+from collections.abc import Iterable
+
+from decomp.files.cells import Cell
+from decomp.files.glossary import MINUTES, english_words
+from decomp.files.numbers import Numbers
+
+DAY = 24 * 60
+
+# A spreadsheet's cell of a day or more arrives as "1 day, 6:00:00", as a date in January 1900, or in ISO 8601.
+_COLONS = re.compile(r"(?:(\d{1,3}) days?, )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?|std))?")
+_EPOCH = re.compile(r"(?:1899-12-3[01]|1900-01-0(\d))(?: (\d\d):(\d\d):(\d\d(?:\.\d+)?))?")
+_ISO = re.compile(r"p(?:(\d{1,3})d)?t(?=\d)(?:(\d{1,4})h)?(?:(\d{1,6})m)?(?:(\d{1,8}(?:\.\d+)?)s)?")
+_WORDS = re.compile(r"()(\d{1,4}) ?(?:h|hrs?|hours?|std\.?|u|uur) ?([0-5]?\d) ?(?:m|min[a-z]*\.?)?()")
+
+
+def spelt_out(text: str) -> float | None:
+    """The minutes of a text that tells its hours from its minutes, to the nearest second. None for any other."""
+    for pattern in (_COLONS, _EPOCH, _ISO, _WORDS):
+        if match := pattern.fullmatch(text.lower()):
+            days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups())
+            return days * DAY + hours * 60 + minutes + round(seconds) / 60
+    return None
+
+
+def unit_named(texts: Iterable[str]) -> str:
+    """The unit of time that the first of these headers names, if any does. A ValueError says that it names two."""
+    for text in texts:
+        text = re.sub(r"(?i)\(s\)", " seconds" if _is_whole_word(text) else "", text)
+        if re.search(r"(?i)\bm+:ss\b", text) and not re.search(r"(?i)h\]?:m", text):
+            raise ValueError(f"'{text}' is in minutes and seconds: give minutes, or hours and minutes")
+        words = english_words(re.sub(r"(?i)\S*/h\b|\bh+:m+(?::s+)?|'s\b", "", text))
+        units = {MINUTES[word]: word for word in words if word in MINUTES and word != "m"}
+        if len(units) > 1:
+            raise ValueError(f"'{text}' names more than one unit of time")
+        if units:
+            return units.popitem()[1]
+    return ""
+
+
+def _is_whole_word(text: str) -> bool:
+    """The "(s)" of "Time (s)" and "Duration(s)" is a unit, and that of "Minute(s)" is a plural."""
+    return not any(word in MINUTES for word in english_words(text.lower().replace("(s)", "")))
+
+
+def minutes_of(cell: Cell, numbers: Numbers, unit: str = "") -> float:
+    """A number without a unit of its own is in `unit`, or else in minutes. A ValueError gives the cause."""
+    if isinstance(cell, str) and (minutes := spelt_out(cell)) is not None:
+        return minutes
+    try:
+        minutes = numbers.read(re.sub(r"(?<=\d)'$", " min", cell) if isinstance(cell, str) else cell, MINUTES, unit)
+    except ValueError as error:
+        raise ValueError(str(error).replace("a number", "a length of time, as 20, 20 min and 0:20 are")) from None
+    if minutes < 0:
+        raise ValueError(f"a length of time cannot be negative, as {minutes:g} minutes are")
+    return minutes

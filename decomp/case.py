@@ -26,7 +26,7 @@ Option: TypeAlias = "bool | float | AnyPath | Sequence[Option] | Mapping[str, Op
 
 READING = ("problem", "rules", "truck", "pallet", "encoding", "decimal")
 """The options, besides a problem's paths and texts, on which an instance depends."""
-ADDED_READING = ("weight", "hidden_rows", "rounding")
+ADDED_READING = ("weight", "hidden_rows", "rounding", "speed")
 """Likewise, for the problems that have them among their `added_keys`. A user's own may mean something else by them."""
 
 

@@ -35,6 +35,7 @@ class Problem:
     needs: a sentence on what the problem's tables must have, for the message about one that no problem recognises.
     added_keys: dotted config keys that earlier releases lack, each with the value that does what they did. At that
         value, a key changes neither the name of a sweep's run nor which runs a report compares.
+    unrecorded: added keys, each with the value under which a result that does not record it is verified.
     """
 
     read: Callable[[Source, Mapping[str, Any]], Any]
@@ -55,4 +56,5 @@ class Problem:
     text_keys: tuple[str, ...] = ()
     needs: str = ""
     added_keys: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    unrecorded: Mapping[str, Any] = field(default_factory=dict, hash=False)
     maximize: bool = False

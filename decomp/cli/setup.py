@@ -49,6 +49,7 @@ class Setup:
         implied = [f"{key}={value}" for key, value in reading.items() if value]
         setup = cls.open(path, [*implied, *overrides], catalogue)
         plain = dict(leaves(cls.open(path, implied, catalogue).config if overrides else setup.config))
+        recorded = {**setup.problem.unrecorded, **recorded} if "decimal" in recorded else recorded
         named = [override.partition("=")[0] for override in overrides]
         for key, value in list(leaves(setup.config)):
             fixed = key in named or key.split(".")[0] in (*named, *OUTPUT_KEYS, "definition", "algorithm")

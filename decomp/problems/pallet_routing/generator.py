@@ -11,8 +11,12 @@ from pydantic import Field
 
 from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
-from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS
-from decomp.problems.pallet_routing.vehicles import one_truck
+from decomp.files.source import Source
+from decomp.files.table import TableOptions
+from decomp.problems.pallet_routing.fleet_file import read_fleet
+from decomp.problems.pallet_routing.instance import MAX_CUSTOMERS, MAX_PALLETS, TruckType
+from decomp.problems.pallet_routing.travel import speed_option
+from decomp.problems.pallet_routing.vehicles import one_truck, presets, require_floors, with_fleet
 from decomp.problems.places import Place, random_places, read_places
 from decomp.problems.recipes import OneOrMore
 
@@ -25,6 +29,11 @@ PALLETS = {
 }
 AREA = (1740, 1175)
 """Random places cover as much ground as berlin52."""
+DEPOT_WINDOW = (300, 1200)
+WINDOWS = [(opens, opens + length) for opens in range(420, 811, 30) for length in (120, 180, 240)]
+SERVICES = (15, 20, 30)
+LONGEST_DRIVE = 180
+"""Without `speed=`, the speed is the least multiple of 10 that reaches each customer within these minutes."""
 
 
 class Design(Schema):
@@ -34,13 +43,16 @@ class Design(Schema):
     demands: OneOrMore[Literal["uniform", "variable"]]
     count: Annotated[int, Field(ge=1, le=100)]
     pallets: Annotated[int, Field(ge=1, le=MAX_PALLETS)] | None
+    windows: bool = False
+    mixed_fleet: bool = False
 
 
 def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """An instance depends on its name, the seed and the places alone: a part of the benchmark equals that part."""
     design = parse(Design, config["generator"], "option", "generator")
-    truck, pallet, _ = one_truck(config)
-    vehicle = {"truck": truck.model_dump(), "pallet": pallet.model_dump()}
+    if config.get("durations") is not None:
+        raise InputError("durations= is for the places of a file: to generate instances, give speed=")
+    fleets = {customers: _vehicles(config, design, customers) for customers in design.customers}
     pool = None if config["places"] is None else read_places(config["places"])
     sets = [f"N{design.pallets}"] if design.pallets else design.sets
     factors = itertools.product(sets, design.classes, design.customers, design.demands, range(1, design.count + 1))
@@ -57,8 +69,46 @@ def generate(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
                 zip(places, _demands(pallets, customers, demand, draw), strict=True), 1
             )
         ]
-        instance = {"problem": "pallet_routing", "name": name, **vehicle, "rounding": "nearest"}
-        yield f"{name}.json", json.dumps(instance | {"depot": {"x": 0, "y": 0}, "customers": orders}) + "\n"
+        depot, speed = dict[str, Any](x=0, y=0), speed_option(config)
+        if design.windows:
+            speed = speed or 10 * math.ceil(max(1, *(math.hypot(*place) for place in places)) * 6 / LONGEST_DRIVE)
+            depot["window"] = DEPOT_WINDOW
+            orders = [order | _hours(name, order, speed, draw) for order in orders]
+        name += "-windows" * design.windows + "-fleet" * ("fleet" in fleets[customers])
+        instance = {"problem": "pallet_routing", "name": name, **fleets[customers], "rounding": "nearest"}
+        instance |= {"speed": speed} if speed else {}
+        yield f"{name}.json", json.dumps(instance | {"depot": depot, "customers": orders}) + "\n"
+
+
+def _vehicles(config: Mapping[str, Any], design: Design, customers: int) -> dict[str, Any]:
+    """A mixed fleet has any number of the config's truck, and a cheaper rigid truck for each eight customers."""
+    if config.get("fleet") is not None:
+        if design.mixed_fleet:
+            raise InputError("fleet= and mixed_fleet=true both give the fleet: keep one")
+        file = read_fleet(Source(config["fleet"], config["encoding"]), TableOptions.of(config))
+        if file.speed is not None and speed_option(config) is None:
+            raise InputError(f"{file.origin}: the generator does not take a speed from here: set speed={file.speed:g}")
+        _, pallet, fleet = with_fleet(config, file.types, file.origin)
+    else:
+        truck, pallet, fleet = one_truck(config)
+        if not design.mixed_fleet:
+            return {"truck": truck.model_dump(), "pallet": pallet.model_dump()}
+        rigid = presets()["rigid"]["truck"] | {"count": max(1, customers // 8)}
+        fleet = (
+            TruckType(name="trailer", fixed_cost=300, distance_cost=1.2, **dict(truck)),
+            TruckType(name="rigid", fixed_cost=120, distance_cost=0.8, **rigid),
+        )
+        require_floors(fleet, pallet, "mixed_fleet=true")
+    return {"fleet": [kind.model_dump(exclude_none=True) for kind in fleet], "pallet": pallet.model_dump()}
+
+
+def _hours(name: str, order: Mapping[str, Any], speed: float, draw: random.Random) -> dict[str, Any]:
+    """A service time, and a window that a truck with this one stop can keep."""
+    service, drive = draw.choice(SERVICES), math.ceil(math.hypot(order["x"], order["y"])) * 60 / speed
+    first, last = DEPOT_WINDOW[0] + drive, DEPOT_WINDOW[1] - drive - service
+    if not (windows := [(opens, closes) for opens, closes in WINDOWS if max(first, opens) <= min(last, closes)]):
+        raise InputError(f"{name}: at speed={speed:g}, no truck can serve '{order['id']}' within a day")
+    return {"window": draw.choice(windows), "service": service}
 
 
 def _places(pool: list[Place] | None, count: int, draw: random.Random) -> list[Place]:

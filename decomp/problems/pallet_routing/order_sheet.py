@@ -13,8 +13,10 @@ from decomp.files.source import Source
 from decomp.files.table import Table, TableOptions
 from decomp.problems.pallet_routing.instance import DEPOT, MAX_CUSTOMERS, MAX_PALLETS
 from decomp.problems.pallet_routing.sheet_columns import COLUMNS, axes_of
+from decomp.problems.pallet_routing.sheet_hours import SheetHours
 from decomp.problems.pallet_routing.sheet_loads import Loads, Weight
 from decomp.problems.pallet_routing.sheet_totals import unnamed_total
+from decomp.problems.pallet_routing.time_columns import keep_time_columns, time_columns
 from decomp.problems.places import Place
 
 _DEPOT_WORD = re.compile(r"\b(?:\w*depot|warehouse|dc|hub|\w*lager|entrepot|almacen|deposito|magazijn|distribution)\b")
@@ -38,7 +40,8 @@ class Site:
 class OrderSheet:
     """The `depot`, and the `customers` that order a pallet. `located` demands a place for each.
 
-    Where customers go by their numbers, `names` has the name of each.
+    Where customers go by their numbers, `names` has the name of each. `hours` has those of the depot, and then
+    of each customer.
     """
 
     def __init__(
@@ -52,8 +55,9 @@ class OrderSheet:
         located: bool,
     ) -> None:
         self._source, self._located = source, located
-        self._table = table = Table(source, COLUMNS, options)
+        self._table = table = Table(source, (*COLUMNS, *time_columns(source)), options)
         table.require("customer", "customer id")
+        keep_time_columns(table)
         self._axes = axes_of(table, located)
         self.on_globe = "latitude" in self._axes
         self._loads = Loads(source, table, weight, payload)
@@ -62,6 +66,8 @@ class OrderSheet:
         self._sites = self._rows_by_site()
         self.depot = self._depot(depot)
         self.customers = self._orders()
+        sites = [(site.id, site.lines) for site in (self.depot, *self.customers)]
+        self.hours = SheetHours(source, table, sites, options.decimal).hours
         named = self._sites if self._second == "customer" else []
         self.names = {site.id: site.alias for site in named if site.alias not in ("", site.id)}
         self._loads.report()

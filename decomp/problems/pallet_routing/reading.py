@@ -2,28 +2,39 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from pydantic import field_validator
 
-from decomp.files.matrix import read_matrix
 from decomp.files.schema import Schema, parse
 from decomp.files.source import Source
 from decomp.files.table import TableOptions
 from decomp.problems.distances import Matrix, check_roads, euclidean, from_entries, great_circle
 from decomp.problems.pallet_routing import pollaris, report, sheet_columns
+from decomp.problems.pallet_routing.fleet_file import FleetFile, fleet_sheet, read_fleet
 from decomp.problems.pallet_routing.instance import DEPOT, Customer, Instance, Rules
 from decomp.problems.pallet_routing.instance_file import InstanceFile
 from decomp.problems.pallet_routing.order_sheet import OrderSheet
 from decomp.problems.pallet_routing.sheet_loads import Weight, too_heavy
-from decomp.problems.pallet_routing.travel import timing_of
-from decomp.problems.pallet_routing.vehicles import Vehicle, Vehicles, one_truck, with_fleet
+from decomp.problems.pallet_routing.travel import matrix_file, timing_of, travel_of
+from decomp.problems.pallet_routing.vehicles import STANDARD, Vehicle, Vehicles, one_truck, with_fleet
 from decomp.problems.places import Place
-from decomp.problems.travel import Hours, Travel, at_speed
+from decomp.problems.travel import Hours, Travel
 
 Distances = tuple[Matrix, str]
 """With what the summary says of them."""
+
+
+class Sites(NamedTuple):
+    """All but `customers` begin with the depot. `names` are those that a matrix may use. Some `places` may lack."""
+
+    customers: Sequence[Customer]
+    places: Sequence[Place]
+    names: Sequence[Sequence[str]]
+    hours: Sequence[Hours]
 
 
 class SheetOptions(Schema):
@@ -58,23 +69,22 @@ def read(source: Source, config: Mapping[str, Any]) -> Instance:
 
 def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
     file = parse(InstanceFile, source.json, source.path)
-    if file.fleet is not None:
-        vehicle = with_fleet(config, file.fleet, source.path, file.model_dump(include={"pallet"}))
-        if file.truck is not None:
-            source.note("the file's truck is not used, as its fleet replaces it")
-    elif file.truck is None:
+    own = None if file.fleet is None else FleetFile(file.fleet, str(source.path))
+    if (fleet := _fleet_option(source, config) or own) is None and file.truck is None:
         source.fail("this field is missing, and there is no fleet either", "truck")
-    else:
-        vehicle = one_truck(config, file.model_dump(include={"truck", "pallet"}))
+    if own is not None and file.truck is not None:
+        source.note("the file's truck is not used, as a fleet replaces it")
+    vehicles = _vehicles(config, fleet, file.model_dump(include={"truck", "pallet"}))
     for position, order in enumerate(file.customers):
         for number, weight in enumerate(order.pallets):
-            if weight > (payload := vehicle.truck.max_weight):
+            if weight > (payload := vehicles.truck.max_weight):
                 source.fail(too_heavy(order.id, weight, payload), f"customers[{position}].pallets[{number}]")
     places = [site.place for site in (file.depot, *file.customers)]
     known = [place for place in places if place is not None]
     customers = [Customer(order.id, tuple(order.pallets)) for order in file.customers]
+    sites = Sites(customers, known, _ids(customers), [site.hours for site in (file.depot, *file.customers)])
     if config["distances"] is not None:
-        distances = _matrix_file(source, config, [[DEPOT], *([customer.id] for customer in customers)])
+        distances = matrix_file(source, config, "distances", sites.names)
     elif file.distances is not None:
         distances = from_entries(source, file.distances), "the file's matrix"
     elif None in places:
@@ -82,40 +92,42 @@ def _from_json(source: Source, config: Mapping[str, Any]) -> Instance:
         source.fail("x and y are needed, or else distances", f"customers[{node - 1}]" if node else "depot")
     else:
         distances = _straight_lines(known, rounded=file.rounding is not None)
-    travel = None if file.speed is None else at_speed(source, distances[0], file.speed)
-    if file.durations is not None:
+    travel = travel_of(source, config, sites.names, distances[0], (fleet and fleet.speed) or file.speed)
+    if file.durations is not None and travel is None:
         travel = Travel(from_entries(source, file.durations), "by the file's matrix")
-    hours = [site.hours for site in (file.depot, *file.customers)]
-    return _instance(source, file.name, vehicle, config, customers, distances, known, hours=hours, travel=travel)
+    elif file.durations is not None:
+        source.note("the file's durations are not used, as other travel times are given")
+    return _instance(source, file.name, vehicles, config, sites, distances, travel)
 
 
 def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
-    vehicle, located = one_truck(config), config["distances"] is None
+    tables, located = TableOptions.of(config), config["distances"] is None
+    fleet = _fleet_option(source, config) or fleet_sheet(source, tables)
+    if fleet is not None and Path(config.get("fleet") or source.path).resolve() == source.path.resolve():
+        tables = replace(tables, taken=fleet.sheet)
+    vehicles = _vehicles(config, fleet, STANDARD)
     options = parse(SheetOptions, {key: config.get(key) for key in SheetOptions.model_fields}, "option")
-    sheet = OrderSheet(
-        source, TableOptions.of(config), **dict(options), payload=vehicle.truck.max_weight, located=located
-    )
-    depot, sites = sheet.depot, [sheet.depot, *sheet.customers]
-    customers = [Customer(site.id, tuple(site.pallets)) for site in sheet.customers]
-    places = [site.place for site in sites if site.place is not None]
+    sheet = OrderSheet(source, tables, **dict(options), payload=vehicles.truck.max_weight, located=located)
+    depot, every = sheet.depot, [sheet.depot, *sheet.customers]
+    places = [site.place for site in every if site.place is not None]
+    names = [[site.id, site.alias, *[DEPOT] * (site is depot)] for site in every]
     if not located:
-        names = [[site.id, site.alias, *[DEPOT] * (site is depot)] for site in sites]
-        distances = _matrix_file(source, config, names)
+        distances = matrix_file(source, config, "distances", names)
     elif sheet.on_globe:
         distances = great_circle(places), "kilometres as the crow flies"
     else:
         distances = _straight_lines(places, rounded=False)
-    degrees = tuple(places) if sheet.on_globe and len(places) == len(sites) else None
+    degrees = tuple(places) if sheet.on_globe and len(places) == len(every) else None
     if sheet.on_globe:
         places = [(east * math.cos(math.radians(places[0][1])), north) for east, north in places]
     return _instance(
         source,
         None,
-        vehicle,
+        vehicles,
         config,
-        customers,
+        Sites([Customer(site.id, tuple(site.pallets)) for site in sheet.customers], places, names, sheet.hours),
         distances,
-        places,
+        travel_of(source, config, names, distances[0], fleet.speed if fleet else None),
         degrees=degrees,
         depot=sheet.names.get(depot.id, depot.id),
         names={site.id: sheet.names[site.id] for site in sheet.customers if site.id in sheet.names},
@@ -124,14 +136,29 @@ def _from_sheet(source: Source, config: Mapping[str, Any]) -> Instance:
 
 
 def _from_pollaris(source: Source, config: Mapping[str, Any]) -> Instance:
-    file = pollaris.PollarisFile(source, config["decimal"])
-    vehicle = one_truck(config, parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE").model_dump())
-    customers, places = file.sites(vehicle.truck.max_weight, _rules(config).split_delivery)
+    file, fleet = pollaris.PollarisFile(source, config["decimal"]), _fleet_option(source, config)
+    own = parse(Vehicle, file.vehicle, f"{source.path}: section VEHICLE")
+    vehicles = _vehicles(config, fleet, own.model_dump())
+    customers, places = file.sites(vehicles.truck.max_weight, _rules(config).split_delivery)
+    sites = Sites(customers, places, _ids(customers), [Hours()] * len(places))
     if config["distances"] is None:
         distances = _straight_lines(places, rounded=False)
     else:
-        distances = _matrix_file(source, config, [[DEPOT], *([customer.id] for customer in customers)])
-    return _instance(source, file.name, vehicle, config, customers, distances, places)
+        distances = matrix_file(source, config, "distances", sites.names)
+    travel = travel_of(source, config, sites.names, distances[0], fleet.speed if fleet else None)
+    return _instance(source, file.name, vehicles, config, sites, distances, travel)
+
+
+def _fleet_option(source: Source, config: Mapping[str, Any]) -> FleetFile | None:
+    return None if config.get("fleet") is None else read_fleet(source.beside(config["fleet"]), TableOptions.of(config))
+
+
+def _vehicles(config: Mapping[str, Any], fleet: FleetFile | None, base: Mapping[str, Any]) -> Vehicles:
+    return one_truck(config, base) if fleet is None else with_fleet(config, fleet.types, fleet.origin, base)
+
+
+def _ids(customers: Sequence[Customer]) -> list[list[str]]:
+    return [[DEPOT], *([customer.id] for customer in customers)]
 
 
 def _rules(config: Mapping[str, Any]) -> Rules:
@@ -142,51 +169,41 @@ def _straight_lines(places: Sequence[Place], *, rounded: bool) -> Distances:
     return euclidean(places, rounded=rounded), "straight lines" + (", rounded to whole numbers" if rounded else "")
 
 
-def _matrix_file(source: Source, config: Mapping[str, Any], names: Sequence[Sequence[str]]) -> Distances:
-    if len({own[0].casefold() for own in names}) < len(names):
-        source.fail("with distances=FILE, the ids must differ from 'depot' and from each other in more than case")
-    file = source.beside(config["distances"])
-    return np.array(read_matrix(file, names, config["decimal"]), dtype=float), f"from {file.path.name}"
-
-
 def _instance(
     source: Source,
     name: str | None,
-    vehicle: Vehicles,
+    vehicles: Vehicles,
     config: Mapping[str, Any],
-    customers: Sequence[Customer],
+    sites: Sites,
     distances: Distances,
-    places: Sequence[Place],
-    hours: Sequence[Hours] = (),
-    travel: Travel | None = None,
+    travel: Travel | None,
     **labels: Any,
 ) -> Instance:
-    for customer in customers:
+    for customer in sites.customers:
         if not customer.pallets:
             source.note(f"'{customer.id}' has no pallets, and is not visited")
-    kept = [0, *(node for node, customer in enumerate(customers, 1) if customer.pallets)]
-    matrix, origin = distances
+    kept = [0, *(node for node, customer in enumerate(sites.customers, 1) if customer.pallets)]
+    (matrix, origin), among_kept = distances, np.ix_(kept, kept)
     np.fill_diagonal(matrix, 0)
-    durations = None
+    files = [config["distances"]] if np.isinf(matrix).any() else []
     if travel is not None:
+        files += [config.get("durations")] if np.isinf(travel.durations).any() else []
         travel.share_missing_roads(matrix)
-        durations = travel.durations[np.ix_(kept, kept)]
+    durations = None if travel is None else travel.durations[among_kept]
     instance = Instance(
         name or source.path.stem,
-        vehicle.truck,
-        vehicle.pallet,
+        vehicles.truck,
+        vehicles.pallet,
         _rules(config),
-        tuple(customers[node - 1] for node in kept[1:]),
-        matrix[np.ix_(kept, kept)],
-        tuple(places[node] for node in kept) if len(places) == len(matrix) else None,
-        fleet=vehicle.fleet,
-        timing=timing_of(source, [hours[node] if hours else Hours() for node in kept], durations),
+        tuple(sites.customers[node - 1] for node in kept[1:]),
+        matrix[among_kept],
+        tuple(sites.places[node] for node in kept) if len(sites.places) == len(matrix) else None,
+        fleet=vehicles.fleet,
+        timing=timing_of(source, [sites.hours[node] for node in kept], durations),
         **labels,
     )
-    check_roads(source, instance.distances, [instance.depot, *instance.nodes], config["distances"])
-    source.understood[:0] = [
-        *report.introduce(instance),
-        ("distances", origin),
-        *([("travel", travel.origin)] if travel else []),
-    ]
+    lacking = " and ".join(dict.fromkeys(filter(None, files))) or None
+    check_roads(source, instance.distances, [instance.depot, *instance.nodes], lacking)
+    origins = [("distances", origin), *([("travel", travel.origin)] if travel else [])]
+    source.understood[:0] = [*report.introduce(instance), *origins]
     return instance

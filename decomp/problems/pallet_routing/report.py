@@ -9,7 +9,8 @@ import numpy as np
 from decomp.problems.clock import clock, clock_window
 from decomp.problems.pallet_routing.instance import Instance, TruckType
 from decomp.problems.pallet_routing.plan import Plan, Route, route_figures
-from decomp.problems.route_map import counted, split_routes
+from decomp.problems.pictures import counted
+from decomp.problems.route_map import split_routes
 from decomp.problems.timing import Timing
 from decomp.problems.truck import Pallet, Truck, column_count
 
@@ -41,7 +42,7 @@ def _type(kind: TruckType, pallet: Pallet) -> str:
 def _hours(timing: Timing) -> list[tuple[str, str]]:
     earliest, latest, service = timing.earliest[1:], timing.latest[1:], timing.service[1:]
     limited = (earliest > 0) | np.isfinite(latest)
-    windows = counted(int(limited.sum()), "customer")
+    windows = f"at {limited.sum()} of {counted(len(limited), 'customer')}"
     if limited.any():
         windows += f", {clock_window(earliest[limited].min(), latest[limited].max())}"
     windows += f"; the depot is open {clock_window(timing.earliest[0], timing.latest[0])}"

@@ -1,13 +1,48 @@
 """Puts an instance's timing together from its sites' hours, and from a speed or a matrix of durations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from decomp.errors import InputError
+from decomp.files.matrix import read_durations, read_matrix
+from decomp.files.schema import Positive, Schema, parse
 from decomp.files.source import Source
 from decomp.problems.distances import Matrix
 from decomp.problems.timing import Timing
-from decomp.problems.travel import Hours
+from decomp.problems.travel import Hours, Travel, at_speed
+
+
+class _Speed(Schema):
+    speed: Positive | None
+
+
+def speed_option(config: Mapping[str, Any]) -> float | None:
+    return parse(_Speed, {"speed": config.get("speed")}, "option").speed
+
+
+def matrix_file(
+    source: Source, config: Mapping[str, Any], key: str, names: Sequence[Sequence[str]]
+) -> tuple[Matrix, str]:
+    """The "distances" or the "durations" from the config's file, with what the summary says of them."""
+    if len({own[0].casefold() for own in names}) < len(names):
+        source.fail(f"with {key}=FILE, the ids must differ from 'depot' and from each other in more than case")
+    file, read = source.beside(config[key]), read_matrix if key == "distances" else read_durations
+    return np.array(read(file, names, config["decimal"]), dtype=float), f"from {file.path.name}"
+
+
+def travel_of(
+    source: Source, config: Mapping[str, Any], names: Sequence[Sequence[str]], distances: Matrix, speed: float | None
+) -> Travel | None:
+    """By the config's speed or durations, and else by the `speed` that a file gives."""
+    if config.get("durations") is None:
+        speed = speed_option(config) or speed
+        return None if speed is None else at_speed(source, distances, speed)
+    if speed_option(config) is not None:
+        raise InputError("speed= and durations= both give the travel times: keep one")
+    durations, origin = matrix_file(source, config, "durations", names)
+    return Travel(durations, f"{origin}, up to {durations[np.isfinite(durations)].max():,.0f} minutes a leg")
 
 
 def timing_of(source: Source, hours: Sequence[Hours], durations: Matrix | None) -> Timing | None:
@@ -17,7 +52,8 @@ def timing_of(source: Source, hours: Sequence[Hours], durations: Matrix | None) 
         return Timing(earliest, latest, service, durations)
     if any(site.has_window for site in hours):
         advice = "set speed=60, in units of distance an hour, or durations=FILE, a matrix of minutes"
-        source.fail(f"there are time windows, but no travel times: {advice}")
+        without = ". To plan without the windows, set columns.earliest=none columns.latest=none columns.window=none"
+        source.fail(f"there are time windows, but no travel times: {advice}{'' if source.is_json else without}")
     if any(site.service for site in hours):
         source.note("the service times are not used, as there is no window, and neither speed= nor durations=")
     return None

@@ -1,20 +1,48 @@
 """The trucks of an instance: one kind in any number, or a fleet of types, with the config laid over them."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import resources
 from typing import Annotated, Any, NamedTuple, Self
 
 import yaml
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from decomp.errors import InputError
+from decomp.errors import InputError, suggestion
 from decomp.files.cells import folded
 from decomp.files.schema import Schema, parse
 from decomp.problems.pallet_routing.instance import TruckType
 from decomp.problems.truck import Pallet, Truck, require_floor
 
 MAX_TYPES = 20
-STANDARD = yaml.safe_load((resources.files("conf") / "truck" / "standard.yaml").read_text(encoding="utf-8"))
+
+
+@cache
+def presets() -> dict[str, Any]:
+    """The built-in choices of `truck=` that have figures, each with its truck and its pallet."""
+    files = sorted((resources.files("conf") / "truck").iterdir(), key=lambda file: file.name)
+    found = {f.name.removesuffix(".yaml"): yaml.safe_load(f.read_bytes()) for f in files if f.name.endswith(".yaml")}
+    return {name: preset for name, preset in found.items() if preset["truck"]["length"] is not None}
+
+
+STANDARD = presets()["standard"]
+
+
+def preset_name(text: str) -> str:
+    return "_".join(text.lower().replace("-", " ").split())
+
+
+def from_preset(kind: Any) -> Any:
+    """A truck type that names a `preset` has its name and its figures, unless it gives its own."""
+    if not isinstance(kind, dict) or "preset" not in (own := {str(k).strip().lower(): v for k, v in kind.items()}):
+        return kind
+    if (name := preset_name(text := str(own.pop("preset"))[:100])) not in presets():
+        raise ValueError(f"unknown preset '{text}': {suggestion(name, presets())}")
+    filled = {"name": text, **presets()[name]["truck"]}
+    for key, value in own.items():
+        below = filled.get(key)
+        filled[key] = below | value if isinstance(below, dict) and isinstance(value, dict) else value
+    return filled
 
 
 def _distinct_names(fleet: list[TruckType]) -> list[TruckType]:
@@ -25,7 +53,11 @@ def _distinct_names(fleet: list[TruckType]) -> list[TruckType]:
     return fleet
 
 
-Fleet = Annotated[list[TruckType], Field(min_length=1, max_length=MAX_TYPES), AfterValidator(_distinct_names)]
+Fleet = Annotated[
+    list[Annotated[TruckType, BeforeValidator(from_preset)]],
+    Field(min_length=1, max_length=MAX_TYPES),
+    AfterValidator(_distinct_names),
+]
 
 
 class Vehicle(Schema):
@@ -66,13 +98,17 @@ def with_fleet(
     if laid_over(base.get("truck"), config["truck"]) != laid_over(base.get("truck"), _blank(config["truck"])):
         raise InputError(f"truck= and its figures have no effect on a fleet: leave them out, or change {origin}")
     pallet = parse(Pallet, laid_over(base["pallet"], config["pallet"]), "option", "pallet")
+    require_floors(fleet, pallet, origin)
+    largest = max(fleet, key=lambda kind: kind.max_weight)
+    return Vehicles(Truck(**{name: getattr(largest, name) for name in Truck.model_fields}), pallet, tuple(fleet))
+
+
+def require_floors(fleet: Sequence[TruckType], pallet: Pallet, origin: object) -> None:
     for kind in fleet:
         try:
             require_floor(kind, pallet)
         except ValueError as error:
             raise InputError(f"{origin}: the truck type '{kind.name}': {error}") from None
-    largest = max(fleet, key=lambda kind: kind.max_weight)
-    return Vehicles(Truck(**{name: getattr(largest, name) for name in Truck.model_fields}), pallet, tuple(fleet))
 
 
 def _blank(figures: Any) -> Any:

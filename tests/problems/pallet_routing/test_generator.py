@@ -1,6 +1,8 @@
 import json
 
+import decomp
 from decomp.problems.pallet_routing.generator import PALLETS, WEIGHTS
+from decomp.problems.timing import broken_time_rules
 
 
 def test_the_benchmark_follows_the_papers_recipe(cli, tmp_path):
@@ -38,3 +40,25 @@ def test_places_come_from_a_tsplib_file(cli, tmp_path):
     assert cli(*options, "customers=3").code == 0
     instance = json.loads((tmp_path / "out" / "N7-P1-c3-uniform-s1.json").read_text())
     assert {(c["x"], c["y"]) for c in instance["customers"]} == {(5, 6), (7, 8), (9, 1.5)}
+
+
+def test_windows_and_a_fleet_are_added_to_the_same_orders(cli, tmp_path):
+    design = ("generate", "pallet_routing", "pallets=100", "classes=P2", "customers=25", "count=2", f"out={tmp_path}")
+    assert cli(*design).code == cli(*design, "windows=true", "mixed_fleet=true").code == 0
+    paths = list(tmp_path.glob("*-windows-fleet.json"))
+    assert len(paths) == 4
+    for path in paths:
+        day, plain = decomp.load(path).instance, decomp.load(str(path).replace("-windows-fleet", "")).instance
+        assert (day.customers, day.places) == (plain.customers, plain.places)
+        assert [(kind.name, kind.count) for kind in day.fleet] == [("trailer", None), ("rigid", 3)]
+        assert day.timing.durations[0].max() <= 181
+        assert not [fault for node in range(1, 26) for fault in broken_time_rules(day.timing, [node], None, "x" * 26)]
+
+
+def test_the_generator_takes_a_speed_and_a_fleet_file(cli, tmp_path):
+    (tmp_path / "fleet.csv").write_text("preset,count\nrigid,9\n")
+    design = ("generate", "pallet_routing", "sets=A", "classes=P2", "windows=true", f"out={tmp_path / 'days'}")
+    assert "no truck can serve" in cli(*design, "speed=10").err
+    assert cli(*design, "speed=500", f"fleet={tmp_path / 'fleet.csv'}").code == 0
+    day = json.loads(next((tmp_path / "days").iterdir()).read_text())
+    assert (day["speed"], day["fleet"][0]["count"]) == (500, 9)

@@ -2,6 +2,8 @@ import re
 import runpy
 from pathlib import Path
 
+import decomp
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -24,13 +26,18 @@ def test_the_python_pages_program_runs(tmp_path, monkeypatch):
 
 def test_the_order_sheet_pages_tables_give_its_summary(cli, tmp_path):
     page = (ROOT / "docs" / "order_sheets.md").read_text(encoding="utf-8")
-    orders, _, *matrices = (re.sub(r"(?m)^\|-.*\n|^\|", "", table) for table in re.findall(r"(?m)(?:^\|.*\n)+", page))
+    tables = [re.sub(r"(?m)^\|-.*\n|^\|", "", table) for table in re.findall(r"(?m)(?:^\|.*\n)+", page)]
+    orders, _, *matrices, windows, _, fleet, _, _ = tables
     (tmp_path / "orders.csv").write_text(orders)
     assert re.search(r"```\n(orders .*?)```", page, re.DOTALL)[1] in cli("solve", tmp_path / "orders.csv").out
     assert len(matrices) == 2
     for matrix in matrices:
         (tmp_path / "km.csv").write_text(matrix)
         assert "objective  205\n" in cli("solve", tmp_path / "orders.csv", f"distances={tmp_path / 'km.csv'}").out
+    (tmp_path / "orders.csv").write_text(windows)
+    (tmp_path / "trucks.csv").write_text(fleet)
+    day = decomp.load(tmp_path / "orders.csv", fleet=tmp_path / "trucks.csv").instance
+    assert ([kind.count for kind in day.fleet], day.timing.latest.tolist()) == ([None, 1], [1080, 720, 630])
 
 
 def test_the_api_reference_is_current_and_each_public_name_has_a_docstring():
@@ -50,8 +57,6 @@ def test_links_lead_somewhere():
 
 
 def test_the_engine_pages_program_maximises_profits():
-    import decomp
-
     names = {"decomp": decomp}
     exec(program("docs/engine.md"), names)
     assert names["model"].maximize

@@ -36,10 +36,6 @@ def split_routes(routes: Sequence[Sequence[Hashable]]) -> int:
     return sum(any(visits[stop] > 1 for stop in stops) for stops in routes)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def route_colour(index: int) -> str:
     colours = _COLOURS.split()
     return colours[index % len(colours)]

@@ -9,7 +9,7 @@ from decomp.files.table import TableOptions
 from decomp.problems.late_delivery import mosel, workbook
 from decomp.problems.late_delivery.entries import Entries
 from decomp.problems.late_delivery.instance import Instance, Rules
-from decomp.problems.route_map import counted
+from decomp.problems.pictures import counted
 
 
 def recognises(source: Source) -> bool:

@@ -10,7 +10,7 @@ from pydantic import field_validator
 from decomp.files.schema import LARGEST, Schema, parse
 from decomp.files.source import Source
 from decomp.problems.distances import Matrix, Rounding, check_roads, from_entries
-from decomp.problems.route_map import counted
+from decomp.problems.pictures import counted
 from decomp.problems.split_routing import solomon, vrplib_file
 from decomp.problems.split_routing.instance import MAX_CUSTOMERS, Instance, Rules
 from decomp.problems.split_routing.instance_file import InstanceFile

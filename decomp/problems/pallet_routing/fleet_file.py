@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import yaml
@@ -24,6 +25,7 @@ MAX_YAML = 50_000
 
 _KG, _MM = " ".join(KILOGRAMS), " ".join(MILLIMETRES)
 _YAML_START = re.compile(r"(?:\s*#.*\n|\s*---.*\n)*+\s*(?:- |fleet *:)")
+_CURRENCY = re.compile(r"^[€$£] ?(?=\d)|(?<=\d) ?(?:[€$£]|EUR)$")
 _UNLIMITED = ("", "-", "any", "unlimited", "inf", "∞", "unbegrenzt", "illimité", "ilimitado", "onbeperkt")
 
 
@@ -77,7 +79,7 @@ class _Document(Schema):
 def read_fleet(source: Source, options: TableOptions) -> FleetFile:
     if not source.is_workbook and (source.path.suffix.lower() in (".yaml", ".yml") or _YAML_START.match(source.head)):
         return _from_document(source, _yaml(source))
-    if source.is_json:
+    if source.is_json or source.path.suffix.lower() == ".json":
         return _from_document(source, source.any_json)
     found = [grid for grid in grids(source) if _is_fleet(grid)]
     titled = [grid for grid in found if _is_titled(grid)]
@@ -150,7 +152,9 @@ def _from_document(source: Source, data: Any) -> FleetFile:
 
 
 def _from_table(source: Source, grid: Grid, options: TableOptions) -> FleetFile:
-    table = Table(source, COLUMNS, TableOptions(options.decimal, hidden_rows=options.hidden_rows), grid)
+    rows = [(line, [_CURRENCY.sub("", c) if isinstance(c, str) else c for c in cells]) for line, cells in grid.rows]
+    own = TableOptions(options.decimal, hidden_rows=options.hidden_rows)
+    table = Table(source, COLUMNS, own, replace(grid, rows=rows))
     for column in FIGURES.values():
         table.expect(column.name, lambda value: 100 <= abs(value) <= 100_000)
     origin = f"{source.path}: sheet '{grid.sheet}'" if grid.sheet else str(source.path)

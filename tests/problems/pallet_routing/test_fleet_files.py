@@ -26,7 +26,7 @@ big,unlimited,0,1,"13,600",2480,26000,6500,1600,9000,9300,19000
 """
 GERMAN = """Fahrzeugtyp;Anzahl;Fixkosten;Kosten pro km;Länge (m);Breite (cm);Nutzlast (t);Leergewicht;\
 Vorderachse Position (m);Vorderachse max (kg);Hinterachse Position (m);Hinterachse max (kg)
-small;2;120;0,8;7,3;248;9,5;8.500;-0,7;2.800;4,8;7.700
+small;2;120,00 €;€0,8;7,3;248;9,5;8.500;-0,7;2.800;4,8;7.700
 big;;;;13,6;248;26;6.500;1,6;9.000;9,3;19.000
 """
 YAML = """# today
@@ -91,6 +91,7 @@ def test_own_figures_go_before_a_presets(with_fleet):
         ("preset,speed (mph)\nrigid,40\n", "f.csv", "a speed is not converted"),
         ("preset\n", "f.csv", "0 truck types"),
         ("name,preset\n" + "".join(f"t{n},rigid\n" for n in range(21)), "f.csv", "limits are 1 to 20"),
+        ("// today\n[]", "f.json", "JSON has no comments"),
         ("[]", "f.json", "at least 1"),
         ('{"trucks": []}', "f.json", "alone or under 'fleet'"),
         ('[{"preset": "rigid", "cont": 1}]', "f.json", r"fleet\[0\]: unknown field 'cont'"),
@@ -100,7 +101,7 @@ def test_own_figures_go_before_a_presets(with_fleet):
         ("- &a []\n" + "- *a\n" * 21, "f.yaml", "more aliases"),
         ("5", "f.yaml", "expected a list"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_a_fault_is_named(with_fleet, content, name, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):

@@ -11,8 +11,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp import Expr, Point, Row, Var
-from subproblems.fleet_size import FleetSize
+from decomp import Expr, Point, Row, Var, total
+from subproblems.fleet_size import FleetSize, MixedFleet
 from subproblems.route_pricing.routes import ArcSum, Floats, flows
 
 Sets = NDArray[np.bool_]
@@ -20,6 +20,8 @@ Sets = NDArray[np.bool_]
 ENUMERATED = 16
 """Up to this many customers, every set is tried. Beyond, sets are grown greedily from each customer."""
 THOROUGH_PER_ROUND = 30
+ROOM_UNITS = 512
+"""The most units into which a capacity is cut."""
 
 
 class EdgeCounts(Protocol):
@@ -38,29 +40,73 @@ class CapacityCuts:
     name = "capacity"
 
     def __init__(self, master: EdgeCounts, fleet: FleetSize, per_round: int = 12) -> None:
-        self._master = master
+        self._edges = _Edges(master)
+        self._sets = ViolatedSets(len(master.visits), fleet, per_round)
+
+    def __call__(self, point: Point) -> list[Row]:
+        return [
+            self.entries(inside) >= (needed if busiest is None else self._edges.visits[busiest])
+            for inside, needed, busiest in self._sets(*self._edges.at(point))
+        ]
+
+    def entries(self, inside: Sets) -> Expr:
+        """How often a set is entered."""
+        return self._edges.entries(inside)
+
+
+class FleetCapacityCuts:
+    """For edge counts by type of truck. Besides (a) and (b), the trucks that enter S have room for its demand.
+
+    For that, an entry counts as its truck's capacity in whole units, rounded up, so the demand may be rounded up too.
+    """
+
+    name = "capacity"
+
+    def __init__(self, layers: Sequence[EdgeCounts], fleet: MixedFleet) -> None:
+        self._layers, size = [_Edges(layer) for layer in layers], len(layers[0].visits)
+        self._families = [([1.0] * len(layers), ViolatedSets(size, fleet, 12))]
+        for sizes, capacities in zip(fleet.sizes, fleet.by_type.T, strict=True):
+            unit = max(1.0, capacities.max() / ROOM_UNITS)
+            sets = ViolatedSets(size, FleetSize([sizes], [unit]), 12)
+            self._families.append((np.ceil(capacities / unit).tolist(), sets))
+
+    def __call__(self, point: Point) -> list[Row]:
+        rows, values = [], [layer.at(point) for layer in self._layers]
+        for weights, sets in self._families:
+            flow, visits = (
+                np.average(part, axis=0, weights=weights) * sum(weights) for part in zip(*values, strict=True)
+            )
+            layers = [(weight / max(weights), layer) for weight, layer in zip(weights, self._layers, strict=True)]
+            for inside, needed, busiest in sets(flow, visits):
+                least = (
+                    needed / max(weights) if busiest is None else total(w * own.visits[busiest] for w, own in layers)
+                )
+                rows.append(total(weight * layer.entries(inside) for weight, layer in layers) >= least)
+        return [row for row in rows if point.violates(row)]
+
+
+class _Edges:
+    def __init__(self, master: EdgeCounts) -> None:
+        self.visits = master.visits
         self._size = len(master.visits)
-        self._sets = ViolatedSets(self._size, fleet, per_round)
         self._variables = list(master.edges.values())
         self._ends = np.array(list(master.edges), dtype=np.int64).reshape(-1, 2).T
         self._columns = np.array([var.index for var in self._variables], dtype=np.int64)
         self._visit_columns = np.array([var.index for var in master.visits])
 
-    def __call__(self, point: Point) -> list[Row]:
+    def at(self, point: Point) -> tuple[Floats, Floats]:
+        """The flow on each edge, and each node's visits."""
         values = np.array(point.values, dtype=float)
         flow = np.zeros((self._size, self._size))
         flow[self._ends[0], self._ends[1]] = values[self._columns]
-        return [
-            self.entries(inside) >= (needed if busiest is None else self._master.visits[busiest])
-            for inside, needed, busiest in self._sets(flow, values[self._visit_columns])
-        ]
+        return flow, values[self._visit_columns]
 
     def entries(self, inside: Sets) -> Expr:
         """How often a set is entered: its visits less its inner edges, or the same for the rest, if that is shorter."""
         side = inside if 2 * inside.sum() <= self._size else ~inside
         inner = (self._variables[index] for index in np.flatnonzero(side[self._ends[0]] & side[self._ends[1]]))
         terms = {var: -1.0 for var in inner if var.upper}
-        return Expr(terms | {self._master.visits[node]: 1.0 for node in np.flatnonzero(side).tolist()})
+        return Expr(terms | {self.visits[node]: 1.0 for node in np.flatnonzero(side).tolist()})
 
 
 class RouteCapacityCuts:

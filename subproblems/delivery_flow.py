@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from decomp import Deadline, Verdict
 from subproblems.effort import Effort
-from subproblems.route_splits import MAX_TRUCKS, Cluster, Stops, splits
+from subproblems.route_splits import MAX_TRUCKS, Cluster, InTime, Stops, splits
 
 UNPRUNED = 4
 """Up to this many trucks, a cluster has so few splits that none is worth pruning."""
@@ -27,13 +27,14 @@ class DeliveryFlow:
 
     demands: Sequence[int]
     capacity: int
+    in_time: InTime | None = None
     name = "flow"
 
     def __call__(self, cluster: Cluster, deadline: Deadline) -> Verdict:
         if cluster.trucks > MAX_TRUCKS:
             return Verdict.unknown()
         viable = partial(self._viable, cluster.directed) if cluster.trucks > UNPRUNED else None
-        for routes in splits(cluster, Effort(deadline), viable):
+        for routes in splits(cluster, Effort(deadline), viable, self.in_time):
             if (deliveries := self._shared(routes)) is not None:
                 return Verdict.feasible(deliveries)
         return Verdict.infeasible()

@@ -17,6 +17,9 @@ from subproblems.truck_balance.weighing import Stance, refuted
 Sizes = NDArray[np.float64]
 Counts = NDArray[np.int64]
 
+MAX_TRUCKS = 100_000
+"""No plan has more routes."""
+
 
 class FleetSize:
     """Each truck has a capacity for each resource. `sizes[resource, node]` is a customer's demand."""
@@ -40,6 +43,24 @@ class FleetSize:
 
     def deepen(self, deadline: Deadline) -> None:
         """The instance has proven hard: from now on, `thorough` may take seconds in all."""
+
+
+class MixedFleet(FleetSize):
+    """`by_type[truck, resource]` are the capacities of `counts[truck]` trucks, of which the largest go first."""
+
+    def __init__(
+        self, sizes: Sequence[Sequence[float]], by_type: Sequence[Sequence[float]], counts: Sequence[float]
+    ) -> None:
+        self.by_type: Sizes = np.array(by_type, dtype=float)
+        super().__init__(sizes, self.by_type.max(axis=0).tolist())
+        self._room = []
+        for capacities, demand in zip(self.by_type.T, self.sizes.sum(axis=1), strict=True):
+            needed = np.minimum(counts, np.minimum(demand // capacities + 1, MAX_TRUCKS)).astype(np.int64)
+            self._room.append(np.sort(np.repeat(capacities, needed))[::-1].cumsum() * (1 + 1e-9))
+
+    def quick(self, totals: Sizes) -> Counts:
+        trucks: Counts = 1 + np.max([np.searchsorted(*pair) for pair in zip(self._room, totals, strict=True)], axis=0)
+        return trucks
 
 
 class ByWeightAndPlaces(FleetSize):

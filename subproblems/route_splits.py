@@ -29,12 +29,16 @@ class Cluster(NamedTuple):
 
 Viable = Callable[[tuple[Stops, ...], Mapping[int, Counter[int]]], bool]
 """Given the first routes, and the counts of the edges left from each node: whether it is worth going on."""
+InTime = Callable[[Stops], bool]
 
 
-def splits(cluster: Cluster, effort: Effort, viable: Viable | None = None) -> Iterator[tuple[Stops, ...]]:
+def splits(
+    cluster: Cluster, effort: Effort, viable: Viable | None = None, in_time: InTime | None = None
+) -> Iterator[tuple[Stops, ...]]:
     """Each collection of routes, none visiting a customer twice, that uses every edge exactly as often as it counts.
 
     Routes come in ascending order, and undirected ones begin at their smaller end, so that none is given twice.
+    Each route of a directed cluster must also be `in_time`.
     """
     left: dict[int, Counter[int]] = {node: Counter() for node in (0, *cluster.customers)}
 
@@ -73,7 +77,7 @@ def splits(cluster: Cluster, effort: Effort, viable: Viable | None = None) -> It
             return
         change(0, first, -1)
         for stops in paths((first,)):
-            if not routes or stops >= routes[-1]:
+            if (not routes or stops >= routes[-1]) and (in_time is None or in_time(stops)):
                 yield from extended((*routes, stops))
         change(0, first, 1)
 

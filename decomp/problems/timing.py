@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import NDArray
 
 from decomp.problems.distances import Matrix
 
-TIME_SLACK = 1e-7
-"""The minutes by which a service may be late, so that exact ties hold. Methods and verification grant the same."""
+TIME_SLACK = 1e-10
+"""The share of the last window's end by which the methods let a service be late, so that exact ties hold."""
+ROUNDING = 1e-12
+"""The share by which a floating-point sum of times may be off. Verification grants both, and no more."""
 STATED_SLACK = 0.011
 """The minutes by which the times that a plan states may be off, so that they can be rounded to two decimals."""
 
@@ -26,6 +29,11 @@ class Timing:
     latest: NDArray[np.float64]
     service: NDArray[np.float64]
     durations: Matrix
+
+    @cached_property
+    def slack(self) -> float:
+        """In minutes."""
+        return TIME_SLACK * float(abs(self.latest[np.isfinite(self.latest)]).max(initial=1.0))
 
     def starts(self, stops: Sequence[int]) -> list[float]:
         """The earliest start of each service, and last the return to the depot."""
@@ -45,7 +53,7 @@ def broken_time_rules(
 ) -> Iterator[str]:
     """A route must keep its windows, and so must the starts of service that it states. `names` go by node."""
     for node, start in zip((*stops, 0), timing.starts(stops), strict=True):
-        if start > timing.latest[node] + TIME_SLACK:
+        if start > timing.latest[node] + timing.slack * (1 + ROUNDING / TIME_SLACK):
             event = f"the service at {names[node]} cannot start" if node else "the truck cannot be back at the depot"
             yield f"time window: {event} before minute {start:.10g}, but the window ends at {timing.latest[node]:.10g}"
             return

@@ -9,12 +9,12 @@ from decomp.problems.pallet_routing.instance import Instance
 from master.pallet_routing import savings
 from master.pallet_routing.annealing import annealed
 from master.pallet_routing.routes import route_rules
-from master.pallet_routing.trips import hauls_of, max_visits, orders_of, plan_of, routes_of
+from master.pallet_routing.trips import Day, hauls_of, max_visits, plan_of, tours_of
 from master.routing.branch_and_cut import Routing
 from master.routing.choice import solve_routing
 from master.routing.route_master import RouteCuts
 from subproblems.fleet_loading.orders import Orders
-from subproblems.fleet_size import FleetSize
+from subproblems.fleet_size import FleetSize, MixedFleet
 
 
 def solve(
@@ -26,26 +26,32 @@ def solve(
     capacity_cuts: Any,
     cluster_cut: Any,
     route_cuts: RouteCuts = (),
+    fleet_cuts: Any = None,
     master: str = "auto",
 ) -> None:
-    savings.start(instance, run)
-    orders = orders_of(instance)
-    routing = Routing(
-        distances=instance.distances,
-        max_visits=max_visits(instance),
-        fleet=fleet_size(orders),
-        checkers=[checker(orders) for checker in checkers],
-        capacity_cuts=capacity_cuts,
-        cluster_cut=cluster_cut,
-        plan_of=partial(plan_of, instance),
-        routes_of=partial(routes_of, instance),
-        improve=partial(_improve, instance, orders, run),
-    )
-    solve_routing(
-        routing, instance.rules.split_delivery, partial(route_rules, instance, orders, route_cuts), master, run
-    )
+    """`checkers` and `fleet_size` are for one type of truck, and `fleet_cuts` for several."""
+    day = Day(instance)
+    with savings.started(day, run):
+        routing = Routing(
+            network=day.network,
+            max_visits=max_visits(instance),
+            fleet=fleet_size(day.orders[0]) if len(day.orders) == 1 else _mixed_fleet(day),
+            checkers=[checker(day.orders[0]) for checker in checkers],
+            capacity_cuts=capacity_cuts,
+            cluster_cut=cluster_cut,
+            plan_of=partial(plan_of, instance),
+            tours_of=partial(tours_of, instance),
+            improve=partial(_improve, day, run),
+            fleet_cuts=fleet_cuts,
+        )
+        solve_routing(routing, instance.rules.split_delivery, partial(route_rules, day, route_cuts), master, run)
 
 
-def _improve(instance: Instance, orders: Orders, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
-    for trips in annealed(instance, orders, run, hauls_of(instance, run.plan), steps, seed, deadline):
-        run.offer(plan_of(instance, trips))
+def _mixed_fleet(day: Day) -> MixedFleet:
+    by_type = list(zip(*(demand.capacities for demand in day.demands), strict=True))
+    return MixedFleet([demand.sizes for demand in day.demands], by_type, [kind.count for kind in day.network.types])
+
+
+def _improve(day: Day, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
+    for trips in annealed(day, run, hauls_of(day.instance, run.plan), steps, seed, deadline):
+        run.offer(plan_of(day.instance, trips))

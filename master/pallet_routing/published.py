@@ -9,7 +9,7 @@ from decomp.problems.pallet_routing.instance import Instance
 from master.notes import note_undecided
 from master.pallet_routing import savings
 from master.pallet_routing.fleet_model import FleetModel
-from master.pallet_routing.trips import max_visits, orders_of
+from master.pallet_routing.trips import Day, max_visits
 from master.routing.edges import EdgeMaster
 from subproblems.fleet_size import ByWeightAndPlaces
 from subproblems.truck_balance.bay import Bay
@@ -29,7 +29,7 @@ def lazy(instance: Instance, run: Run, *, capacity_cuts: Any) -> None:
 def relaxed(
     instance: Instance, run: Run, *, capacity_cuts: Any, checkers: Sequence[Callable[[Bay], Checker]], cut: Any
 ) -> None:
-    chain = [checker(orders_of(instance).bay) for checker in checkers]
+    chain = [checker(Day(instance).bays[0]) for checker in checkers]
     _with_growing_fleet(instance, run, capacity_cuts, lambda fleet: fleet.add_checked_stability(chain, cut))
 
 
@@ -37,11 +37,13 @@ def _with_growing_fleet(
     instance: Instance, run: Run, capacity_cuts: Any, complete: Callable[[FleetModel], None], iterative: bool = False
 ) -> None:
     """Begin with the savings plan's trucks, and add one while a plan with more could be shorter."""
-    if instance.rules.dense:
-        raise InputError("the methods mip, lazy and relaxed do not support rules.loading=dense: use method=auto")
-    savings.start(instance, run)
+    rules = {"rules.loading=dense": instance.rules.dense, "time windows": instance.timing, "a fleet": instance.fleet}
+    if refused := " or ".join(name for name, rule in rules.items() if rule):
+        raise InputError(f"the methods mip, lazy and relaxed do not support {refused}: use method=auto")
+    day = Day(instance)
+    savings.start(day, run)
     run.prove(0)
-    orders = orders_of(instance)
+    orders = day.orders[0]
     sizes = ByWeightAndPlaces(orders)
     trucks = len(run.plan.routes) if run.plan else sizes.thorough(tuple(instance.nodes.values()))
     per_truck = sum(map(len, orders.pools)) * orders.bay.places + 2 * len(orders.pools) ** 2

@@ -1,52 +1,52 @@
-"""The compiled loop of `annealing`: ruin and recreate by string removal, after Christiaens and Vanden Berghe.
-
-Demand comes in units, each with a customer and a weight: pallets, or pieces of a divisible demand. A state is a tuple
-of arrays with a row for each truck: its stops, their count, its units, their count, its weight and its cost.
-"""
+"""The compiled loop of `annealing`: ruin and recreate by string removal, after Christiaens and Vanden Berghe."""
 
 import math
 
 import numpy as np
 
-from master.routing.axle_kernel import Arrays, compact_overload, dense_insertion, dense_overload
-from subproblems.compiled import compiled
+from master.routing.annealing_state import COST, COUNT, OVERLOAD, Data, State, Work
+from master.routing.insertion_kernel import choose_type, insert, overload, set_type, takes
+from master.routing.schedule_kernel import measure
+from subproblems.compiled import compiled, compiled_helper
 
 REMOVED = 8
 """How many visits a ruin removes on average."""
-BLINK = 0.01
-"""The chance that an insertion overlooks a position."""
+NEW_ROUTE = 0.03
+"""Under windows, the chance that a step begins a new route, which greedy insertion hardly ever does."""
+RELEASE = 0.1
+"""In a mixed fleet, the chance that a step frees some route's truck for another."""
 
 
-@compiled
-def _copy(source: Arrays, target: Arrays, truck: int) -> None:
-    for position in range(source[1][truck]):
-        target[0][truck, position] = source[0][truck, position]
-    for slot in range(source[3][truck]):
-        target[2][truck, slot] = source[2][truck, slot]
-    target[1][truck], target[3][truck] = source[1][truck], source[3][truck]
-    target[4][truck], target[5][truck, 0], target[5][truck, 1] = (
-        source[4][truck],
-        source[5][truck, 0],
-        source[5][truck, 1],
-    )
+@compiled_helper
+def _copy(source: State, target: State, truck: int, timed: bool) -> None:
+    for position in range(source.stop_count[truck]):
+        target.stops[truck, position] = source.stops[truck, position]
+    for slot in range(source.unit_count[truck]):
+        target.units[truck, slot] = source.units[truck, slot]
+    for position in range(source.stop_count[truck] + 1 if timed else 0):
+        for time in range(2):
+            target.times[truck, position, time] = source.times[truck, position, time]
+    for figure in range(source.figures.shape[1]):
+        target.figures[truck, figure] = source.figures[truck, figure]
+    target.stop_count[truck], target.unit_count[truck] = source.stop_count[truck], source.unit_count[truck]
+    target.weights[truck], target.types[truck] = source.weights[truck], source.types[truck]
 
 
-@compiled
-def _ruin(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays) -> None:
+@compiled_helper
+def _ruin(state: State, data: Data, work: Work) -> None:
     """Take a string of stops out of each of a few trucks that pass near one customer."""
-    stops, stop_count, units, unit_count, weights, _ = state
-    _, owner, unit_weight, neighbours, _, _ = data
+    stops, stop_count, units, unit_count, weights = state[:5]
     visits = used = 0
     for count in stop_count:
         visits, used = visits + count, used + (count > 0)
     longest = min(10.0, visits / max(used, 1))
     strings = int(1 + np.random.random() * min(4.0, 4 * REMOVED / (1 + longest) - 1))
     first = np.random.randint(0, len(stop_count))
-    for customer in neighbours[np.random.randint(1, len(neighbours))]:
+    for customer in data.neighbours[np.random.randint(1, len(data.neighbours))]:
         for turn in range(len(stop_count)):
             truck = (first + turn) % len(stop_count)
             size, at = stop_count[truck], -1
-            for position in range(0 if touched[truck] else size):
+            for position in range(0 if work.touched[truck] else size):
                 if stops[truck, position] == customer:
                     at = position
             if at < 0:
@@ -57,108 +57,58 @@ def _ruin(state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touch
                 stop = stops[truck, position]
                 for slot in range(unit_count[truck] - 1, -1, -1):
                     unit = units[truck, slot]
-                    if owner[unit] == stop:
-                        loose[stop, loose_count[stop]] = unit
-                        loose_count[stop] += 1
+                    if data.owner[unit] == stop:
+                        work.loose[stop, work.loose_count[stop]] = unit
+                        work.loose_count[stop] += 1
                         unit_count[truck] -= 1
                         units[truck, slot] = units[truck, unit_count[truck]]
-                        weights[truck] -= unit_weight[unit]
+                        weights[truck] = weights[truck] - data.weight[unit] if unit_count[truck] else 0.0
             for position in range(start, size - length):
                 stops[truck, position] = stops[truck, position + length]
             stop_count[truck] -= length
-            touched[truck] = True
+            work.touched[truck] = True
+            measure(state, truck, data)
             strings -= 1
             if strings == 0:
                 return
 
 
-@compiled
-def _insert(
-    state: Arrays, data: Arrays, customer: int, pool: Arrays, left: int, touched: Arrays, price: float | None
-) -> bool:
-    """Put a customer's loose units where the detour for each part of them is least. False if the trucks run out.
-
-    A dense load cannot be shifted to suit the axles, so there a stop's position also pays `price` for its overload.
-    """
-    stops, stop_count, units, unit_count, weights, costs = state
-    distances, _, unit_weight, _, limits, _ = data
-    places, splitting = limits[1], limits[2]
-    capacity = limits[0] - limits[3] * np.random.random() * np.random.randint(0, 2)
-    toll = np.random.random() ** 2 * (distances[0, customer] + distances[customer, 0])
-    while left > 0:
-        wanted, lightest = 0.0, 1e18
-        for slot in range(left):
-            wanted, lightest = wanted + unit_weight[pool[slot]], min(lightest, unit_weight[pool[slot]])
-        best, best_truck, best_position, spare = 1e18, -1, -1, False
-        for truck in range(len(stop_count)):
-            size = stop_count[truck]
-            room = (capacity if size else limits[0]) - weights[truck]
-            share = min(1.0, room / wanted if wanted else 1.0, (places - unit_count[truck]) / left)
-            if room < lightest or share <= 0 or (share < 1 and not splitting) or (size == 0 and spare):
-                continue
-            spare = spare or size == 0
-            detour, at, before = 1e18, -2, 0
-            for position in range(size + 1):
-                after = stops[truck, position] if position < size else 0
-                if after == customer:
-                    detour, at = 0.0, -1
-                    break
-                added = distances[before, customer] + distances[customer, after] - distances[before, after]
-                if added < detour and (size == 0 or np.random.random() > BLINK):
-                    detour, at = added, position
-                before = after
-            if share < 1:
-                detour += toll * (1 - share)  # the rest will need another stop
-            elif price is not None and at >= 0 and (detour < best or touched[truck] or costs[truck, 1] > 0):
-                detour, at = dense_insertion(state, truck, data, customer, pool, left, price)
-            if at > -2 and detour < best:
-                best, best_truck, best_position = detour, truck, at
-        if best_truck < 0:
-            return False
-        truck, size = best_truck, stop_count[best_truck]
-        full = capacity if size else limits[0]
-        if best_position >= 0:
-            for position in range(size, best_position, -1):
-                stops[truck, position] = stops[truck, position - 1]
-            stops[truck, best_position] = customer
-            stop_count[truck] += 1
-        touched[truck] = True
-        for slot in range(left - 1, -1, -1):
-            unit = pool[slot]
-            if not splitting or (unit_weight[unit] <= full - weights[truck] and unit_count[truck] < places):
-                units[truck, unit_count[truck]] = unit
-                unit_count[truck] += 1
-                weights[truck] += unit_weight[unit]
-                left -= 1
-                pool[slot] = pool[left]
-    return True
+@compiled_helper
+def _free_trucks(state: State, data: Data, work: Work) -> None:
+    """Count them. Now and then, move some route to another type, so that its own is free."""
+    for kind in range(len(data.types)):
+        work.free[kind] = data.types[kind, COUNT]
+    for truck in range(len(state.types)):
+        work.free[state.types[truck]] -= state.stop_count[truck] > 0
+    if len(data.types) > 1 and np.random.random() < RELEASE:
+        truck, kind = np.random.randint(0, len(state.types)), np.random.randint(0, len(data.types))
+        if state.stop_count[truck] and work.free[kind] > 0 and takes(state, truck, kind, data):
+            set_type(state, truck, kind, data, work)
+            work.touched[truck] = True
 
 
-@compiled
-def _recreate(
-    state: Arrays, data: Arrays, loose: Arrays, loose_count: Arrays, touched: Arrays, keys: Arrays, price: float | None
-) -> bool:
+@compiled_helper
+def _recreate(state: State, data: Data, work: Work, price: float | None) -> bool:
     """Insert the loose customers: at random, or the largest, the farthest or the nearest first."""
-    distances, _, unit_weight, _, limits, _ = data
-    rule, waiting = np.random.randint(0, 11), 0
-    for customer in range(1, len(loose_count)):
-        if loose_count[customer]:
-            pool, weight = loose[customer], 0.0
-            for slot in range(loose_count[customer]):
-                weight += unit_weight[pool[slot]]
+    keys, rule, waiting = work.keys, np.random.randint(0, 11), 0
+    for customer in range(1, len(work.loose_count)):
+        if work.loose_count[customer]:
+            pool, weight = work.loose[customer], 0.0
+            for slot in range(work.loose_count[customer]):
+                weight += data.weight[pool[slot]]
                 other = np.random.randint(0, slot + 1)
-                if limits[4]:  # pieces go in largest first, which fills a truck exactly
+                if data.divisible:  # pieces go in largest first, which fills a truck exactly
                     other = slot
-                    while other > 0 and unit_weight[pool[other - 1]] > unit_weight[pool[other]]:
+                    while other > 0 and data.weight[pool[other - 1]] > data.weight[pool[other]]:
                         pool[other - 1], pool[other] = pool[other], pool[other - 1]
                         other -= 1
                 else:
                     pool[slot], pool[other] = pool[other], pool[slot]
-            far = distances[0, customer]
+            far = data.distances[0, customer]
             keys[0, waiting] = np.random.random() if rule < 4 else weight if rule < 8 else far if rule < 10 else -far
             keys[1, waiting] = customer
             waiting += 1
-    whole = True
+    whole, alone = True, data.timed and np.random.random() < NEW_ROUTE
     while waiting:
         top = 0
         for index in range(waiting):
@@ -166,68 +116,81 @@ def _recreate(
         customer = int(keys[1, top])
         waiting -= 1
         keys[0, top], keys[1, top] = keys[0, waiting], keys[1, waiting]
-        whole = whole and _insert(state, data, customer, loose[customer], loose_count[customer], touched, price)
-        loose_count[customer] = 0
+        whole = whole and insert(
+            state, data, work, customer, price, np.random.random() * np.random.randint(0, 2), alone
+        )
+        work.loose_count[customer], alone = 0, False
     return whole
+
+
+@compiled_helper
+def _accepts(
+    current: State, trial: State, data: Data, work: Work, allowance: float, penalty: float, dense: bool | None
+) -> bool:
+    """Whether the trial costs no more than the allowance above the current state. Overloads are weighed last."""
+    trucks, mixed = len(work.touched), len(data.types) > 1
+    first = np.random.randint(0, trucks) if mixed else 0
+    for turn in range(trucks):
+        truck = (first + turn) % trucks
+        if work.touched[truck]:
+            if mixed:
+                choose_type(trial, truck, data, work, penalty, dense)
+            before = current.figures[truck, COST] + penalty * current.figures[truck, OVERLOAD]
+            allowance += before - trial.figures[truck, COST]
+    for truck in range(trucks):
+        if work.touched[truck] and allowance >= 0:
+            if not mixed:
+                trial.figures[truck, OVERLOAD] = overload(trial, truck, 0, data, work, dense)
+            allowance -= penalty * trial.figures[truck, OVERLOAD]
+    return allowance >= 0
 
 
 @compiled
 def anneal(
-    current: Arrays,
-    trial: Arrays,
-    best: Arrays,
-    data: Arrays,
-    work: Arrays,
+    current: State,
+    trial: State,
+    best: State,
+    data: Data,
+    work: Work,
     heat: float,
     penalty: float,
+    record: float,
     steps: int,
     seed: int,
     dense: bool | None,
-) -> float:
-    """Take steps at one temperature, keeping in `best` the shortest state without overload.
+) -> tuple[float, float]:
+    """Take steps at one temperature, keeping in `best` the cheapest state without overload that beats the `record`.
 
-    A state's cost holds each truck's distance and overload, the latter at `penalty` a kilogram. Returns the share of
-    the steps that ended without overload. `dense` is True or None, for which numba compiles no dense loading at all.
+    A state's cost holds each route's cost and overload, the latter at `penalty` a kilogram. Returns the record, and
+    the share of the steps that ended without overload. `dense` is True or None, for which numba compiles no dense
+    loading at all. Without any steps, `current` is only measured.
     """
     np.random.seed(seed)
-    distances = data[0]
-    loose, loose_count, touched, scratch = work
-    trucks, sound = len(touched), 0
-    record = 0.0
+    trucks, sound = len(work.touched), 0
     for truck in range(trucks):
-        record += best[5][truck, 0]
+        measure(current, truck, data)
+        current.figures[truck, OVERLOAD] = overload(current, truck, current.types[truck], data, work, dense)
+        _copy(current, trial, truck, data.timed)
     for _ in range(steps):
-        _ruin(trial, data, loose, loose_count, touched)
+        _ruin(trial, data, work)
+        _free_trucks(trial, data, work)
         # An overload on the way may be lifted by a later insertion, so its price varies.
         price = None if dense is None else penalty * np.random.random() ** 2
-        whole = _recreate(trial, data, loose, loose_count, touched, scratch, price)
-        allowance = -heat * math.log(1 - np.random.random())
+        whole = _recreate(trial, data, work, price)
+        accepted = whole and _accepts(
+            current, trial, data, work, -heat * math.log(1 - np.random.random()), penalty, dense
+        )
+        cost = excess = 0.0
         for truck in range(trucks):
-            if touched[truck]:
-                length, before = 0.0, 0
-                for position in range(trial[1][truck]):
-                    length += distances[before, trial[0][truck, position]]
-                    before = trial[0][truck, position]
-                trial[5][truck, 0] = length + distances[before, 0]
-                allowance += current[5][truck, 0] + penalty * current[5][truck, 1] - trial[5][truck, 0]
-        for truck in range(trucks):
-            if touched[truck] and whole and allowance >= 0:
-                if dense is None:
-                    trial[5][truck, 1] = compact_overload(trial, truck, data, scratch)
-                else:
-                    trial[5][truck, 1] = dense_overload(trial, truck, data, scratch)
-                allowance -= penalty * trial[5][truck, 1]
-        length = excess = 0.0
-        for truck in range(trucks):
-            if touched[truck] and whole and allowance >= 0:
-                _copy(trial, current, truck)
-            elif touched[truck]:
-                _copy(current, trial, truck)
-            touched[truck] = False
-            length, excess = length + current[5][truck, 0], excess + current[5][truck, 1]
+            if work.touched[truck] and accepted:
+                _copy(trial, current, truck, data.timed)
+            elif work.touched[truck]:
+                _copy(current, trial, truck, data.timed)
+            work.touched[truck] = False
+            cost, excess = cost + current.figures[truck, COST], excess + current.figures[truck, OVERLOAD]
         sound += excess == 0
-        if excess == 0 and length < record - 1e-9:
-            record = length
+        if excess == 0 and cost < record - 1e-9:
+            record = cost
             for truck in range(trucks):
-                _copy(current, best, truck)
-    return sound / steps
+                _copy(current, best, truck, False)
+    return record, sound / max(1, steps)

@@ -1,25 +1,35 @@
-"""The axle loads in the compiled loop of `annealing`, on the states of `annealing_kernel`."""
+"""The axle loads in the compiled loop of `annealing`."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from subproblems.compiled import compiled, compiled_helper
+from master.routing.annealing_state import (
+    COLUMNS,
+    DISTANCE_COST,
+    EVERY_LEG,
+    FRONT,
+    FRONT_LIMIT,
+    REAR,
+    REAR_LIMIT,
+    REVERSIBLE,
+    Array,
+    Data,
+    State,
+    Work,
+)
+from master.routing.schedule_kernel import in_time
+from subproblems.compiled import compiled_helper
 
-Arrays = Any
-
-COLUMNS, FRONT, REAR, FRONT_LIMIT, REAR_LIMIT, EVERY_LEG, REVERSIBLE = range(7)
-"""The figures of a bay. Without one, all are 0 but the last."""
 COUNT, WEIGHT, LOW, HIGH = 0, 1, 2, 4
 """The figures of one stop's pallets in a dense load. Each extreme moment has two: from slot 0, and from slot 1."""
 
 
 @compiled_helper
-def compact_overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float:
+def compact_overload(state: State, truck: int, kind: int, data: Data, scratch: Array) -> float:
     """The kilograms by which the best order of a truck's units misses the axle limits, as in truck_balance.search."""
-    stops, stop_count, units, unit_count, weights, _ = state
-    _, owner, unit_weight, _, _, bay = data
+    stops, stop_count, units, unit_count, weights = state[:5]
+    owner, unit_weight, bay = data.owner, data.weight, data.bays[kind]
     count, total, front, rear = unit_count[truck], weights[truck], bay[FRONT], bay[REAR]
     if bay[COLUMNS] == 0 or count == 0:
         return 0.0
@@ -45,34 +55,39 @@ def compact_overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -
     return float(2 * miss / (rear - front))
 
 
-@compiled
-def dense_overload(state: Arrays, truck: int, data: Arrays, scratch: Arrays) -> float:
+@compiled_helper
+def dense_overload(state: State, truck: int, kind: int, data: Data, work: Work) -> float:
     """The same for a dense load."""
-    return _miss(_blocks(state, truck, data, scratch[0]), state[1][truck], -1, data[5])
+    _weigh_stops(state, truck, data, work)
+    return _miss(work.blocks, state.stop_count[truck], -1, data.bays[kind])
 
 
-@compiled
+@compiled_helper
 def dense_insertion(
-    state: Arrays, truck: int, data: Arrays, customer: int, pool: Arrays, left: int, price: float
+    state: State, truck: int, kind: int, data: Data, work: Work, customer: int, left: int, price: float
 ) -> tuple[float, int]:
-    """The least cost of a new stop for all of `pool[:left]`, at `price` a kilogram of overload, and its position."""
-    distances, owner, unit_weight, _, _, bay = data
-    stops, size, rising = state[0], state[1][truck], np.empty(state[2].shape[1])
-    blocks = _blocks(state, truck, data, rising)
-    _summarise(blocks[size], rising, _sort_into(rising, 0, pool, left, customer, owner, unit_weight))
+    """The least cost of a new stop for so many loose units, at `price` a kilogram of overload, and its position."""
+    distances, bay, rate = data.distances, data.bays[kind], data.types[kind, DISTANCE_COST]
+    stops, size, rising, blocks = state.stops, state.stop_count[truck], work.scratch[0], work.blocks
+    _weigh_stops(state, truck, data, work)
+    _summarise(
+        blocks[size], rising, _sort_into(rising, 0, work.loose[customer], left, customer, data.owner, data.weight)
+    )
     without = _miss(blocks, size, -1, bay)
-    best, at, before = 1e18, 0, 0
+    best, at, before = np.inf, 0, 0
     for position in range(size + 1):
         after = stops[truck, position] if position < size else 0
-        cost = distances[before, customer] + distances[customer, after] - distances[before, after] - price * without
-        if cost < best and (cost := cost + price * _miss(blocks, size, position, bay)) < best:
+        detour = distances[before, customer] + distances[customer, after] - distances[before, after]
+        cost = rate * detour - price * without
+        possible = cost < best and in_time(state, truck, data, customer, position, before, after)
+        if possible and (cost := cost + price * _miss(blocks, size, position, bay)) < best:
             best, at = cost, position
         before = after
     return best, at
 
 
 @compiled_helper
-def _sort_into(rising: Arrays, start: int, units: Arrays, count: int, stop: int, owner: Arrays, weight: Arrays) -> int:
+def _sort_into(rising: Array, start: int, units: Array, count: int, stop: int, owner: Array, weight: Array) -> int:
     """Write the weights of one stop's units from `start` on, lightest first, and return where they end."""
     filled = start
     for slot in range(count):
@@ -88,25 +103,25 @@ def _sort_into(rising: Arrays, start: int, units: Arrays, count: int, stop: int,
 
 
 @compiled_helper
-def _window(weight: float, bay: Arrays) -> tuple[float, float]:
+def _window(weight: float, bay: Array) -> tuple[float, float]:
     span = bay[REAR] - bay[FRONT]
     return bay[REAR] * weight - bay[FRONT_LIMIT] * span, bay[FRONT] * weight + bay[REAR_LIMIT] * span
 
 
-@compiled
-def _blocks(state: Arrays, truck: int, data: Arrays, rising: Arrays) -> Arrays:
-    """The figures of each stop, and a spare row for a new one."""
-    stops, stop_count, units, unit_count, _, _ = state
-    blocks = np.zeros((stop_count[truck] + 1, HIGH + 2))
+@compiled_helper
+def _weigh_stops(state: State, truck: int, data: Data, work: Work) -> None:
+    """Write the figures of each stop into `work.blocks`."""
+    stops, stop_count, units, unit_count = state[:4]
+    blocks, rising = work.blocks, work.scratch[0]
     for position in range(stop_count[truck]):
-        count = _sort_into(rising, 0, units[truck], unit_count[truck], stops[truck, position], data[1], data[2])
+        count = _sort_into(rising, 0, units[truck], unit_count[truck], stops[truck, position], data.owner, data.weight)
         _summarise(blocks[position], rising, count)
-    return blocks
 
 
 @compiled_helper
-def _summarise(block: Arrays, rising: Arrays, count: int) -> None:
-    block[COUNT] = count
+def _summarise(block: Array, rising: Array, count: int) -> None:
+    for figure in range(len(block)):
+        block[figure] = count if figure == COUNT else 0
     for slot in range(count):
         block[WEIGHT] += rising[slot]
         for odd in range(2):
@@ -115,7 +130,7 @@ def _summarise(block: Arrays, rising: Arrays, count: int) -> None:
 
 
 @compiled_helper
-def _miss(blocks: Arrays, size: int, inserted: int, bay: Arrays) -> float:
+def _miss(blocks: Array, size: int, inserted: int, bay: Array) -> float:
     """The overload on the better direction's worst leg. The spare block is a stop at `inserted`, unless that is -1."""
     stops, best = size + (inserted >= 0), 1e18
     for backwards in range(1 + int(bay[REVERSIBLE])):

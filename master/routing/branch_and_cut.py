@@ -1,17 +1,16 @@
 """The exact method on the edge master: LP bound, narrowing, then one tree over edge counts."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from decomp import Checker, Deadline, Point, Row, Run
-from decomp.problems.distances import Matrix
 from master.notes import note_if_unproven, note_undecided
 from master.routing.edges import EdgeMaster
 from master.routing.radial import radial_bound, round_trips
 from subproblems.fleet_size import FleetSize
-from subproblems.route_splits import Stops
+from subproblems.network import Network
+from subproblems.route_pricing.routes import Tour
 
 MAX_EDGES = 50_000
 """Past this, not even the LP is built: the bound is the radial one."""
@@ -40,44 +39,51 @@ SCIP_SETTINGS = {
 class Routing:
     """What a problem tells the routing master. A checker's witness lists its cluster's trips."""
 
-    distances: Matrix
+    network: Network
     max_visits: Sequence[int]
     fleet: FleetSize
     checkers: Sequence[Checker]
     capacity_cuts: Callable[[EdgeMaster, FleetSize], Callable[[Point], list[Row]]]
     cluster_cut: Callable[[EdgeMaster], Any]
     plan_of: Callable[[list[Any]], Any]
-    routes_of: Callable[[Any], Iterable[Stops]]
+    tours_of: Callable[[Any], Sequence[Tour]]
     improve: Callable[[int, int, Deadline], None]
-    """Given steps, a seed and a deadline, it offers the run plans that are shorter than its best."""
-    vehicles: int | None = None
+    """Given steps, a seed and a deadline, it offers the run plans that are cheaper than its best."""
+    fleet_cuts: Callable[[Sequence[EdgeMaster], Any], Callable[[Point], list[Row]]] | None = None
+
+    @property
+    def steps(self) -> int:
+        """Of a full run of annealing."""
+        return STEPS * max(len(self.network.distances) - 1, 10) ** 2
+
+    def anneal(self, run: Run, length: float, attempts: range, share: float) -> None:
+        """Each attempt has this share of a full run's steps, and all together a `share` of the time that is left."""
+        deadline = run.deadline.within(share * run.deadline.remaining)
+        for attempt in attempts:
+            if run.plan is not None and not run.done and not deadline.expired:
+                self.improve(int(length * self.steps), 10 * run.seed + attempt, deadline)
 
 
 def relaxed_master(routing: Routing, run: Run) -> EdgeMaster:
-    master = EdgeMaster(routing.distances, routing.max_visits, run.deadline)
-    master.visits[0].upper = min(master.visits[0].upper, routing.vehicles or math.inf)
+    """For one type of truck."""
+    network = routing.network
+    master = EdgeMaster(network.costs(0), routing.max_visits, run.deadline, directed=not network.reversible)
+    master.visits[0].upper = min(master.visits[0].upper, network.types[0].count)
     separate = routing.capacity_cuts(master, routing.fleet)
     master.model.on_fractional(separate)
     master.model.lazy(separate)
     master.model.plans(
         decode=lambda point, witnesses: routing.plan_of([trip for trips in witnesses.values() for trip in trips]),
-        encode=lambda plan: master.values(routing.routes_of(plan)),
+        encode=lambda plan: master.values(tour.stops for tour in routing.tours_of(plan)),
     )
     return master
 
 
 def branch_and_cut(routing: Routing, run: Run) -> None:
     """Most instances end in a short first tree. The others get a strong plan, and then a tree that it narrows."""
-    trips, customers = round_trips(routing.distances), len(routing.distances) - 1
+    trips, customers = round_trips(routing.network.least_costs), len(routing.network.distances) - 1
     run.prove(radial_bound(trips, routing.fleet))
-    steps, searchable = STEPS * max(customers, 10) ** 2, customers**2 <= 2 * MAX_EDGES
-
-    def improve(steps: int, attempts: range, share: float) -> None:
-        deadline = run.deadline.within(share * run.deadline.remaining)
-        for attempt in attempts:
-            if run.plan is not None and not run.done and not deadline.expired:
-                routing.improve(steps, 10 * run.seed + attempt, deadline)
-
+    searchable = customers**2 <= 2 * MAX_EDGES
     if not searchable:
         note_if_unproven(
             run,
@@ -86,9 +92,9 @@ def branch_and_cut(routing: Routing, run: Run) -> None:
         )
     if customers <= MEDIUM and not run.done:
         if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
-            improve(steps // 10, range(1), 0.2)
+            routing.anneal(run, 0.1, range(1), 0.2)
         search_edges(routing, run, trips, node_limit=FIRST_NODES // max(1, customers // SMALL) ** 2, share=0.25)
-    improve(steps, range(1, 4 if customers <= LARGE else 2), 0.6 if searchable else 0.95)
+    routing.anneal(run, 1, range(1, 4 if customers <= LARGE else 2), 0.6 if searchable else 0.95)
     if searchable:
         routing.fleet.deepen(run.deadline)
         search_edges(routing, run, trips, node_limit=None, share=1)

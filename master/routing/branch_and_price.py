@@ -8,33 +8,41 @@ from importlib import import_module
 
 from decomp import Run
 from master.routing import annealing
-from master.routing.branch_and_cut import LARGE, STEPS, Routing
+from master.routing.branch_and_cut import LARGE, Routing
 from master.routing.radial import radial_bound, round_trips
 from master.routing.route_master import RouteMaster, RouteRules
-from subproblems.route_pricing import pricer
+from subproblems.route_pricing import fleet_pricer
 
 FIRST_SHARE = 0.05
 """Of the edge master's steps of annealing. The routes of the LP improve a plan faster than more steps would."""
+UNSPLIT_NODES = 20
 
 
 def branch_and_price(routing: Routing, rules: RouteRules, run: Run) -> None:
-    run.prove(radial_bound(round_trips(routing.distances), routing.fleet))
-    customers = len(routing.distances) - 1
+    network = routing.network
+    run.prove(radial_bound(round_trips(network.least_costs), routing.fleet))
     # Past LARGE, a proof is unlikely, so the plan matters more.
-    steps, share = (FIRST_SHARE * STEPS, 0.15) if customers <= LARGE else (STEPS, 0.4)
-    with _annealing(routing, run, int(steps * max(customers, 10) ** 2), share):
+    length, share = (FIRST_SHARE, 0.15) if len(network.distances) - 1 <= LARGE else (1, 0.4)
+    with _annealing(routing, run, length, share):
         if not run.done:
-            master = RouteMaster(routing.distances, rules, routing.fleet, routing.routes_of, routing.vehicles)
-            run.search(master.model)
+            run.search(RouteMaster(network, rules, routing.fleet, routing.tours_of).model)
+
+
+def search_unsplit(routing: Routing, rules: RouteRules, run: Run) -> None:
+    """Where splits are allowed, the best plan without any is a good start, which annealing alone may miss."""
+    routing.anneal(run, FIRST_SHARE, range(1), 0.1)
+    if not run.done:
+        model = RouteMaster(routing.network, rules, routing.fleet, routing.tours_of).model
+        run.search(model, restricted=True, time_limit=0.25 * run.deadline.remaining, node_limit=UNSPLIT_NODES)
 
 
 @contextmanager
-def _annealing(routing: Routing, run: Run, steps: int, share: float) -> Iterator[None]:
+def _annealing(routing: Routing, run: Run, length: float, share: float) -> Iterator[None]:
     """One worker anneals before the search, for a share of the time at most. With more, one anneals beside it."""
     if run.plan is None or run.done:
         yield
     elif run.workers == 1:
-        routing.improve(steps, 10 * run.seed, run.deadline.within(share * run.deadline.remaining))
+        routing.anneal(run, length, range(1), share)
         yield
     else:
         deadline = run.deadline.within(2 * share * run.deadline.remaining)
@@ -42,7 +50,7 @@ def _annealing(routing: Routing, run: Run, steps: int, share: float) -> Iterator
 
         def anneal() -> None:
             for attempt in itertools.takewhile(lambda _: not deadline.expired, range(2)):
-                routing.improve(steps * 2**attempt, 10 * run.seed + attempt, deadline)
+                routing.improve(int(length * routing.steps) * 2**attempt, 10 * run.seed + attempt, deadline)
 
         with ThreadPoolExecutor(1) as pool:
             annealed = pool.submit(anneal)
@@ -56,4 +64,4 @@ def _annealing(routing: Routing, run: Run, steps: int, share: float) -> Iterator
 def warm_up() -> None:
     """Compile all loops of the routing methods."""
     annealing.warm_up()
-    pricer.warm_up()
+    fleet_pricer.warm_up()

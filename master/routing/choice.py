@@ -5,10 +5,11 @@ from collections.abc import Callable
 from decomp import InputError, Run
 from master.notes import unproven
 from master.routing.branch_and_cut import SMALL, Routing, branch_and_cut, search_edges
-from master.routing.branch_and_price import branch_and_price
+from master.routing.branch_and_price import branch_and_price, search_unsplit
+from master.routing.mixed_fleet import bound_mixed_fleet
 from master.routing.radial import round_trips
 from master.routing.route_master import RouteRules
-from subproblems.route_pricing.pricer import MAX_NODES, MAX_UNITS
+from subproblems.route_pricing.pricer import MAX_NODES
 
 SHORT_TREE = 100
 LONG = 14
@@ -17,29 +18,31 @@ LONG = 14
 
 def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], RouteRules], master: str, run: Run) -> None:
     """`master` is "edges", "routes", or "auto" for the one that suits the instance."""
-    customers = len(routing.distances) - 1
-    if master == "edges" or not customers or (master == "auto" and splits):
-        return branch_and_cut(routing, run)
-    rules = None if splits else route_rules()
-    if rules is None or (obstacle := _obstacle(rules, customers)):
-        if master == "routes":
-            cause = "needs rules.split_delivery=false" if rules is None else obstacle
-            raise InputError(f"method=route_master {cause}. Use method=auto")
-        return branch_and_cut(routing, run)
+    network = routing.network
+    customers, mixed = len(network.distances) - 1, len(network.types) > 1
+    if master == "edges" and mixed:
+        raise InputError("method=edge_master does not support a fleet of several types. Use method=auto")
+    if master == "routes" and (splits or customers >= MAX_NODES):
+        cause = "needs rules.split_delivery=false" if splits else f"takes {MAX_NODES - 1} customers at most"
+        raise InputError(f"method=route_master {cause}. Use method=auto")
+    if run.done and run.plan is None:
+        return None
+    plain = network.timing is None and not mixed
+    if master == "routes" and customers:
+        return branch_and_price(routing, route_rules(), run)
+    if master == "auto" and 0 < customers < MAX_NODES and not (splits and plain):
+        rules = route_rules()
+        if splits:
+            search_unsplit(routing, rules, run)
+        elif not plain or _suits_pricing(routing, rules):
+            if plain and customers <= SMALL:  # so that an easy instance never waits for compiled code
+                search_edges(routing, run, round_trips(network.least_costs), node_limit=SHORT_TREE, share=0.05)
+            branch_and_price(routing, rules, run)
+        if not unproven(run):
+            return None
+    return bound_mixed_fleet(routing, run) if mixed and customers else branch_and_cut(routing, run)
+
+
+def _suits_pricing(routing: Routing, rules: RouteRules) -> bool:
     trucks = routing.fleet.quick(routing.fleet.sizes.sum(axis=1, keepdims=True))[0]
-    if master == "auto" and customers > LONG * trucks:
-        return branch_and_cut(routing, run)
-    if master == "auto" and customers <= SMALL:  # so that an easy instance never waits for compiled code
-        search_edges(routing, run, round_trips(routing.distances), node_limit=SHORT_TREE, share=0.05)
-    branch_and_price(routing, rules, run)
-    if master == "auto" and unproven(run):  # pricing has given up
-        branch_and_cut(routing, run)
-    return None
-
-
-def _obstacle(rules: RouteRules, customers: int) -> str | None:
-    if customers >= MAX_NODES:
-        return f"takes {MAX_NODES - 1} customers at most"
-    if rules.capacities.units[1:].min() < 1 or rules.capacities.capacity > MAX_UNITS:
-        return f"needs each customer's demand to be at least 1/{MAX_UNITS} of the capacity"
-    return None
+    return rules.capacities[0].orders_labels and len(routing.network.distances) - 1 <= LONG * trucks

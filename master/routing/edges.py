@@ -27,16 +27,22 @@ def walks(clusters: Iterable[Cluster]) -> list[Stops]:
 
 
 class EdgeMaster:
-    """Edges are undirected where the distances are symmetric. `max_visits[node]` limits a customer's trucks.
+    """Edges are undirected where the distances are symmetric, unless they must be `directed`.
 
-    It makes its own model, unless it is to be part of a larger one.
+    `max_visits[node]` limits a customer's trucks. It makes its own model, unless it is to be part of a larger one.
     """
 
     def __init__(
-        self, distances: Matrix, max_visits: Sequence[int], deadline: Deadline, model: Model | None = None
+        self,
+        distances: Matrix,
+        max_visits: Sequence[int],
+        deadline: Deadline,
+        model: Model | None = None,
+        *,
+        directed: bool = False,
     ) -> None:
         self.model = model = model or Model(deadline=deadline)
-        self.directed = not is_symmetric(distances)
+        self.directed = directed or not is_symmetric(distances)
         nodes = range(len(distances))
         self.visits = [model.integer(lower=1, upper=sum(max_visits[1:]), name="trucks", priority=2)]
         self.visits += [model.integer(lower=1, upper=max_visits[n], name=f"visits[{n}]", priority=1) for n in nodes[1:]]

@@ -1,6 +1,8 @@
 """A master whose columns are routes, for deliveries without splits: set partitioning, by branch-cut-and-price."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,43 +11,50 @@ import numpy as np
 
 from decomp import Checker, ColumnSum, Model, total
 from decomp.engine.column_generation.branching import fractional
-from decomp.problems.distances import Matrix
 from subproblems.fleet_size import FleetSize
-from subproblems.route_pricing.pricer import Capacities, RoutePricer
-from subproblems.route_pricing.routes import ArcSum, flows
-from subproblems.route_splits import Stops
+from subproblems.network import Network
+from subproblems.route_pricing.fleet_pricer import FleetPricer
+from subproblems.route_pricing.graph import Capacities
+from subproblems.route_pricing.routes import ArcSum, Tour, flows
 
 Separator = Callable[[Mapping[Any, float]], Iterable[ColumnSum]]
 RouteCuts = Sequence[Callable[[int, FleetSize], Separator]]
 """The families of cuts, each made from the number of nodes and the bound on trucks."""
+Branches = Iterator[tuple[ArcSum, ArcSum]]
+
+ASSIGNMENTS = 3
+"""So many candidates for branching say which type of truck serves a customer."""
 
 
 @dataclass(frozen=True)
 class RouteRules:
-    """What a problem tells the route master. `plan_of` gets the routes, and the checkers' witness for each."""
+    """What a problem tells the route master, with `capacities` for each type of truck.
 
-    capacities: Capacities
+    `plan_of` gets the routes, and the checkers' witness for each.
+    """
+
+    capacities: Sequence[Capacities]
     checkers: Sequence[Checker]
     cuts: RouteCuts
-    plan_of: Callable[[list[Stops], Mapping[Stops, Any]], Any]
+    plan_of: Callable[[list[Tour], Mapping[Tour, Any]], Any]
 
 
 class RouteMaster:
     def __init__(
-        self,
-        distances: Matrix,
-        rules: RouteRules,
-        fleet: FleetSize,
-        routes_of: Callable[[Any], Iterable[Stops]],
-        vehicles: int | None = None,
+        self, network: Network, rules: RouteRules, fleet: FleetSize, tours_of: Callable[[Any], Sequence[Tour]]
     ) -> None:
         self.model = model = Model()
-        self._size = size = len(distances)
+        self._network = network
+        self._size = size = len(network.distances)
         served = [model.add(total([]) == 1, f"served[{node}]") for node in range(1, size)]
-        most = min(size - 1, vehicles or size)
-        trucks = model.add(total([]) <= most, "trucks") if most < size - 1 else None
-        self.pricer = pricer = RoutePricer(distances, rules.capacities, served, trucks)
-        roads = np.where(np.isfinite(distances), distances, 0)
+        counts = [
+            model.add(total([]) <= kind.count, f"trucks[{kind.name}]" if kind.name else "trucks")
+            if kind.count < size - 1
+            else None
+            for kind in network.types
+        ]
+        pricer = FleetPricer(network, rules.capacities, served, counts)
+        costs = np.nan_to_num([network.costs(truck) for truck in range(len(counts))], posinf=0)
         model.on_duals(
             price=[pricer.heuristic_labelling, pricer.exact_labelling],
             branch=self._branches,
@@ -53,28 +62,61 @@ class RouteMaster:
             check=rules.checkers,
             fix=pricer.fix,
             enumerate=pricer.enumerate,
-            most=most,
-            worst=float(roads[1:].max(axis=1).sum() + roads[0, 1:].sum()),
-            whole_costs=not (roads % 1).any(),
+            most=min(size - 1, sum(kind.count for kind in network.types)),
+            worst=float(costs[:, 1:].max(axis=(0, 2)).sum() + costs[:, 0].max(axis=0).sum()),
+            whole_costs=_whole(network),
             parallel=True,
         )
+
+        def encode(plan: Any) -> dict[Any, float] | None:
+            tours = tours_of(plan)
+            unsplit = sum(len(tour.stops) for tour in tours) == size - 1
+            return {pricer.column(tour): 1 for tour in tours} if unsplit else None
+
         model.plans(
             decode=lambda chosen, witnesses: rules.plan_of([route.content for route in chosen], witnesses),
-            encode=lambda plan: {pricer.column(tuple(stops)): 1 for stops in routes_of(plan)},
+            encode=encode,
         )
 
-    def _branches(self, amounts: Mapping[Any, float]) -> Iterator[tuple[ArcSum, ArcSum]]:
-        """On the number of routes, and on edges. Where all edges are whole, only a route's direction can be open."""
+    def _branches(self, amounts: Mapping[Any, float]) -> Branches:
+        """On numbers of routes, on customers' types of truck, and on edges.
+
+        Where all of those are whole, only a route's direction can be open.
+        """
         flow = flows(amounts, self._size)
-        if abs((trucks := flow[0].sum()) - round(trucks)) > 0.05:
-            arcs = np.zeros(flow.shape, dtype=bool)
-            arcs[0, 1:] = arcs[1:, 0] = True
-            below = math.floor(trucks)
-            yield ArcSum(arcs, ">=", 2 * below + 2, "depot's edges"), ArcSum(arcs, "<=", 2 * below, "depot's edges")
-        if self.pricer.symmetric:
+        yield from self._on_routes(flow[0].sum(), None)
+        if len(self._network.types) > 1:
+            yield from self._on_types(amounts)
+        if self._network.reversible:
             flow = np.triu(flow + flow.T)
         for a, b in fractional({(a, b): flow[a, b] for a, b in np.argwhere(flow).tolist()}):
             arcs = np.zeros(flow.shape, dtype=bool)
-            arcs[a, b], arcs[b, a] = True, self.pricer.symmetric
+            arcs[a, b], arcs[b, a] = True, self._network.reversible
             below, name = math.floor(flow[a, b]), f"drive[{a},{b}]"
             yield ArcSum(arcs, ">=", below + 1, name), ArcSum(arcs, "<=", below, name)
+
+    def _on_types(self, amounts: Mapping[Any, float]) -> Branches:
+        visits: dict[tuple[int, int], float] = defaultdict(float)
+        for route, amount in amounts.items():
+            for node in (0, *route.content.stops):
+                visits[node, route.content.truck] += amount
+        for truck in range(len(self._network.types)):
+            yield from self._on_routes(visits.pop((0, truck), 0), truck)
+        for node, truck in itertools.islice(fractional(visits), ASSIGNMENTS):
+            yield self._on_visits(node, 0, f"edges[{node}] of type {truck}", truck)
+
+    def _on_routes(self, routes: float, truck: int | None) -> Branches:
+        if abs(routes - round(routes)) > 0.05:
+            name = "depot's edges" if truck is None else f"depot's edges of type {truck}"
+            yield self._on_visits(0, math.floor(routes), name, truck)
+
+    def _on_visits(self, node: int, below: int, name: str, truck: int | None) -> tuple[ArcSum, ArcSum]:
+        own = np.arange(self._size) == node
+        arcs = own[:, None] != own
+        return ArcSum(arcs, ">=", 2 * below + 2, name, truck), ArcSum(arcs, "<=", 2 * below, name, truck)
+
+
+def _whole(network: Network) -> bool:
+    """Whether every route's cost is a whole number."""
+    lengths = network.distances[np.isfinite(network.distances)]
+    return not any(kind.fixed_cost % 1 or (kind.distance_cost * lengths % 1).any() for kind in network.types)

@@ -5,23 +5,24 @@ from collections.abc import Iterator
 from decomp import Deadline
 from decomp.problems.split_routing.instance import Instance
 from decomp.problems.split_routing.plan import Plan
-from master.routing.annealing import Cargoes, anneal
+from master.routing.annealing import Capacity, Haul, anneal
 from master.split_routing.deliveries import plan_of
 from subproblems.delivery_flow import Delivery
+from subproblems.network import Network
 
 
-def annealed(instance: Instance, plan: Plan, steps: int, seed: int, deadline: Deadline) -> Iterator[Plan]:
-    """Ever shorter plans. The first may be longer than `plan`, if that uses a missing road or too many trucks."""
+def annealed(
+    instance: Instance, network: Network, plan: Plan, steps: int, seed: int, deadline: Deadline
+) -> Iterator[Plan]:
+    """Ever shorter plans. The first may be longer than `plan`, if that breaks a rule."""
     splitting = instance.rules.split_delivery
     start = [
-        [(stop, _pieces(amount) if splitting else (amount,)) for stop, amount in zip(r.stops, r.amounts, strict=True)]
-        for r in plan.routes
-        if r.stops
+        Haul(route.stops, tuple(_pieces(amount) if splitting else (amount,) for amount in route.amounts))
+        for route in plan.routes
+        if route.stops
     ]
-    cargoes = Cargoes(instance.capacity, splitting, vehicles=instance.vehicles)
-    for hauls in anneal(instance.distances, cargoes, start, steps, seed, deadline):
-        amounts = ([(stop, round(sum(pieces))) for stop, pieces in haul] for haul in hauls)
-        yield plan_of(Delivery(*zip(*route, strict=True)) for route in amounts)
+    for hauls in anneal(network, [Capacity(instance.capacity)], splitting, start, steps, seed, deadline):
+        yield plan_of(Delivery(haul.stops, tuple(round(sum(pieces)) for pieces in haul.cargo)) for haul in hauls)
 
 
 def _pieces(amount: float) -> tuple[float, ...]:

@@ -15,10 +15,12 @@ from master.routing.choice import solve_routing
 from master.routing.route_master import RouteCuts, RouteRules
 from master.split_routing import savings
 from master.split_routing.annealing import annealed
-from master.split_routing.deliveries import plan_of
+from master.split_routing.deliveries import network_of, plan_of
 from subproblems.delivery_flow import Delivery
 from subproblems.fleet_size import FleetSize
-from subproblems.route_pricing.pricer import Capacities
+from subproblems.network import Network
+from subproblems.route_pricing.graph import Capacities
+from subproblems.route_pricing.routes import Tour
 
 UNITS = 100
 
@@ -27,26 +29,28 @@ def solve(
     instance: Instance,
     run: Run,
     *,
-    checkers: Sequence[Callable[[Sequence[int], int], Checker]],
+    checkers: Sequence[Callable[..., Checker]],
     capacity_cuts: Any,
     cluster_cut: Any,
     route_cuts: RouteCuts = (),
     master: str = "auto",
 ) -> None:
-    savings.start(instance, run)
+    """Each checker is made from the demands and the capacity, and under windows also from `in_time`."""
+    network = network_of(instance)
+    windows = {} if network.timing is None else {"in_time": network.in_time}
     routing = Routing(
-        distances=instance.distances,
+        network=network,
         max_visits=[max(1, demand) if instance.rules.split_delivery else 1 for demand in instance.demands],
         fleet=FleetSize([instance.demands], [instance.capacity]),
-        checkers=[checker(instance.demands, instance.capacity) for checker in checkers],
+        checkers=[checker(instance.demands, instance.capacity, **windows) for checker in checkers],
         capacity_cuts=capacity_cuts,
         cluster_cut=cluster_cut,
         plan_of=plan_of,
-        routes_of=lambda plan: [route.stops for route in plan.routes if route.stops],
-        improve=partial(_improve, instance, run),
-        vehicles=instance.vehicles,
+        tours_of=lambda plan: [Tour(route.stops) for route in plan.routes if route.stops],
+        improve=partial(_improve, instance, network, run),
     )
-    solve_routing(routing, instance.rules.split_delivery, partial(_route_rules, instance, route_cuts), master, run)
+    with savings.started(instance, network, run):
+        solve_routing(routing, instance.rules.split_delivery, partial(_route_rules, instance, route_cuts), master, run)
 
 
 def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
@@ -56,12 +60,12 @@ def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
     rounded = bool((demands % unit).any())
     uses, limits = np.repeat(demands[:, None] * 1.0, rounded, axis=1), np.repeat(float(instance.capacity), rounded)
 
-    def plan(routes: Sequence[tuple[int, ...]], witnesses: object) -> Plan:
-        return plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops in routes)
+    def plan(tours: Sequence[Tour], witnesses: object) -> Plan:
+        return plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops, _ in tours)
 
-    return RouteRules(Capacities(demands // unit, instance.capacity // unit, uses, limits), (), cuts, plan)
+    return RouteRules([Capacities(demands // unit, instance.capacity // unit, uses, limits)], (), cuts, plan)
 
 
-def _improve(instance: Instance, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
-    for plan in annealed(instance, run.plan, steps, seed, deadline):
+def _improve(instance: Instance, network: Network, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
+    for plan in annealed(instance, network, run.plan, steps, seed, deadline):
         run.offer(plan)

@@ -4,27 +4,44 @@ If the merged routes take too many trucks, more demands are split. Failing that,
 """
 
 import math
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from decomp import Run
+from decomp import Deadline, Run
 from decomp.problems.split_routing.instance import Instance
+from decomp.problems.split_routing.plan import Plan
 from master.notes import note_heuristic
-from master.routing.roads import drivable, repair
+from master.routing.causes import Causes, Demand
+from master.routing.roads import Shortage, repair
 from master.routing.savings import merge_by_savings
 from master.split_routing.annealing import annealed
-from master.split_routing.deliveries import plan_of
+from master.split_routing.deliveries import network_of, plan_of
 from subproblems.delivery_flow import Delivery
+from subproblems.network import Network
 
 
 def solve(instance: Instance, run: Run) -> None:
-    start(instance, run)
-    note_heuristic(run, "savings")
+    with started(instance, network_of(instance), run):
+        note_heuristic(run, "savings")
 
 
-def start(instance: Instance, run: Run) -> None:
+@contextmanager
+def started(instance: Instance, network: Network, run: Run) -> Iterator[None]:
+    """Offer the savings plan to a method. If that ends without any plan, say what is known of the cause."""
+    names = [f"customer {node}" for node in range(len(instance.demands))]
+    demand = Demand("units", instance.demands, [instance.capacity])
+    causes = Causes(network, names, [demand], instance.rules.split_delivery, "{:.10g}".format)
+    shortage = {} if causes.refute(run) else start(instance, network, run)
+    yield
+    causes.explain(run, shortage)
+
+
+def start(instance: Instance, network: Network, run: Run) -> Shortage:
+    """Without a plan, it returns the trucks that one would need."""
+
     def join(first: Delivery, second: Delivery) -> Delivery | None:
-        amounts = first.amounts + second.amounts
-        return Delivery(first.stops + second.stops, amounts) if sum(amounts) <= instance.capacity else None
+        joined = Delivery(first.stops + second.stops, first.amounts + second.amounts)
+        return joined if sum(joined.amounts) <= instance.capacity and network.in_time(joined.stops) else None
 
     full, rests = [], []
     for node, demand in enumerate(instance.demands[1:], 1):
@@ -32,20 +49,27 @@ def start(instance: Instance, run: Run) -> None:
         full += [Delivery((node,), (instance.capacity,))] * loads
         rests.append(Delivery((node,), (demand - loads * instance.capacity,)))
 
+    def drivable(deliveries: list[Delivery]) -> bool:
+        return all(network.drivable(route.stops) for route in deliveries)
+
     def offer(deliveries: list[Delivery]) -> bool:
-        if possible := drivable(instance.distances, [route.stops for route in deliveries], instance.vehicles):
+        if possible := drivable(deliveries) and not network.shortage([0] * len(deliveries)):
             run.offer(plan_of(deliveries))
         return possible
 
     offer(full + rests)
-    merged = full + merge_by_savings(instance.distances, rests, join, run.deadline)
-    if instance.vehicles is not None and instance.vehicles * instance.capacity < sum(instance.demands):
-        run.prove(math.inf)
-    elif not offer(merged) and not run.done:
-        if instance.rules.split_delivery and len(merged) > (instance.vehicles or math.inf):
-            merged = _filled(instance, merged)
-        if not offer(merged):
-            repair(run, len(rests), partial(annealed, instance, plan_of(merged)))
+    merged = full + merge_by_savings(network.least_costs, rests, join, run.deadline)
+    if offer(merged) or run.done:
+        return {}
+    shortage = network.shortage([0] * len(merged)) if drivable(merged) else {}
+    if instance.rules.split_delivery and len(merged) > (instance.vehicles or math.inf) and network.timing is None:
+        merged = _filled(instance, merged)
+
+    def plans(steps: int, seed: int, deadline: Deadline) -> Iterator[tuple[Plan, Shortage]]:
+        for plan in annealed(instance, network, plan_of(merged), steps, seed, deadline):
+            yield plan, network.shortage([0] * len(plan.routes))
+
+    return {} if offer(merged) else repair(run, len(rests), shortage, plans)
 
 
 def _filled(instance: Instance, routes: list[Delivery]) -> list[Delivery]:

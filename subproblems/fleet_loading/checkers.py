@@ -17,7 +17,7 @@ from subproblems.route_splits import MAX_TRUCKS, Cluster, splits
 def _candidates(orders: Orders, cluster: Cluster, effort: Effort) -> Iterator[tuple[Share, ...]]:
     if cluster.trucks > MAX_TRUCKS:
         raise Exhausted
-    for routes in splits(cluster, effort):
+    for routes in splits(cluster, effort, in_time=orders.in_time):
         yield from shares(orders, routes, effort)
 
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from subproblems.effort import Effort
-from subproblems.route_splits import Stops
+from subproblems.route_splits import InTime, Stops
 from subproblems.truck_balance.bay import Bay, Cargo, Layout
 from subproblems.truck_balance.ceiling import ceiling
 from subproblems.truck_balance.search import arrange
@@ -18,13 +18,24 @@ class Trip(NamedTuple):
     stops: Stops
     cargo: Cargo
     layout: Layout
+    truck: int = 0  # the number of its type
 
 
 class Orders:
-    """`pools[node]` are a customer's weights, lightest first. If routes are `reversible`, either direction will do."""
+    """`pools[node]` are a customer's weights, lightest first. If routes are `reversible`, either direction will do.
 
-    def __init__(self, bay: Bay, weights: Sequence[Sequence[float]], reversible: bool) -> None:
-        self.bay = bay
+    `bay` is that of the type numbered `truck`. Under windows, a route must be `in_time`.
+    """
+
+    def __init__(
+        self,
+        bay: Bay,
+        weights: Sequence[Sequence[float]],
+        reversible: bool,
+        in_time: InTime | None = None,
+        truck: int = 0,
+    ) -> None:
+        self.bay, self.in_time, self.truck = bay, in_time, truck
         self.pools = [tuple(sorted(pallets)) for pallets in weights]
         self.lightest = [list(accumulate(pool, initial=0.0)) for pool in self.pools]
         self.reversible = reversible
@@ -41,7 +52,7 @@ class Orders:
         """The loaded truck, or None if these pallets cannot stand on it."""
         for step in self.directions(stops):
             if (layout := arrange(self.bay, cargo[::step], effort)) is not None:
-                return Trip(stops[::step], cargo[::step], layout)
+                return Trip(stops[::step], cargo[::step], layout, self.truck)
         return None
 
 

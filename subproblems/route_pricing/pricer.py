@@ -1,22 +1,21 @@
-"""The pricers of the route master, its reduced-cost fixing of arcs, and its enumeration."""
+"""Pricing, reduced-cost fixing of arcs, and enumeration, for the routes of one type of truck."""
 
 import math
 import threading
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from decomp import ColumnSum, Deadline, Duals, Expr, Priced, Row
+from decomp import ColumnSum, Deadline, Duals, Priced, Row
 from decomp.problems.distances import Matrix, is_symmetric
-from subproblems.route_pricing.routes import ArcSum, Flags, Floats, OpenArcs, Route, SubsetRow
-from subproblems.truck_balance.screen import screen_data
+from decomp.problems.timing import Timing
+from subproblems.route_pricing.graph import Capacities, Graph, graph_of, reversed_graph
+from subproblems.route_pricing.routes import ArcSum, Flags, Floats, OpenArcs, Route, SubsetRow, Tour
 
 MAX_NODES = 256
-MAX_UNITS = 2000
 NEIGHBOURS = 8
 """The size of an ng-neighbourhood: the nearest customers, whose visits a label remembers."""
 MAX_LABELS = 3_000_000
@@ -29,28 +28,6 @@ PER_STOP = 2
 NEGATIVE = -1e-8
 
 
-@dataclass(frozen=True)
-class Capacities:
-    """What a route may carry: whole `units` of which each customer takes at least one, and further resources.
-
-    `uses` has a line for each node. `truck` is the `screen_data` of a truck that not every order of stops suits.
-    """
-
-    units: NDArray[np.int64]
-    capacity: int
-    uses: Floats
-    limits: Floats
-    truck: tuple[Any, ...] = field(default_factory=lambda: screen_data(None))
-
-    @property
-    def any_order(self) -> bool:
-        return not len(self.truck[2])
-
-    @property
-    def most_stops(self) -> int:
-        return max(1, int(np.searchsorted(np.cumsum(np.sort(self.units[1:])), self.capacity, side="right")))
-
-
 class _Memory(threading.local):
     """A thread's room for labels, and what its last labels for a gap were made of."""
 
@@ -60,18 +37,28 @@ class _Memory(threading.local):
 
 
 class RoutePricer:
-    """`served` has each customer's row, from node 1, and `trucks` counts routes. Several threads may use it at once."""
+    """For the type numbered `truck`, whose routes the row `count` limits. Several threads may use it at once.
+
+    `served` has each customer's row, from node 1. `most_stops` bounds the stops of every type's routes.
+    """
 
     def __init__(
-        self, distances: Matrix, capacities: Capacities, served: Sequence[Row], trucks: Row | None = None
+        self,
+        costs: Matrix,
+        capacities: Capacities,
+        timing: Timing | None,
+        served: Sequence[Row],
+        count: Row | None,
+        truck: int,
+        most_stops: int,
     ) -> None:
-        self.distances = np.ascontiguousarray(distances, dtype=float)
-        self.symmetric = is_symmetric(distances)
-        self._capacities = capacities
-        self._served, self._trucks = served, trucks
-        self._size = size = len(distances)
-        self._stops = capacities.most_stops
-        nearness = distances + distances.T + np.where(np.arange(size) == 0, np.inf, 0)
+        self.symmetric = timing is None and is_symmetric(costs)
+        self._costs = np.ascontiguousarray(costs, dtype=float)
+        self._capacities, self._resources = capacities, graph_of(self._costs, capacities, timing)
+        self._served, self._count, self._truck = served, count, truck
+        self._size = size = len(costs)
+        self._stops = most_stops
+        nearness = costs + costs.T + np.where(np.arange(size) == 0, np.inf, 0)
         near = np.zeros((size, size), dtype=bool)
         np.put_along_axis(near, np.argsort(nearness, axis=1, kind="stable")[:, :NEIGHBOURS], True, axis=1)
         self._remembered, self._own = _packed(near), _packed(np.eye(size, dtype=bool))
@@ -81,10 +68,11 @@ class RoutePricer:
         if cost is None:
             cost = self._lengths(np.array([stops]))[0]
         entries = dict.fromkeys([self._served[stop - 1] for stop in stops], 1.0)
-        if self._trucks is not None:
-            entries[self._trucks] = 1.0
-        task = None if self._capacities.any_order else stops
-        return Route(stops, cost, entries, task, bytes((0, *stops)).ljust(self._stops + 2, b"\0"))
+        if self._count is not None:
+            entries[self._count] = 1.0
+        tour = Tour(stops, self._truck)
+        task = None if self._capacities.any_order else tour
+        return Route(tour, cost, entries, task, bytes((0, *stops)).ljust(self._stops + 2, b"\0"))
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Keeps few labels, and searches briefly."""
@@ -98,7 +86,7 @@ class RoutePricer:
         if (labels := self._labels(graph, NEGATIVE, exact=True)) is None:
             return Priced()
         relaxed = (
-            labels[1][node, count - 1] + graph[0][node, 0] for node, count in enumerate(labels[4][:, -1]) if count
+            labels[1][node, count - 1] + graph.arcs[node, 0] for node, count in enumerate(labels[4][:, -1]) if count
         )
         for steps in (10 * QUICK_STEPS, EXACT_STEPS):
             deadline.check()
@@ -106,17 +94,19 @@ class RoutePricer:
                 break
         return priced if priced.bound is not None else Priced(priced.columns, min([NEGATIVE, *relaxed]))
 
-    def fix(self, duals: Duals, decisions: Sequence[Any], gap: float, deadline: Deadline) -> OpenArcs | None:
+    def fix(self, duals: Duals, decisions: Sequence[Any], gap: float, deadline: Deadline) -> Flags | None:
+        """The arcs of the routes within the gap."""
         from subproblems.route_pricing.labelling_kernel import useful_arcs
 
         graph, labels = self._within(duals, decisions, gap)
         if labels is None:
             return None
         opposite = labels if self.symmetric else self._store(graph, 1)
-        if not self.symmetric and not _label(_reversed(graph), opposite, labels, graph[2], gap, True):
+        if not self.symmetric and not _label(reversed_graph(graph), opposite, labels, graph.capacity, gap, True):
             return None
         useful = useful_arcs(graph, labels, opposite, gap)
-        return OpenArcs((useful | useful.T) & np.isfinite(graph[0]) if self.symmetric else useful)
+        arcs: Flags = (useful | useful.T) & np.isfinite(graph.arcs) if self.symmetric else useful
+        return arcs
 
     def enumerate(
         self, duals: Duals, decisions: Sequence[Any], gap: float, limit: int, deadline: Deadline
@@ -130,8 +120,8 @@ class RoutePricer:
         ties = not any(isinstance(decision, ColumnSum) for decision in decisions)
         rules = self._capacities.any_order, self.symmetric, ties
         routes = np.zeros((limit, self._stops), dtype=np.int64)
-        truck, order = self._capacities.truck, _predecessors(graph[0])
-        count = all_routes(graph, labels, truck, order, self.distances, gap, LIST_STEPS, rules, routes)
+        truck, order = self._capacities.truck, _predecessors(graph.arcs)
+        count = all_routes(graph, labels, truck, order, self._costs, gap, LIST_STEPS, rules, routes)
         return None if count < 0 else self._columns(routes[:count])
 
     def _within(self, duals: Duals, decisions: Sequence[Any], gap: float) -> tuple[Any, Any]:
@@ -141,15 +131,12 @@ class RoutePricer:
             listed = self._memory.listed = duals, gap, graph, self._labels(graph, gap, exact=True)
         return listed[2:]
 
-    def _graph(self, duals: Duals, decisions: Sequence[Any]) -> tuple[Any, ...]:
-        """The pricing problem, as the labelling kernel describes it."""
-        prices = (
-            np.array([0.0 if self._trucks is None else duals[self._trucks], *(duals[row] for row in self._served)]) / 2
-        )
-        arcs, cuts, penalties = self.distances - (prices[:, None] + prices), [], []
+    def _graph(self, duals: Duals, decisions: Sequence[Any]) -> Graph:
+        prices = np.array([0.0 if row is None else duals[row] for row in (self._count, *self._served)]) / 2
+        arcs, cuts, penalties = self._costs - (prices[:, None] + prices), [], []
         for row, dual in duals.sums.items():
             if isinstance(row, ArcSum):
-                arcs -= dual * row.arcs
+                arcs -= dual * row.arcs if row.truck in (None, self._truck) else 0
             elif isinstance(row, SubsetRow):
                 cuts.append(row)
                 penalties.append(-dual)
@@ -157,42 +144,44 @@ class RoutePricer:
                 raise TypeError(f"routes cannot be priced under the row {row}")
         np.fill_diagonal(arcs, math.inf)
         if fixed := [decision for decision in decisions if isinstance(decision, OpenArcs)]:
-            arcs[~fixed[-1].arcs] = math.inf  # each allows no more than those before it
+            arcs[~fixed[-1].arcs[self._truck]] = math.inf  # each allows no more than those before it
         memory, members = (
             _packed(np.array([getattr(cut, part) for cut in cuts], dtype=bool).reshape(-1, self._size).T)
             for part in ("memory", "members")
         )
         kept, flipped = np.hstack([self._remembered, memory]), np.hstack([self._own, members])
-        own, words = self._capacities, self._own.shape[1]
-        return arcs, own.units, own.capacity, own.uses, own.limits, kept, flipped, np.array(penalties), words
+        return self._resources._replace(
+            arcs=arcs, kept=kept, flipped=flipped, penalties=np.array(penalties), words=self._own.shape[1]
+        )
 
-    def _store(self, graph: tuple[Any, ...], number: int) -> Any:
+    def _store(self, graph: Graph, number: int) -> Any:
         """Room for labels. Memory that no label reaches is never touched."""
-        width, shape = graph[5].shape[1], (self._size, min(MAX_LABELS // self._size, 50_000))
+        width, shape = graph.kept.shape[1], (self._size, min(MAX_LABELS // self._size, 50_000))
         if (number, width) not in self._memory.stores:
             self._memory.stores = {key: store for key, store in self._memory.stores.items() if key[0] != number}
-            bits, uses = np.empty((*shape, width), dtype=np.uint64), np.empty((*shape, len(graph[4])))
-            ends = np.zeros((self._size, graph[2] + 1), dtype=np.int64)
+            bits, uses = np.empty((*shape, width), dtype=np.uint64), np.empty((*shape, len(graph.limits)))
+            ends = np.zeros((self._size, graph.capacity + 1), dtype=np.int64)
             self._memory.stores[number, width] = np.empty(shape), np.empty(shape), bits, uses, ends
         return self._memory.stores[number, width]
 
-    def _labels(self, graph: tuple[Any, ...], threshold: float, *, exact: bool) -> Any:
+    def _labels(self, graph: Graph, threshold: float, *, exact: bool) -> Any:
         """The labels from the depot, or None if they are too many."""
         self._memory.listed = None
         labels = opposite = self._store(graph, 0)
         if not self.symmetric:
             opposite = self._store(graph, 1)
-            if not _label(_reversed(graph), opposite, opposite, graph[2] // 2, threshold, exact):
+            if not _label(reversed_graph(graph), opposite, opposite, graph.capacity // 2, threshold, exact):
                 return None
-        return labels if _label(graph, labels, opposite, graph[2], threshold, exact) else None
+        return labels if _label(graph, labels, opposite, graph.capacity, threshold, exact) else None
 
-    def _best(self, graph: tuple[Any, ...], labels: Any, duals: Duals, steps: int) -> Priced:
+    def _best(self, graph: Graph, labels: Any, duals: Duals, steps: int) -> Priced:
         """The best routes for each last stop. The bound holds if the labels are exact."""
         from subproblems.route_pricing.search_kernel import best_routes
 
-        barred = Counter(route.content[-1] for route in duals.forbidden)  # type: ignore[index]
+        tours: list[Any] = [route.content for route in duals.forbidden]
+        barred = Counter(tour.stops[-1] for tour in tours if tour.truck == self._truck)
         costs = np.zeros((self._size, PER_STOP + max(barred.values(), default=0)))
-        routes, order = np.zeros((*costs.shape, self._stops), dtype=np.int64), _predecessors(graph[0])
+        routes, order = np.zeros((*costs.shape, self._stops), dtype=np.int64), _predecessors(graph.arcs)
         complete = best_routes(graph, labels, self._capacities.truck, order, NEGATIVE, steps, costs, routes)
         found = costs < NEGATIVE
         priced = zip(self._columns(routes[found]), costs[found].tolist(), strict=True)
@@ -208,21 +197,21 @@ class RoutePricer:
 
     def _lengths(self, routes: NDArray[np.int64]) -> list[float]:
         nodes = np.pad(routes, ((0, 0), (1, 1)))
-        legs = np.where(nodes[:, :-1] != nodes[:, 1:], self.distances[nodes[:, :-1], nodes[:, 1:]], 0)
+        legs = np.where(nodes[:, :-1] != nodes[:, 1:], self._costs[nodes[:, :-1], nodes[:, 1:]], 0)
         return list(map(float, legs.sum(axis=1)))
 
 
-def _label(graph: tuple[Any, ...], labels: Any, opposite: Any, most: int, threshold: float, exact: bool) -> bool:
+def _label(graph: Graph, labels: Any, opposite: Any, most: int, threshold: float, exact: bool) -> bool:
     from subproblems.route_pricing.labelling_kernel import label
 
-    order = _predecessors(graph[0])
+    order = _predecessors(graph.arcs)
     if not exact:
         order[:, QUICK_ARCS:] = 0
     return label(graph, labels, opposite, order, most, threshold, exact, LABEL_STEPS)
 
 
 def _mirrored(route: Any) -> bytes:
-    return bytes((0, *route.content[::-1])).ljust(len(route.packed), b"\0")
+    return bytes((0, *route.content.stops[::-1])).ljust(len(route.packed), b"\0")
 
 
 def _packed(flags: Flags) -> NDArray[np.uint64]:
@@ -232,23 +221,9 @@ def _packed(flags: Flags) -> NDArray[np.uint64]:
     return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
 
 
-def _reversed(graph: tuple[Any, ...]) -> tuple[Any, ...]:
-    return np.ascontiguousarray(graph[0].T), *graph[1:]
-
-
 def _predecessors(arcs: Floats) -> NDArray[np.int64]:
     """For each node, the customers with an arc to it, cheapest first, and then the depot."""
     into = np.ascontiguousarray(arcs.T)
     into[:, 0] = math.inf
     order = np.argsort(into, axis=1, kind="stable")
     return np.where(np.isfinite(np.take_along_axis(into, order, axis=1)), order, 0)
-
-
-def warm_up() -> None:
-    """Compile the loops into numba's cache, so that no solve has to."""
-    served = [Row(Expr(), "==", 1)]
-    capacities = Capacities(np.array([0, 1], dtype=np.int64), 1, np.zeros((2, 0)), np.zeros(0))
-    pricer, duals = RoutePricer(1 - np.eye(2), capacities, served), Duals({served[0]: 3.0}, {}, ())
-    pricer.exact_labelling(duals, (), Deadline())
-    pricer.enumerate(duals, (), 1.0, 1, Deadline())
-    pricer.fix(duals, (), 1.0, Deadline())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,21 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
+class Tour(NamedTuple):
+    """A route's stops, none twice, and the number of its truck's type."""
+
+    stops: tuple[int, ...]
+    truck: int = 0
+
+    def __repr__(self) -> str:
+        return f"{self.stops}" + (f" on type {self.truck}" if self.truck else "")
+
+
 @dataclass(frozen=True, eq=False)
 class Route(Column):
-    """Its content is its stops, none twice. `packed` has them as bytes, between depots and padded with depots."""
+    """`packed` has its stops as bytes, between depots and padded with depots."""
 
+    content: Tour
     packed: bytes = field(default=b"", repr=False)
 
 
@@ -39,16 +50,22 @@ def flows(amounts: Mapping[Any, float], size: int) -> Floats:
 
 
 class ArcSum(ColumnSum):
-    """A limit on how often the marked arcs are driven. Its dual only changes their costs."""
+    """A limit on how often the marked arcs are driven. Its dual only changes their costs.
 
-    def __init__(self, arcs: Flags, sense: Sense, rhs: float, name: str) -> None:
+    It counts the trucks of one type, or with None all.
+    """
+
+    def __init__(self, arcs: Flags, sense: Sense, rhs: float, name: str, truck: int | None = None) -> None:
         super().__init__(lambda route: float(self.matrix([self], [route])[0, 0]), sense, rhs, name)
-        self.arcs = arcs
+        self.arcs, self.truck = arcs, truck
 
     @classmethod
     def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
         marked, nodes = np.stack([row.arcs.ravel() for row in sums], axis=1), paths(columns)
         counts: Floats = marked[nodes[:, :-1] * len(sums[0].arcs) + nodes[:, 1:]].sum(axis=1, dtype=np.uint8).T * 1.0
+        if typed := [place for place, row in enumerate(sums) if row.truck is not None]:
+            trucks = np.array([column.content.truck for column in columns])
+            counts[typed] *= np.array([sums[place].truck for place in typed])[:, None] == trucks
         return counts
 
 
@@ -79,15 +96,15 @@ class SubsetRow(ColumnSum):
 
 
 class OpenArcs:
-    """The decision of reduced-cost fixing: a better plan drives no other arcs."""
+    """The decision of reduced-cost fixing: a better plan drives no other arcs. Each type of truck has its own."""
 
     def __init__(self, arcs: Flags) -> None:
         self.arcs = arcs
         self._lists = arcs.tolist()
 
     def allows(self, column: Any) -> bool:
-        lists = self._lists
-        return all(lists[a][b] for a, b in pairwise((0, *column.content, 0)))
+        lists = self._lists[column.content.truck]
+        return all(lists[a][b] for a, b in pairwise((0, *column.content.stops, 0)))
 
     def __repr__(self) -> str:
         return f"only {int(self.arcs.sum())} arcs"

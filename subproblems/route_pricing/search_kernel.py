@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from subproblems.compiled import compiled, compiled_helper
+from subproblems.route_pricing.graph import Graph
 from subproblems.route_pricing.labelling_kernel import ONE, joins, penalty
 from subproblems.truck_balance.screen_kernel import MAYBE, NO, SURE, screen
 
@@ -18,24 +19,30 @@ SHORTER = 1e-13
 
 
 @compiled
-def _new_stack(graph: Any, depth: int) -> Any:
-    """For each depth: the node, the next predecessor to try, the load, the reduced cost, the length, bits and uses."""
-    nodes, tried, load = np.zeros(depth, np.int64), np.zeros(depth, np.int64), np.zeros(depth, np.int64)
-    bits, used = np.zeros((depth, graph[5].shape[1]), np.uint64), np.zeros((depth, len(graph[4])))
-    return nodes, tried, load, np.zeros(depth), np.zeros(depth), bits, used
+def _new_stack(graph: Graph, depth: int) -> Any:
+    """For each depth: the node, the next predecessor to try, the level, the reduced cost, the length, bits and uses.
+
+    Level and time are those of the reversed graph.
+    """
+    nodes, tried, level = np.zeros(depth, np.int64), np.zeros(depth, np.int64), np.zeros(depth, np.int64)
+    bits, used = np.zeros((depth, graph.kept.shape[1]), np.uint64), np.zeros((depth, len(graph.limits)))
+    if graph.timed:
+        used[0, 0] = -graph.latest[0]
+    return nodes, tried, level, np.zeros(depth), np.zeros(depth), bits, used
 
 
 @compiled_helper
-def _descend(graph: Any, labels: Any, truck: Any, order: Any, stack: Any, depth: int, threshold: float) -> bool:
+def _descend(graph: Graph, labels: Any, truck: Any, order: Any, stack: Any, depth: int, threshold: float) -> bool:
     """Put the next predecessor before the path at `depth` that may still lead to a route. False if none is left."""
-    arcs, least, ends = graph[0], labels[1], labels[4]
-    nodes, tried, load, cost = stack[:4]
-    first, left, budget = nodes[depth], graph[2] - load[depth], threshold - cost[depth]
+    arcs, least, ends = graph.arcs, labels[1], labels[4]
+    nodes, tried, level, cost = stack[:4]
+    first, left, budget = nodes[depth], graph.capacity - level[depth], threshold - cost[depth]
     for place in range(tried[depth], len(arcs)):
         node = order[first, place]
         if node == 0:
             break
-        promising = ends[node, left] > 0 and arcs[node, first] + least[node, ends[node, left] - 1] < budget
+        count = ends[node, max(0, left - graph.steps[node, first])]
+        promising = count > 0 and arcs[node, first] + least[node, count - 1] < budget
         if promising and _extend(graph, labels, truck, stack, depth, node, threshold):
             tried[depth] = place + 1
             return True
@@ -43,44 +50,57 @@ def _descend(graph: Any, labels: Any, truck: Any, order: Any, stack: Any, depth:
 
 
 @compiled_helper
-def _extend(graph: Any, labels: Any, truck: Any, stack: Any, depth: int, node: int, threshold: float) -> bool:
+def _extend(graph: Graph, labels: Any, truck: Any, stack: Any, depth: int, node: int, threshold: float) -> bool:
     """Put the node before the path at `depth`, if that may still lead to a route."""
-    arcs, units, capacity, uses, _, kept, flipped, penalties, words = graph
-    nodes, tried, load, cost, _, bits, used = stack
-    total, left = cost[depth] + arcs[node, nodes[depth]], capacity - load[depth]
+    kept, flipped, words = graph.kept, graph.flipped, graph.words
+    nodes, tried, level, cost, _, bits, used = stack
+    total, travel = cost[depth] + graph.arcs[node, nodes[depth]], graph.travel[node, nodes[depth]]
+    left = graph.capacity - level[depth] - graph.steps[node, nodes[depth]]
     if bits[depth, node >> 6] >> np.uint64(node & 63) & ONE:
         return False
-    if not joins(graph, labels, node, threshold - total, left, bits[depth], used[depth]):
+    if not joins(graph, labels, node, threshold - total, left, bits[depth], used[depth], travel):
         return False
-    nodes[depth + 1], tried[depth + 1], load[depth + 1] = node, 0, load[depth] + units[node]
+    nodes[depth + 1], tried[depth + 1] = node, 0
+    level[depth + 1] = graph.capacity - min(left, graph.last[node]) + graph.units[node]
     if truck[0][0] and screen(truck, nodes, depth + 1) == NO:
         return False
     for word in range(bits.shape[1]):
         remembered = bits[depth, word] if word < words else bits[depth, word] & kept[node, word]
         bits[depth + 1, word] = remembered ^ flipped[node, word]
         if word >= words:
-            total += penalty(remembered & flipped[node, word], 64 * (word - words), penalties)
+            total += penalty(remembered & flipped[node, word], 64 * (word - words), graph.penalties)
     for resource in range(used.shape[1]):
-        used[depth + 1, resource] = used[depth, resource] + uses[node, resource]
+        used[depth + 1, resource] = used[depth, resource] + graph.uses[node, resource]
+    if graph.timed:
+        used[depth + 1, 0] = max(used[depth, 0] + travel, -graph.latest[node]) + graph.uses[node, 0]
     cost[depth + 1] = total
     return True
 
 
+@compiled_helper
+def _route_cost(graph: Graph, stack: Any, depth: int) -> float:
+    """The reduced cost of the route that the path at `depth` makes; infinite if no truck gets to it in time."""
+    node = stack[0][depth]
+    if graph.timed and graph.earliest[0] + graph.travel[0, node] + stack[6][depth, 0] > 0:
+        return np.inf
+    return float(stack[3][depth] + graph.arcs[0, node])
+
+
 @compiled
 def best_routes(
-    graph: Any, labels: Any, truck: Any, order: Any, threshold: float, steps: int, costs: Any, routes: Any
+    graph: Graph, labels: Any, truck: Any, order: Any, threshold: float, steps: int, costs: Any, routes: Any
 ) -> bool:
     """For each last stop, fill `costs` and `routes` with the best below the threshold.
 
     `order` has each node's predecessors, ended by the depot. False if a last stop took more than its `steps`.
     """
     stack, complete = _new_stack(graph, routes.shape[2] + 1), True
-    nodes, cost = stack[0], stack[3]
+    nodes = stack[0]
     for last in range(1, len(costs)):
         costs[last], limit, left = threshold, threshold, steps
         depth, fresh = int(_extend(graph, labels, truck, stack, 0, last, limit)), True
         while depth and left:
-            total = cost[depth] + graph[0][0, nodes[depth]]
+            total = _route_cost(graph, stack, depth)
             if fresh and total < limit and screen(truck, nodes, depth) != NO:
                 worst = costs[last].argmax()
                 costs[last, worst], routes[last, worst] = total, 0
@@ -113,7 +133,7 @@ def _slot(keys: Any, bits: Any, node: int) -> int:
 
 @compiled
 def all_routes(
-    graph: Any,
+    graph: Graph,
     labels: Any,
     truck: Any,
     order: Any,
@@ -129,11 +149,11 @@ def all_routes(
     stops stands, whether a route's reverse is the same column, and whether an equally long route will do too.
     """
     any_order, reversible, ties = rules
-    stack, words, count = _new_stack(graph, routes.shape[1] + 1), graph[8], 0
-    nodes, _, _, cost, length, bits, _ = stack
+    stack, words, count = _new_stack(graph, routes.shape[1] + 1), graph.words, 0
+    nodes, _, _, _, length, bits, used = stack
     slots = 1 << 20 if any_order else 1 << int(np.log2(4 * len(routes)) + 1)
     keys, shortest, places = np.zeros((slots, words + 1), np.uint64), np.empty(slots), np.empty(slots, np.int64)
-    spare = slots // 2 - len(routes)
+    spare, times = slots // 2 - len(routes), np.empty(slots)
     for last in range(1, len(distances)):
         depth, fresh = int(_extend(graph, labels, truck, stack, 0, last, threshold)), True
         while depth:
@@ -142,15 +162,15 @@ def all_routes(
                 steps -= 1
                 length[depth] = length[depth - 1] + distances[node, nodes[depth - 1]]
                 if any_order and depth > 2:
-                    slot = _slot(keys, bits[depth], node)
-                    if keys[slot, words] and shortest[slot] < length[depth] * (1 - SHORTER):
+                    slot, time = _slot(keys, bits[depth], node), used[depth, 0] if graph.timed else 0.0
+                    if keys[slot, words] and shortest[slot] < length[depth] * (1 - SHORTER) and times[slot] <= time:
                         depth, fresh = depth - 1, False
                         continue
                     if keys[slot, words] or spare > 0:
                         spare -= keys[slot, words] == 0
                         keys[slot, :words], keys[slot, words] = bits[depth, :words], node + 1
-                        shortest[slot] = length[depth]
-                stands = screen(truck, nodes, depth) if cost[depth] + graph[0][0, node] < threshold else NO
+                        shortest[slot], times[slot] = length[depth], time
+                stands = screen(truck, nodes, depth) if _route_cost(graph, stack, depth) < threshold else NO
                 if stands != NO:
                     slot, total, place = _slot(keys, bits[depth], 0), length[depth] + distances[0, node], count
                     if keys[slot, words]:

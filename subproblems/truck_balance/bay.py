@@ -73,6 +73,10 @@ class Bay:
         """No load is heavier than the payload, nor than both axles together."""
         return min(self.payload, self.front_limit + self.rear_limit) + self.slack
 
+    def takes(self, cargo: Cargo) -> bool:
+        """Whether it has the places and the payload for a cargo."""
+        return sum(map(len, cargo)) <= self.places and sum(map(sum, cargo)) <= self.max_weight
+
     def axle_window(self, weight: float) -> tuple[float, float]:
         """The least and the greatest moment at which both axles bear this weight."""
         span = self.rear - self.front

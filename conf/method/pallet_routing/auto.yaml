@@ -11,6 +11,7 @@ algorithm:
   _partial_: true
   capacity_cuts: {_target_: cuts.capacity.CapacityCuts, _partial_: true}
   cluster_cut: {_target_: cuts.loading.ClusterCut, _partial_: true}
+  fleet_cuts: {_target_: cuts.capacity.FleetCapacityCuts, _partial_: true}
   route_cuts:
     - {_target_: cuts.capacity.RouteCapacityCuts, _partial_: true}
     - {_target_: cuts.subset_rows.SubsetRows, _partial_: true}

@@ -1,0 +1,104 @@
+"""Why a day has no plan: a customer that cannot be reached in time, an order too large, or the missing trucks."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from decomp import Run
+from subproblems.network import Network
+
+NAMED = 5
+"""So many customers get a note of their own."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Each node's `sizes` and each type's `capacities`, in one unit."""
+
+    unit: str
+    sizes: Sequence[float]
+    capacities: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Causes:
+    """`names` go by node and are quoted already, and `clock` writes a time."""
+
+    network: Network
+    names: Sequence[str]
+    demands: Sequence[Demand]
+    splits: bool
+    clock: Callable[[float], str]
+
+    def refute(self, run: Run) -> bool:
+        """Prove infeasibility and say why, if one customer or the fleet's total capacity shows it."""
+        if len(self.names) == 1:
+            return False
+        causes = [*self._lacking_capacity(), *self._late(), *self._too_large()]
+        for cause in causes[:NAMED]:
+            run.note(f"no plan exists: {cause}")
+        if causes[NAMED:]:
+            run.note(f"{len(causes) - NAMED:,} more such causes are not listed")
+        if causes:
+            run.prove(math.inf)
+        return bool(causes)
+
+    def explain(self, run: Run, shortage: Mapping[int, int], stranded: Sequence[int] = ()) -> None:
+        """For a run that ends without a plan: what the heuristic lacked, and whom no truck serves on its own."""
+        if run.plan is not None:
+            return
+        if shortage:
+            missing = " and ".join(f"{count} more {self._trucks(truck, count)}" for truck, count in shortage.items())
+            verdict = "the fleet has too few trucks" if run.bound == math.inf else "the fleet may have too few trucks"
+            run.note(f"{verdict}: there is a plan with {missing}")
+        elif stranded:
+            names = " or ".join(self.names[node] for node in stranded[:NAMED])
+            run.note(f"no truck was found that can be loaded for {names} alone, and drive there and back in time")
+
+    def _trucks(self, truck: int, count: float) -> str:
+        name = self.network.types[truck].name
+        return ("truck" if count == 1 else "trucks") + (f" of the type '{name}'" if name else "")
+
+    def _late(self) -> Iterator[str]:
+        timing, tight = self.network.timing, self.network.tight_timing
+        if timing is None or tight is None:
+            return
+        for node in (np.flatnonzero(tight.earliest[1:] > tight.latest[1:] + timing.slack) + 1).tolist():
+            start, name = tight.earliest[node], self.names[node]
+            if math.isinf(start):
+                yield f"{name} cannot be reached in time: each way there leads through a customer that has closed"
+            elif start > timing.latest[node]:
+                leaves, there, closes = map(self.clock, (timing.earliest[0], start, timing.latest[node]))
+                yield (
+                    f"{name} cannot be reached in time: a truck that leaves at {leaves} is there at {there},"
+                    f" and the window ends at {closes}"
+                )
+            else:
+                closing = f" by {self.clock(timing.latest[0])}" if math.isfinite(timing.latest[0]) else ""
+                yield (
+                    f"{name} cannot be served in time: the service ends at {self.clock(start + timing.service[node])}"
+                    f" at the earliest, too late to be back at the depot{closing}"
+                )
+
+    def _too_large(self) -> Iterator[str]:
+        present = [truck for truck, kind in enumerate(self.network.types) if kind.count]
+        for node in () if self.splits or not present else range(1, len(self.names)):
+            if not any(all(d.sizes[node] <= d.capacities[t] * (1 + 1e-9) for d in self.demands) for t in present):
+                order = ", ".join(f"{demand.sizes[node]:,.10g} {demand.unit}" for demand in self.demands)
+                yield f"no truck takes the whole order of {self.names[node]} ({order}), and splits are not allowed"
+
+    def _lacking_capacity(self) -> Iterator[str]:
+        counts, lacks = [kind.count for kind in self.network.types], []
+        for demand in self.demands:
+            wanted, room = sum(demand.sizes), float(np.dot(counts, demand.capacities))
+            if wanted > room * (1 + 1e-9) or not room:
+                lacks.append((max(1, math.ceil((wanted - room) / max(demand.capacities) - 1e-6)), wanted, room, demand))
+        if lacks:
+            missing, wanted, room, demand = max(lacks, key=lambda lack: lack[0])
+            fleet = " and ".join(f"{count:g} {self._trucks(truck, count)}" for truck, count in enumerate(counts))
+            yield (
+                f"the fleet of {fleet} takes {room:,.10g} {demand.unit}, and the orders have {wanted:,.10g}:"
+                f" at least {missing} more {'truck is' if missing == 1 else 'trucks are'} needed"
+            )

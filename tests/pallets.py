@@ -20,6 +20,7 @@ from decomp.problems.truck import (
     broken_weight_rules,
 )
 from subproblems.route_splits import Cluster
+from tests.windows import tours_in_time
 
 PALLET = Pallet(length=1200, width=800)
 DENSE = None
@@ -123,31 +124,35 @@ def loadable(truck, balance, every_leg, cargo):
 
 
 def optimum(instance):
-    """The least distance, or None: the best route for each set of pallets, then the best partition."""
-    rules = instance.rules
+    """The least cost, or None: the best route for each set of pallets and type of truck, then the best partition."""
+    rules, kinds = instance.rules, instance.truck_types
     balance = Balance(rearward_tolerance=rules.rearward_tolerance, lateral_tolerance=rules.lateral_tolerance)
     balance = DENSE if rules.dense else balance
     items = frozenset((node, n) for node, pallets in enumerate(instance.weights) for n in range(len(pallets)))
 
     @functools.cache
-    def route(load):
+    def route(load, kind):
         weights = {node: tuple(sorted(instance.weights[m][n] for m, n in load if m == node)) for node, _ in load}
         if not rules.split_delivery and any(len(w) < len(instance.weights[node]) for node, w in weights.items()):
             return math.inf
-        tours = sorted(
-            (sum(instance.distances[leg] for leg in itertools.pairwise((0, *stops, 0))), stops)
-            for stops in itertools.permutations(weights)
+        truck, every_leg = (
+            Truck(**{name: getattr(kind, name) for name in Truck.model_fields}),
+            rules.axles == "every_leg",
         )
-        every_leg = rules.axles == "every_leg"
-        fits = (d for d, stops in tours if loadable(instance.truck, balance, every_leg, tuple(map(weights.get, stops))))
-        return next(fits, math.inf)
+        for length, stops in tours_in_time(instance, weights):
+            if loadable(truck, balance, every_leg, tuple(map(weights.get, stops))):
+                return kind.fixed_cost + kind.distance_cost * length
+        return math.inf
 
     @functools.cache
-    def best(left):
+    def best(left, free):
         if not left:
             return 0
         first, *rest = sorted(left)
-        loads = (frozenset((first, *more)) for n in range(len(left)) for more in itertools.combinations(rest, n))
-        return min(route(load) + best(left - load) for load in loads)
+        loads = [frozenset((first, *more)) for n in range(len(left)) for more in itertools.combinations(rest, n)]
+        options = [(kind, (*free[:k], free[k] - 1, *free[k + 1 :])) for k, kind in enumerate(kinds) if free[k]]
+        costs = ((route(load, kind), left - load, fewer) for load in loads for kind, fewer in options)
+        return min((cost + best(*after) for cost, *after in costs if cost < math.inf), default=math.inf)
 
-    return None if best(items) == math.inf else best(items)
+    least = best(items, tuple(math.inf if kind.count is None else kind.count for kind in kinds))
+    return None if least == math.inf else least

@@ -4,6 +4,8 @@ import functools
 import itertools
 import math
 
+from tests.windows import tours_in_time
+
 
 def optimum(instance):
     """The least distance, or None: the best route for each vector of amounts, then the best way to add them up."""
@@ -15,8 +17,8 @@ def optimum(instance):
         load = sum(map(min, amounts, instance.demands[1:]))
         if load > instance.capacity or (split and not instance.rules.split_delivery):
             return math.inf
-        orders = itertools.permutations(node for node, amount in enumerate(amounts, 1) if amount)
-        return min(sum(instance.distances[leg] for leg in itertools.pairwise((0, *stops, 0))) for stops in orders)
+        tours = tours_in_time(instance, [node for node, amount in enumerate(amounts, 1) if amount])
+        return tours[0][0] if tours else math.inf
 
     @functools.cache
     def best(left, trucks):

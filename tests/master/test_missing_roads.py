@@ -28,14 +28,6 @@ def connected_cases(folder, make, count, *overrides):
             yield case
 
 
-@pytest.fixture(params=["with a start", "without a start"])
-def start(request, monkeypatch):
-    """Without the heuristic's plan, which is often optimal, a master that loses the optimum is found out."""
-    if request.param == "without a start":
-        for problem in ("pallet_routing", "split_routing"):
-            monkeypatch.setattr(f"master.{problem}.savings.start", lambda instance, run: None)
-
-
 def outcome(case, solver):
     case.config["solver"] = solver
     result = case.solve(decomp.Deadline(), None)

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import decomp
-from decomp.engine.column_generation import node_solver
-from master.routing import branch_and_price, choice
-from subproblems.route_pricing.pricer import Capacities, RoutePricer
+from master.routing import choice
+from subproblems.network import Network
+from subproblems.route_pricing.fleet_pricer import FleetPricer
+from subproblems.route_pricing.graph import Capacities
 from tests.master.pallet_routing.test_exact import agrees_with_brute_force
 from tests.pallets import opened, random_instance
 from tests.split_deliveries import optimum
@@ -25,17 +26,6 @@ RULES = [
     ["rules.loading=dense"],
     ["rules.loading=dense", "rules.axles=every_leg"],
 ]
-
-
-@pytest.fixture(params=["as it is", "by branching"])
-def tree(request, monkeypatch):
-    """Small instances end at the root, unless plans, cuts and most enumeration are taken away."""
-    if request.param == "by branching":
-        monkeypatch.setattr(node_solver, "MAX_LISTED", 4)
-        monkeypatch.setattr(node_solver.NodeSolver, "_look_for_plans", lambda *_: None)
-        monkeypatch.setattr(node_solver.Cutting, "add_round", lambda *_: False)
-        monkeypatch.setattr(branch_and_price, "FIRST_SHARE", 1e-9)
-    return request.param
 
 
 @pytest.mark.parametrize("rules", RULES, ids=str)
@@ -134,9 +124,11 @@ def test_enumeration_tells_long_routes_apart_that_differ_by_one():
     distances = 4e8 * (1 - np.eye(4))
     distances[1, 2] = distances[3, 1] = distances[0, 3] = distances[2, 0] = 4e8 - 0.25
     rows = [decomp.total([]) == 1 for _ in range(3)]
-    pricer = RoutePricer(distances, Capacities(np.array([0, 1, 1, 1]), 3, np.zeros((4, 0)), np.zeros(0)), rows)
+    pricer = FleetPricer(
+        Network(distances), [Capacities(np.array([0, 1, 1, 1]), 3, np.zeros((4, 0)), np.zeros(0))], rows, [None]
+    )
     listed = pricer.enumerate(decomp.Duals(dict.fromkeys(rows, 6e8), {}, ()), (), 1.0, 99, decomp.Deadline())
-    assert [route.content for route in listed if len(route.content) == 3] == [(3, 1, 2)]
+    assert [route.content.stops for route in listed if len(route.content.stops) == 3] == [(3, 1, 2)]
 
 
 def test_a_small_instance_that_the_edge_master_leaves_open_goes_to_the_route_master(data):

@@ -9,14 +9,18 @@ import pytest
 
 import decomp
 from decomp import Deadline, Duals
+from decomp.problems.timing import Timing
 from subproblems.effort import Effort
+from subproblems.network import Network, VehicleType
 from subproblems.route_pricing import pricer as pricing
-from subproblems.route_pricing.pricer import Capacities, RoutePricer
-from subproblems.route_pricing.routes import ArcSum, SubsetRow
+from subproblems.route_pricing.fleet_pricer import FleetPricer
+from subproblems.route_pricing.graph import TIME_UNITS, Capacities, graph_of
+from subproblems.route_pricing.routes import ArcSum, SubsetRow, Tour
 from subproblems.truck_balance.bay import Bay
 from subproblems.truck_balance.screen import screen_data
 from subproblems.truck_balance.screen_kernel import MAYBE, NO, SURE, screen
 from subproblems.truck_balance.search import arrange
+from tests.windows import in_time, random_times
 
 SIZE = 7
 
@@ -49,41 +53,75 @@ def test_the_screen_never_contradicts_the_exact_search(dense):
     assert {(NO, False), (SURE, True)} <= answers <= {(NO, False), (SURE, True), (MAYBE, True), (MAYBE, False)}
 
 
-def case(seed, loading):
+def random_timing(draw):
+    times = random_times(draw, SIZE)
+    windows = np.array([window or (0, np.inf) for window in times["windows"]], dtype=float)
+    return Timing(*windows.T.copy(), np.array(times["service"], dtype=float), np.array(times["durations"], dtype=float))
+
+
+def case(seed, loading, day="plain"):
     """A pricer, duals, and the reduced cost and length of every route that may be driven."""
     draw, rng = random.Random(seed), np.random.default_rng(seed)
     distances = rng.integers(1, 12, (SIZE, SIZE)).astype(float) * (1 - np.eye(SIZE))
     distances = distances if seed % 2 else distances + distances.T
     orders, rows = random_orders(draw), [decomp.total([]) == 1 for _ in range(1, SIZE)]
     units, uses = np.array([len(order) for order in orders]), np.array([[sum(order)] for order in orders], dtype=float)
-    capacities, bay = Capacities(units, 7 + seed % 3 // 2, uses, np.array([70.0])), None
-    if loading:
-        bay = random_bay(draw, loading == "dense")
-        capacities = replace(capacities, capacity=8, truck=screen_data(bay, orders))
-    pricer, sums = RoutePricer(distances, capacities, rows), {}
+    types = [VehicleType()] if day == "plain" else [VehicleType("", 9, 3, 0.75), VehicleType("", 9, 0, 1.25)]
+    timing, fleet, bays = random_timing(draw) if day == "windows" else None, [], []
+    for _ in types:
+        capacities, bay = Capacities(units, draw.randint(6, 11), uses, np.array([70.0])), None
+        if loading:
+            bay = random_bay(draw, loading == "dense")
+            capacities = replace(capacities, capacity=8, truck=screen_data(bay, orders))
+        fleet.append(capacities)
+        bays.append(bay)
+    counts = [decomp.total([]) <= 2 for _ in types]
+    pricer, sums = FleetPricer(Network(distances, timing, types), fleet, rows, counts), {}
     for _ in range(draw.choice([0, 5, 70])):
         members = np.isin(np.arange(SIZE), draw.sample(range(1, SIZE), 3))
         sums[SubsetRow(members, members | (rng.random(SIZE) < 0.5))] = -draw.random() * (
             3 if len(sums) % 8 < 2 else 0.2
         )
     arcs = rng.random((SIZE, SIZE)) < 0.2
-    sums[ArcSum((arcs if seed % 2 else arcs | arcs.T) & ~np.eye(SIZE, dtype=bool), ">=", 1, "some")] = 2.0
-    duals = Duals({row: draw.uniform(0, 1.6 * distances.mean()) for row in rows}, sums, ())
+    sums[
+        ArcSum(
+            (arcs if seed % 2 else arcs | arcs.T) & ~np.eye(SIZE, dtype=bool), ">=", 1, "some", draw.choice([None, 0])
+        )
+    ] = 2.0
+    prices = {row: draw.uniform(0, 1.6 * distances.mean()) for row in rows} | {row: -draw.random() for row in counts}
+    duals = Duals(prices, sums, ())
     everything = (stops for count in range(1, SIZE) for stops in itertools.permutations(range(1, SIZE), count))
-    fitting = [s for s in everything if units[list(s)].sum() <= capacities.capacity and uses[list(s)].sum() <= 70]
-    routes = [pricer.column(stops) for stops in fitting if bay is None or stands(bay, orders, stops)]
+    fitting = [s for s in everything if uses[list(s)].sum() <= 70 and in_time(timing, s)]
+    routes = [
+        pricer.column(Tour(stops, truck))
+        for truck, (capacities, bay) in enumerate(zip(fleet, bays, strict=True))
+        for stops in fitting
+        if units[list(stops)].sum() <= capacities.capacity and (bay is None or stands(bay, orders, stops))
+    ]
     earned = sum(dual * type(row).matrix([row], routes)[0] for row, dual in sums.items())
     costs = {r: r.cost - sum(map(duals.rows.get, r.entries)) - own for r, own in zip(routes, earned, strict=True)}
     return pricer, duals, costs
 
 
-@pytest.mark.parametrize("neighbours", [2, 8])
+def load_of(route):
+    return frozenset(route.content.stops), route.content.truck
+
+
+def test_time_orders_the_labels_in_some_of_these_cases_and_load_in_others():
+    capacities = Capacities(np.minimum(np.arange(SIZE), 1) * 2, 8, np.zeros((SIZE, 0)), np.zeros(0))
+    networks = [Network(1 - np.eye(SIZE), random_timing(random.Random(seed))) for seed in range(24)]
+    assert {graph_of(net.costs(0), capacities, net.tight_timing).capacity for net in networks} == {8, TIME_UNITS}
+
+
+@pytest.mark.parametrize(
+    ("day", "neighbours"), [("plain", 2), ("plain", 8), ("fleet", 3), ("windows", 2), ("windows", 8)]
+)
 @pytest.mark.parametrize("loading", [None, "compact", "dense"])
-def test_pricing_fixing_and_enumeration(loading, neighbours, monkeypatch):
+def test_pricing_fixing_and_enumeration(loading, day, neighbours, monkeypatch):
     monkeypatch.setattr(pricing, "NEIGHBOURS", neighbours)
     negative = closed = 0
     for seed in range(24):
-        pricer, duals, costs = case(seed, loading)
+        pricer, duals, costs = case(seed, loading, day)
         forbidden = set()
         while True:  # as the engine does, bar what the screen could not refute, and here the best route too
             priced = pricer.exact_labelling(replace(duals, forbidden=forbidden), (), Deadline())
@@ -100,16 +138,16 @@ def test_pricing_fixing_and_enumeration(loading, neighbours, monkeypatch):
         within = [route for route, cost in costs.items() if cost < gap - 1e-9]
         open_arcs = pricer.fix(duals, (), gap, Deadline())
         assert all(map(open_arcs.allows, within)), seed
-        closed += open_arcs.arcs.sum() < SIZE * (SIZE - 1)
+        closed += open_arcs.arcs[0].sum() < SIZE * (SIZE - 1)
 
         listed = [route for route in pricer.enumerate(duals, [open_arcs], gap, 5000, Deadline()) if route in costs]
         shortest, found = ({}, {})
         for lengths, routes in ((shortest, costs), (found, listed)):
             for route in routes:
-                key = frozenset(route.content)
+                key = load_of(route)
                 lengths[key] = min(route.cost, lengths.get(key, np.inf))
-        needed = [route for route in within if route.cost == shortest[frozenset(route.content)]]
-        assert all(found.get(frozenset(route.content)) == route.cost for route in needed), seed
+        needed = [route for route in within if route.cost == shortest[load_of(route)]]
+        assert all(found.get(load_of(route)) == route.cost for route in needed), seed
         assert all(costs[route] < gap + 1e-9 for route in listed)
     assert negative > 5
     assert closed > 3

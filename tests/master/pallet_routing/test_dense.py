@@ -9,11 +9,13 @@ import pytest
 
 import decomp
 from decomp.problems.pallet_routing.instance import Customer
+from decomp.problems.timing import Timing
 from decomp.problems.truck import Balance
 from master.pallet_routing.annealing import annealed
-from master.pallet_routing.trips import orders_of, plan_of
-from master.routing.annealing import _figures, _state
+from master.pallet_routing.trips import Day, plan_of
+from master.routing.annealing import Capacity, Haul, data_of, state_of, work_of
 from master.routing.axle_kernel import dense_insertion, dense_overload
+from subproblems.network import Network
 from subproblems.truck_balance.bay import Bay
 from subproblems.truck_balance.search import overload
 from tests.master.pallet_routing.test_exact import agrees_with_brute_force
@@ -53,27 +55,29 @@ def test_savings_puts_two_light_orders_before_a_heavy_one(solved):
 
 
 def test_the_compiled_overload_is_that_of_the_checkers():
-    missed = 0
+    missed, always = 0, Timing(np.zeros(4), np.ones(4), np.zeros(4), np.zeros((4, 4)))  # it fixes the direction
     for seed in range(300):
         draw, reversible, distances = random.Random(seed), seed % 2, np.zeros((4, 4))
+        network = Network(distances, None if reversible else always)
         bay = Bay.of(random_truck(draw), PALLET, Balance(), every_leg=seed % 4 < 2, dense=True)
         haul = [(stop, tuple(random_weights(draw, draw.randint(1, 2)))) for stop in (1, 2, 3)]
         if sum(sum(weights) for _, weights in haul) > bay.max_weight:
             continue
-        owner = np.array([stop for stop, weights in haul for _ in weights])
-        weight = np.array([weight for _, weights in haul for weight in weights], dtype=float)
-        data = (distances, owner, weight, np.zeros((4, 3), int), np.zeros(5), np.array([*_figures(bay), reversible]))
+        whole, part = (Haul(*zip(*stops, strict=True)) for stops in (haul, haul[:2]))
+        data = data_of(network, [Capacity(bay.max_weight, bay)], False, [whole])._replace(timed=False)
+        work = work_of(data, 1, bay.places)
 
         def missing(haul, bay=bay, reversible=reversible):
             return min(
                 overload(bay, tuple(weights for _, weights in haul[::step])) for step in (1, -1)[: 1 + reversible]
             )
 
-        state = _state(distances, [haul], 1, bay.places)
-        assert dense_overload(state, 0, data, np.zeros((2, bay.places))) == pytest.approx(missing(haul), abs=1e-6)
-        state, pool = _state(distances, [haul[:2]], 1, bay.places), np.flatnonzero(owner == 3)
+        state = state_of(network, [whole], 1, bay.places)
+        assert dense_overload(state, 0, 0, data, work) == pytest.approx(missing(haul), abs=1e-6)
+        state, pool = state_of(network, [part], 1, bay.places), np.flatnonzero(data.owner == 3)
+        work.loose[3, : len(pool)] = pool
         costs = [missing([*haul[:at], haul[2], *haul[at:2]]) - missing(haul[:2]) for at in range(3)]
-        cost, at = dense_insertion(state, 0, data, 3, pool, len(pool), 1.0)
+        cost, at = dense_insertion(state, 0, 0, data, work, 3, len(pool), 1.0)
         assert (cost, costs[at]) == pytest.approx((min(costs),) * 2, abs=1e-6)
         missed += missing(haul) > 0
     assert missed > 30
@@ -86,13 +90,13 @@ def test_annealing_from_overloaded_trucks_gives_verified_plans(tmp_path, splitti
     for seed in range(15):
         rules = ["rules.loading=dense", f"rules.split_delivery={splitting}", f"rules.axles={axles}"]
         case = opened(tmp_path, random_instance(seed, customers=8, pallets=11), *rules)
-        instance, orders = case.instance, orders_of(case.instance)
-        if max(map(sum, orders.pools)) > orders.bay.max_weight:
+        instance, day = case.instance, Day(case.instance)
+        if max(map(sum, instance.weights)) > day.bays[0].max_weight:
             continue
 
-        def method(run, instance=instance, orders=orders):
-            start = [[(node, instance.weights[node])] for node in instance.nodes.values()]
-            for trips in annealed(instance, orders, run, start, 2000, 0, run.deadline):
+        def method(run, instance=instance, day=day):
+            start = [Haul((node,), (instance.weights[node],)) for node in instance.nodes.values()]
+            for trips in annealed(day, run, start, 2000, 0, run.deadline):
                 run.offer(plan_of(instance, trips))
 
         found += decomp.solve(method, verify=case.verify, time_limit=None).plan is not None

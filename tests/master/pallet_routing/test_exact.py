@@ -108,13 +108,13 @@ def test_nothing_to_deliver(solved, examples, method):
 def test_a_plan_is_a_point_of_the_complete_model(tmp_path, axles):
     from decomp.engine.judge import satisfies
     from master.pallet_routing.fleet_model import FleetModel
-    from master.pallet_routing.trips import orders_of
+    from master.pallet_routing.trips import Day
 
     checked = 0
     for seed in range(10):
         case = opened(tmp_path, random_instance(seed), f"rules.axles={axles}")
         if (result := case.solve(decomp.Deadline(), None)).plan is not None:
-            fleet = FleetModel(case.instance, orders_of(case.instance).bay, len(result.plan.routes) + 1, None)
+            fleet = FleetModel(case.instance, Day(case.instance).bays[0], len(result.plan.routes) + 1, None)
             fleet.add_stability()
             point = decomp.Point.of(fleet.model.variables, fleet.model.encode(result.plan))
             assert satisfies(fleet.model, point)

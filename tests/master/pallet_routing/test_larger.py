@@ -9,7 +9,7 @@ import decomp
 from decomp.problems.pallet_routing.vehicles import STANDARD
 from decomp.problems.truck import Balance, Truck
 from master.pallet_routing import auto, savings
-from master.pallet_routing.trips import orders_of
+from master.pallet_routing.trips import Day
 from master.routing import branch_and_cut
 from subproblems.effort import Effort
 from subproblems.fleet_loading.orders import Orders
@@ -33,7 +33,7 @@ def test_annealing_beats_savings_with_verified_plans_and_repeats(cli, tmp_path, 
 
         def method(run, case=case):
             savings.solve(case.instance, run)
-            auto._improve(case.instance, orders_of(case.instance), run, 20_000, 0, run.deadline)
+            auto._improve(Day(case.instance), run, 20_000, 0, run.deadline)
 
         first, second = (decomp.solve(method, verify=case.verify, time_limit=None) for _ in range(2))
         assert first.objective < first.stats.progress[0][1]

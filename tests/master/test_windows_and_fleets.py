@@ -1,0 +1,210 @@
+"""The routing methods under time windows and with a mixed fleet."""
+
+import functools
+import itertools
+import json
+import math
+import random
+
+import pytest
+
+import decomp
+from tests import pallets, split_deliveries
+from tests.windows import random_times, tours_in_time
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+UNSPLIT = "rules.split_delivery=false"
+
+
+def random_day(seed, customers, count, types, windows=True):
+    draw, day = random.Random(-seed), pallets.random_instance(seed, customers, count)
+    if windows:
+        times = random_times(draw, customers + 1)
+        day["durations"] = times["durations"]
+        for site, window, service in zip(
+            [day["depot"], *day["customers"]], times["windows"], times["service"], strict=True
+        ):
+            site |= ({"window": window} if window else {}) | ({"service": service} if service else {})
+    trucks = [day.pop("truck"), *(pallets.random_truck(draw).model_dump() for _ in range(types - 1))]
+    costs = ({"fixed_cost": draw.choice([0, 15, 41]), "distance_cost": draw.choice([0, 0.8, 1, 2])} for _ in trucks)
+    counts = (draw.choice([{}, {"count": draw.randint(int(types == 1), customers // 2 + 1)}]) for _ in trucks)
+    return day | {"fleet": [truck | {"name": f"t{n}"} | next(costs) | next(counts) for n, truck in enumerate(trucks)]}
+
+
+def solved_on(case, solver):
+    case.config |= {"solver": solver, "workers": 1}
+    return case.solve(decomp.Deadline(), None)
+
+
+def agrees(case, best):
+    for solver in ("scip", "gurobi"):
+        result = solved_on(case, solver)
+        assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", pytest.approx(best))
+    return best is not None
+
+
+@pytest.mark.parametrize("rules", [[], ["rules.loading=dense", "rules.axles=every_leg"]], ids=["compact", "dense"])
+def test_days_without_splits_against_brute_force(tmp_path, start, rules):
+    days = (random_day(seed, 4, 6, 1 + seed % 3, windows=seed % 5 > 0) for seed in range(20))
+    cases = (pallets.opened(tmp_path, day, UNSPLIT, *rules) for day in days)
+    assert {agrees(case, pallets.optimum(case.instance)) for case in cases} == {True, False}
+
+
+def test_one_type_with_splits_against_brute_force(tmp_path, start):
+    cases = (pallets.opened(tmp_path, random_day(seed, 3, 6, 1, windows=seed % 5 > 0)) for seed in range(20))
+    assert {agrees(case, pallets.optimum(case.instance)) for case in cases} == {True, False}
+
+
+def test_several_types_with_splits_get_a_plan_and_a_true_bound(tmp_path, solver):
+    proven = found = 0
+    for seed in range(24):
+        case = pallets.opened(tmp_path, random_day(seed, 3, 6, 2 + seed % 2, windows=seed % 5 > 0))
+        result, best = solved_on(case, solver), pallets.optimum(case.instance)
+        assert (result.plan is None) == (best is None), seed
+        if best is not None:
+            assert result.bound - 1e-6 <= best <= result.objective + 1e-6, seed
+            assert result.status == "optimal" or "split_delivery=false" in result.notes[-1]
+            proven, found = proven + (result.status == "optimal"), found + (result.objective < best + 1e-6)
+    assert proven > 5 and found > 15
+
+
+def test_the_bound_for_several_types_needs_no_plan(tmp_path, solver, monkeypatch):
+    monkeypatch.setattr("master.pallet_routing.savings.start", lambda *_: ({}, []))
+    monkeypatch.setattr("master.routing.choice.search_unsplit", lambda *_: None)
+    tight = 0
+    for seed in range(24):
+        case = pallets.opened(tmp_path, random_day(seed, 3, 6, 2 + seed % 2, windows=seed % 5 > 0))
+        if (best := pallets.optimum(case.instance)) is not None:
+            result = solved_on(case, solver)
+            assert result.status == "unknown" and result.bound <= best + 1e-6, seed
+            tight += result.bound > best - 1e-6
+    assert tight > 5
+
+
+def timed_demands(seed, customers, capacity, most):
+    draw = random.Random(seed)
+    demands = [0, *(draw.randint(seed % 4 > 0, most) for _ in range(customers))]
+    distances = [[draw.randint(0, 40) for _ in demands] for _ in demands]
+    if seed % 2:
+        distances = [[distances[min(a, b)][max(a, b)] for b in range(len(demands))] for a in range(len(demands))]
+    fleet = {"vehicles": draw.randint(2, customers // 2 + 1)} if seed % 3 else {}
+    instance = {"problem": "split_routing", "capacity": capacity, "demands": demands, "distances": distances}
+    return instance | fleet | random_times(draw, len(demands))
+
+
+@pytest.mark.parametrize("variant", [[], [UNSPLIT], [UNSPLIT, "method=edge_master"]], ids=" ".join)
+def test_split_routing_against_brute_force(tmp_path, start, variant):
+    cases = (pallets.opened(tmp_path, timed_demands(seed, 4, 4, 3), *variant) for seed in range(18))
+    assert {agrees(case, split_deliveries.optimum(case.instance)) for case in cases} == {True, False}
+
+
+def light_day(seed):
+    """Ten customers whose pallets stand anyhow, so that places, windows and costs alone decide."""
+    draw, day = random.Random(seed), random_day(seed, 10, 14, 2)
+    for customer in day["customers"]:
+        customer["pallets"] = [1] * len(customer["pallets"])
+    for truck, columns in zip(day["fleet"], (3, 2), strict=True):
+        axles = {"front_axle": {"position": 0, "max_load": 99}, "rear_axle": {"position": 2400, "max_load": 99}}
+        truck |= axles | {
+            "length": 800 * columns,
+            "empty_weight": 99,
+            "count": draw.randint(1, 4),
+            "distance_cost": columns,
+        }
+    return day
+
+
+def least_cost(instance):
+    @functools.cache
+    def route(nodes, kind):
+        fits = sum(len(instance.weights[node]) for node in nodes) <= kind.length / 400
+        tours = tours_in_time(instance, nodes) if fits else []
+        return kind.fixed_cost + kind.distance_cost * tours[0][0] if tours else math.inf
+
+    @functools.cache
+    def best(left, large, small):
+        if min(large, small) < 0 or not left:
+            return math.inf if min(large, small) < 0 else 0
+        parts = [(left[0], *more) for size in range(6) for more in itertools.combinations(left[1:], size)]
+        costs = ((route(part, kind), part, n) for part in parts for n, kind in enumerate(instance.fleet))
+        rests = ((cost, tuple(i for i in left if i not in part), n) for cost, part, n in costs if cost < math.inf)
+        return min((cost + best(rest, large - 1 + n, small - n) for cost, rest, n in rests), default=math.inf)
+
+    least = best(tuple(instance.nodes.values()), *(kind.count for kind in instance.fleet))
+    return None if least == math.inf else least
+
+
+def test_larger_days_against_dynamic_programming(tmp_path, tree):
+    cases = (pallets.opened(tmp_path, light_day(seed), UNSPLIT, "method=route_master") for seed in range(8))
+    assert {agrees(case, least_cost(case.instance)) for case in cases} == {True, False}
+
+
+@pytest.mark.parametrize(("name", "best"), [("C101", 827.3), ("R101", 1637.7)])
+def test_optima_of_solomon(data, name, best):
+    result = decomp.load(data / "solomon" / f"{name}.txt", solver="scip", workers=1, time_limit=200).solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+
+
+def test_a_depot_day_has_times_and_types_and_passes_an_audit(data, tmp_path, solver):
+    case = decomp.load(
+        data / "days" / "depot-P3-c25-s1.json", solver=solver, workers=1, rules={"split_delivery": False}
+    )
+    (result := case.solve()).save(tmp_path / "best.json")
+    assert result.status == "optimal" and {route.truck for route in result.plan.routes} == {"trailer", "rigid"}
+    assert all(len(route.times) == len(route.stops) for route in result.plan.routes)
+    assert case.solve(audit=tmp_path / "best.json", seed=1).objective == pytest.approx(result.objective)
+    assert case.solve(method="savings").objective >= result.objective
+
+
+@pytest.fixture
+def day(data):
+    return json.loads((data / "days" / "depot-P3-c25-s1.json").read_text())
+
+
+@pytest.mark.parametrize("method", ["savings", "auto"])
+@pytest.mark.parametrize(
+    ("window", "cause"),
+    [
+        ([300, 301], "'c2' cannot be reached in time: a truck that leaves at 05:00"),
+        ([1190, 1200], "'c2' cannot be served"),
+    ],
+)
+def test_a_customer_that_cannot_be_served_in_time_is_named(solved, day, method, window, cause):
+    day["customers"][1]["window"] = window
+    result = solved(day, f"method={method}")
+    assert result["status"] == "infeasible" and cause in result["notes"][0]
+
+
+def test_trucks_that_the_demand_lacks_are_counted(solved, day):
+    day["fleet"][0]["count"] = 1
+    result = solved(day)
+    assert result["status"] == "infeasible" and "at least 4 more trucks" in result["notes"][0]
+
+
+def test_an_order_that_no_truck_takes_is_named(solved, day):
+    day["customers"][1]["pallets"] = [100] * 40
+    result = solved(day, UNSPLIT)
+    assert result["status"] == "infeasible" and "whole order of 'c2'" in result["notes"][0]
+
+
+@pytest.mark.parametrize("splits", ["true", "false"])
+def test_trucks_that_the_windows_lack_are_named(solved, day, splits):
+    day["customers"] = [customer | {"window": [600, 600]} for customer in day["customers"][:4]]
+    day["fleet"] = [day["fleet"][0] | {"count": 1}, day["fleet"][1] | {"count": 1}]
+    result = solved(day, f"rules.split_delivery={splits}")
+    assert result["status"] == "infeasible"
+    assert "too few trucks: there is a plan with" in result["notes"][-1] and "more truck" in result["notes"][-1]
+
+
+def test_a_customer_that_is_in_time_only_by_way_of_another(solved):
+    durations = [[0, 1, 50], [1, 0, 1], [1, 1, 0]]
+    day = {"problem": "split_routing", "capacity": 9, "demands": [0, 1, 1], "places": [[0, 0], [9, 0], [-9, 0]]}
+    result = solved(day | {"durations": durations, "windows": [None, None, [0, 2]]}, "method=savings")
+    assert [route["stops"] for route in result["plan"]["routes"]] == [[1, 2]]
+
+
+@pytest.mark.parametrize("method", ["mip", "lazy", "relaxed", "edge_master"])
+def test_a_method_refuses_a_rule_by_name(cli, data, method):
+    done = cli("solve", data / "days" / "depot-P3-c25-s1.json", f"method={method}")
+    assert done.code == 2 and "a fleet" in done.err and ("time windows" in done.err or method == "edge_master")

@@ -20,3 +20,8 @@ def compiled(function: F, **options: Any) -> F:
 def compiled_helper(function: F) -> F:
     """For a small function that makes no array: counting references to its arguments would take most of its time."""
     return compiled(function, _nrt=False, error_model="numpy")
+
+
+def inlined(function: F) -> F:
+    """For a helper in an innermost loop, to which passing large tuples would take most of the time."""
+    return compiled(function, _nrt=False, error_model="numpy", forceinline=True)

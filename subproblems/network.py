@@ -32,6 +32,10 @@ class Network:
     timing: Timing | None = None
     types: Sequence[VehicleType] = (VehicleType(),)
 
+    def __post_init__(self) -> None:
+        if self.timing is not None and np.isinf(self.timing.latest).all():  # no route can be late
+            object.__setattr__(self, "timing", None)
+
     @cached_property
     def reversible(self) -> bool:
         """Whether a route may as well be driven the other way round."""

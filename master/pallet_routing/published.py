@@ -37,10 +37,10 @@ def _with_growing_fleet(
     instance: Instance, run: Run, capacity_cuts: Any, complete: Callable[[FleetModel], None], iterative: bool = False
 ) -> None:
     """Begin with the savings plan's trucks, and add one while a plan with more could be shorter."""
-    rules = {"rules.loading=dense": instance.rules.dense, "time windows": instance.timing, "a fleet": instance.fleet}
+    day = Day(instance)
+    rules = {"rules.loading=dense": instance.rules.dense, "time windows": day.network.timing, "a fleet": instance.fleet}
     if refused := " or ".join(name for name, rule in rules.items() if rule):
         raise InputError(f"the methods mip, lazy and relaxed do not support {refused}: use method=auto")
-    day = Day(instance)
     savings.start(day, run)
     run.prove(0)
     orders = day.orders[0]

@@ -28,7 +28,7 @@ class Day:
             Bay.of(kind, instance.pallet, rules, every_leg=rules.axles == "every_leg", dense=rules.dense)
             for kind in instance.truck_types
         ]
-        in_time = None if instance.timing is None else network.in_time
+        in_time = None if network.timing is None else network.in_time
         self.orders = [
             Orders(bay, instance.weights, network.reversible, in_time, truck) for truck, bay in enumerate(self.bays)
         ]

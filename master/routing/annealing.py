@@ -19,6 +19,8 @@ LEVELS = 200
 """How many temperatures a run goes through."""
 HOT, COLD = 0.4, 0.01
 """The first and the last temperature, as shares of the start's mean leg."""
+TIMED_HOT, TIMED_COLD = 1.5, 0.05
+"""The same under windows, which make it harder to leave a local optimum."""
 HIRED = 5
 """The distance of a truck beyond the fleet costs so many times more, which draws its stops away."""
 
@@ -71,12 +73,13 @@ def anneal(
     run_level(current, trial, best, data, work, 0.0, 0.0, 0.0, 0, 0, dense)  # compiles, or loads what was compiled
     record = math.inf if current.figures[:, OVERLOAD].any() else float(current.figures[:, COST].sum())
     clock, per_level, taken, penalty = Deadline(), max(1, steps // LEVELS), 0, 20 * leg / heaviest
+    hot, cold = (TIMED_HOT, TIMED_COLD) if data.timed else (HOT, COLD)
     for level in range(LEVELS):
         if deadline.expired:
             return
         affordable = taken / max(clock.elapsed, 1e-6) * deadline.remaining / (LEVELS - level) if level else 2000
         count = max(1, int(min(per_level, affordable)))
-        heat, own_seed = leg * HOT * (COLD / HOT) ** (level / (LEVELS - 1)), (seed * LEVELS + level) % 2**31
+        heat, own_seed = leg * hot * (cold / hot) ** (level / (LEVELS - 1)), (seed * LEVELS + level) % 2**31
         cost, sound = run_level(current, trial, best, data, work, heat, penalty, record, count, own_seed, dense)
         taken += count
         penalty = min(penalty * (1.25 if sound < 0.2 else 0.9), 1e6 * leg / heaviest)

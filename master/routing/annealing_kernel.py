@@ -6,11 +6,10 @@ import numpy as np
 
 from master.routing.annealing_state import COST, COUNT, OVERLOAD, Data, State, Work
 from master.routing.insertion_kernel import choose_type, insert, overload, set_type, takes
+from master.routing.removal_kernel import ruin
 from master.routing.schedule_kernel import measure
 from subproblems.compiled import compiled, compiled_helper
 
-REMOVED = 8
-"""How many visits a ruin removes on average."""
 NEW_ROUTE = 0.03
 """Under windows, the chance that a step begins a new route, which greedy insertion hardly ever does."""
 RELEASE = 0.1
@@ -30,47 +29,6 @@ def _copy(source: State, target: State, truck: int, timed: bool) -> None:
         target.figures[truck, figure] = source.figures[truck, figure]
     target.stop_count[truck], target.unit_count[truck] = source.stop_count[truck], source.unit_count[truck]
     target.weights[truck], target.types[truck] = source.weights[truck], source.types[truck]
-
-
-@compiled_helper
-def _ruin(state: State, data: Data, work: Work) -> None:
-    """Take a string of stops out of each of a few trucks that pass near one customer."""
-    stops, stop_count, units, unit_count, weights = state[:5]
-    visits = used = 0
-    for count in stop_count:
-        visits, used = visits + count, used + (count > 0)
-    longest = min(10.0, visits / max(used, 1))
-    strings = int(1 + np.random.random() * min(4.0, 4 * REMOVED / (1 + longest) - 1))
-    first = np.random.randint(0, len(stop_count))
-    for customer in data.neighbours[np.random.randint(1, len(data.neighbours))]:
-        for turn in range(len(stop_count)):
-            truck = (first + turn) % len(stop_count)
-            size, at = stop_count[truck], -1
-            for position in range(0 if work.touched[truck] else size):
-                if stops[truck, position] == customer:
-                    at = position
-            if at < 0:
-                continue
-            length = min(size, int(1 + np.random.random() * min(size, longest)))
-            start = np.random.randint(max(0, at - length + 1), min(at, size - length) + 1)
-            for position in range(start, start + length):
-                stop = stops[truck, position]
-                for slot in range(unit_count[truck] - 1, -1, -1):
-                    unit = units[truck, slot]
-                    if data.owner[unit] == stop:
-                        work.loose[stop, work.loose_count[stop]] = unit
-                        work.loose_count[stop] += 1
-                        unit_count[truck] -= 1
-                        units[truck, slot] = units[truck, unit_count[truck]]
-                        weights[truck] = weights[truck] - data.weight[unit] if unit_count[truck] else 0.0
-            for position in range(start, size - length):
-                stops[truck, position] = stops[truck, position + length]
-            stop_count[truck] -= length
-            work.touched[truck] = True
-            measure(state, truck, data)
-            strings -= 1
-            if strings == 0:
-                return
 
 
 @compiled_helper
@@ -172,7 +130,7 @@ def anneal(
         current.figures[truck, OVERLOAD] = overload(current, truck, current.types[truck], data, work, dense)
         _copy(current, trial, truck, data.timed)
     for _ in range(steps):
-        _ruin(trial, data, work)
+        ruin(trial, data, work)
         _free_trucks(trial, data, work)
         # An overload on the way may be lifted by a later insertion, so its price varies.
         price = None if dense is None else penalty * np.random.random() ** 2

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
 
-from decomp import Run
+from decomp import Model, Run
 from master.routing import annealing
 from master.routing.branch_and_cut import LARGE, Routing
 from master.routing.radial import radial_bound, round_trips
@@ -18,22 +18,26 @@ FIRST_SHARE = 0.05
 UNSPLIT_NODES = 20
 
 
-def branch_and_price(routing: Routing, rules: RouteRules, run: Run) -> None:
+def branch_and_price(routing: Routing, rules: RouteRules, run: Run, share_of_time: float = 1) -> None:
     network = routing.network
     run.prove(radial_bound(round_trips(network.least_costs), routing.fleet))
     # Past LARGE, a proof is unlikely, so the plan matters more.
     length, share = (FIRST_SHARE, 0.15) if len(network.distances) - 1 <= LARGE else (1, 0.4)
     with _annealing(routing, run, length, share):
         if not run.done:
-            run.search(RouteMaster(network, rules, routing.fleet, routing.tours_of).model)
+            run.search(_model(routing, rules), time_limit=share_of_time * run.deadline.remaining)
 
 
 def search_unsplit(routing: Routing, rules: RouteRules, run: Run) -> None:
     """Where splits are allowed, the best plan without any is a good start, which annealing alone may miss."""
     routing.anneal(run, FIRST_SHARE, range(1), 0.1)
     if not run.done:
-        model = RouteMaster(routing.network, rules, routing.fleet, routing.tours_of).model
-        run.search(model, restricted=True, time_limit=0.25 * run.deadline.remaining, node_limit=UNSPLIT_NODES)
+        seconds = 0.25 * run.deadline.remaining
+        run.search(_model(routing, rules), restricted=True, time_limit=seconds, node_limit=UNSPLIT_NODES)
+
+
+def _model(routing: Routing, rules: RouteRules) -> Model:
+    return RouteMaster(routing.network, rules, routing.fleet, routing.tours_of).model
 
 
 @contextmanager

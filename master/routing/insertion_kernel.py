@@ -17,7 +17,7 @@ from master.routing.annealing_state import (
 )
 from master.routing.axle_kernel import compact_overload, dense_insertion, dense_overload
 from master.routing.schedule_kernel import in_time, measure, route_cost
-from subproblems.compiled import compiled_helper
+from subproblems.compiled import compiled_helper, inlined
 
 BLINK = 0.01
 """The chance that an insertion overlooks a position."""
@@ -65,7 +65,7 @@ def choose_type(state: State, truck: int, data: Data, work: Work, penalty: float
         set_type(state, truck, chosen, data, work)
 
 
-@compiled_helper
+@inlined
 def _detour(state: State, truck: int, data: Data, customer: int) -> tuple[float, int]:
     """The least added distance for a stop in time, and its position. An empty truck takes it even if it is late."""
     distances, size = data.distances, state.stop_count[truck]
@@ -133,6 +133,7 @@ def insert(
         if best_truck < 0:
             return False
         left = _load(state, data, work, best_truck, best_type, best_position, customer, left, best_room)
+        measure(state, best_truck, data)
     return True
 
 
@@ -161,5 +162,4 @@ def _load(
             state.weights[truck] += data.weight[unit]
             left -= 1
             pool[slot] = pool[left]
-    measure(state, truck, data)
     return left

@@ -10,7 +10,7 @@ from master.routing.branch_and_cut import LARGE, MAX_EDGES, SCIP_SETTINGS, Routi
 from master.routing.edges import EdgeMaster
 from master.routing.radial import radial_bound, round_trips
 
-NODES = 2000
+NODES = 300
 
 
 def bound_mixed_fleet(routing: Routing, run: Run) -> None:
@@ -22,7 +22,7 @@ def bound_mixed_fleet(routing: Routing, run: Run) -> None:
     if relaxable and not run.done:
         model = _relaxation(routing, run)
         if run.relax(model, time_limit=0.7 * run.deadline.remaining) is not None and not run.done:
-            run.search(model, node_limit=NODES)
+            run.prove(run.search(model, restricted=True, node_limit=NODES))  # a bound, though it gives no plans
     note_if_unproven(
         run,
         "with several types of truck, only the route master proves a plan optimal: it needs rules.split_delivery=false"

@@ -11,7 +11,7 @@ from master.routing.annealing_state import (
     Data,
     State,
 )
-from subproblems.compiled import compiled_helper
+from subproblems.compiled import compiled_helper, inlined
 
 
 @compiled_helper
@@ -40,12 +40,12 @@ def measure(state: State, truck: int, data: Data) -> None:
         times[truck, position, LAST_ARRIVAL], after = time, stop
 
 
-@compiled_helper
+@inlined
 def route_cost(data: Data, kind: int, length: float) -> float:
     return float(data.types[kind, FIXED_COST] + data.types[kind, DISTANCE_COST] * length)
 
 
-@compiled_helper
+@inlined
 def in_time(state: State, truck: int, data: Data, customer: int, position: int, before: int, after: int) -> bool:
     """Whether a new stop at a position, between these two nodes, keeps its own window and all later ones."""
     if not data.timed:

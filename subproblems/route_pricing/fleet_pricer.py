@@ -8,7 +8,7 @@ import numpy as np
 from decomp import Deadline, Duals, Expr, Priced, Row
 from subproblems.network import Network
 from subproblems.route_pricing.graph import Capacities
-from subproblems.route_pricing.pricer import RoutePricer
+from subproblems.route_pricing.pricer import LabelMemory, RoutePricer
 from subproblems.route_pricing.routes import OpenArcs, Route, Tour
 
 
@@ -18,9 +18,9 @@ class FleetPricer:
     def __init__(
         self, network: Network, capacities: Sequence[Capacities], served: Sequence[Row], counts: Sequence[Row | None]
     ) -> None:
-        stops = max(own.most_stops for own in capacities)
+        stops, memory = max(own.most_stops for own in capacities), LabelMemory()
         self._pricers = [
-            RoutePricer(network.costs(truck), own, network.tight_timing, served, count, truck, stops)
+            RoutePricer(network.costs(truck), own, network.tight_timing, served, count, truck, stops, memory)
             for truck, (own, count) in enumerate(zip(capacities, counts, strict=True))
         ]
 

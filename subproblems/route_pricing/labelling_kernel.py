@@ -17,6 +17,8 @@ from subproblems.compiled import compiled, compiled_helper
 from subproblems.route_pricing.graph import Graph
 
 ONE = np.uint64(1)
+FEW = 3
+"""Of the new labels at a node and a level of time, the heuristic looks at so many."""
 
 
 @compiled_helper
@@ -195,32 +197,45 @@ def _keep(
 
 @compiled
 def label(
-    graph: Graph, labels: Any, opposite: Any, order: Any, most: int, threshold: float, exact: bool, steps: int
-) -> bool:
-    """Fill `labels` up to level `most`, by way of each node's predecessors in `order`. False if room or steps ran out.
+    graph: Graph,
+    labels: Any,
+    opposite: Any,
+    order: Any,
+    levels: tuple[int, int],
+    threshold: float,
+    exact: bool,
+    steps: int,
+) -> int:
+    """Fill `labels` from the first of the `levels` to the last, by way of each node's predecessors in `order`.
+
+    It pauses after the level at which the steps run out. Returns the next level, or 0 if room ran out.
 
     Past half of the capacity, a label is kept only if one of `opposite` completes it: those must reach to the half,
-    and may be `labels` themselves where the graph is symmetric. Unless `exact`, dominance ignores the bits.
+    and may be `labels` themselves where the graph is symmetric. Unless `exact`, dominance ignores the bits, and
+    where levels say enough, the further resources too.
     """
     _, least, bits, _, ends = labels
     (size, room, width), resources = bits.shape, len(graph.limits)
     new = np.empty(4 * room), np.empty((4 * room, width), dtype=np.uint64), np.empty((4 * room, resources))
-    ends[:] = 0
-    for level in range(1, most + 1):
+    by_cost = not exact and (not resources or graph.steps.any())
+    for level in range(levels[0], levels[1] + 1):
         for node in range(1, size):
             ends[node, level] = count = ends[node, level - 1]
             if not graph.first[node] <= level <= graph.last[node]:
                 continue
-            limit = least[node, count - 1] if count and not exact and not resources else np.inf
+            limit = least[node, count - 1] if count and by_cost else np.inf
             if 2 * level > graph.capacity:
                 limit = min(limit, threshold - _least_completion(graph, opposite, node, graph.capacity - level))
             found = _extensions(graph, labels, order, node, level, limit, new)
             if found > 0:
-                found = _keep(graph, labels, opposite, node, level, threshold, exact, new, np.argsort(new[0][:found]))
+                ranks = np.argsort(new[0][:found])[: FEW if by_cost and resources else found]
+                found = _keep(graph, labels, opposite, node, level, threshold, exact, new, ranks)
+            if found < 0:
+                return 0
             steps -= found
-            if found < 0 or steps < 0:
-                return False
-    return True
+        if steps < 0:
+            return level + 1
+    return levels[1] + 1
 
 
 @compiled

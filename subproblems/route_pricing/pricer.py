@@ -19,7 +19,8 @@ MAX_NODES = 256
 NEIGHBOURS = 8
 """The size of an ng-neighbourhood: the nearest customers, whose visits a label remembers."""
 MAX_LABELS = 3_000_000
-LABEL_STEPS = 1_000_000_000
+LABEL_STEPS, PAUSE = 1_000_000_000, 20_000_000
+"""The comparisons of labels in all, and between two looks at the clock."""
 QUICK_STEPS, EXACT_STEPS, LIST_STEPS = 300, 300_000, 2_000_000
 """The paths that a search may try: for each last stop in pricing, and in all in enumeration."""
 QUICK_ARCS = 20
@@ -28,12 +29,29 @@ PER_STOP = 2
 NEGATIVE = -1e-8
 
 
-class _Memory(threading.local):
-    """A thread's room for labels, and what its last labels for a gap were made of."""
+class LabelMemory(threading.local):
+    """A thread's room for labels, which the types of truck share, and what its last labels for a gap were made of."""
 
     def __init__(self) -> None:
-        self.stores: dict[tuple[int, int], Any] = {}
-        self.listed: tuple[Duals, float, Any, Any] | None = None
+        self._buffers: dict[tuple[int, int], NDArray[np.uint64]] = {}
+        self.listed: tuple[int, Duals, float, Any, Any] | None = None
+
+    def store(self, graph: Graph, number: int) -> tuple[Any, ...]:
+        """Empty labels, in place of the last ones of this number. Memory that no label reaches is never touched."""
+        size = len(graph.arcs)
+        shape, parts = (size, min(MAX_LABELS // size, 50_000)), []
+        for part, own in enumerate((shape, shape, (*shape, graph.kept.shape[1]), (*shape, len(graph.limits)))):
+            if len(self._buffers.get((number, part), ())) <= math.prod(own):
+                self._buffers[number, part] = np.empty(math.prod(own) + 1, dtype=np.uint64)
+            parts.append(self._buffers[number, part][: math.prod(own)].reshape(own))
+        cost, least, bits, uses = parts
+        return (
+            cost.view(float),
+            least.view(float),
+            bits,
+            uses.view(float),
+            np.zeros((size, graph.capacity + 1), np.int64),
+        )
 
 
 class RoutePricer:
@@ -51,6 +69,7 @@ class RoutePricer:
         count: Row | None,
         truck: int,
         most_stops: int,
+        memory: LabelMemory,
     ) -> None:
         self.symmetric = timing is None and is_symmetric(costs)
         self._costs = np.ascontiguousarray(costs, dtype=float)
@@ -62,7 +81,7 @@ class RoutePricer:
         near = np.zeros((size, size), dtype=bool)
         np.put_along_axis(near, np.argsort(nearness, axis=1, kind="stable")[:, :NEIGHBOURS], True, axis=1)
         self._remembered, self._own = _packed(near), _packed(np.eye(size, dtype=bool))
-        self._memory = _Memory()
+        self._memory = memory
 
     def column(self, stops: tuple[int, ...], cost: float | None = None) -> Route:
         if cost is None:
@@ -77,13 +96,13 @@ class RoutePricer:
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Keeps few labels, and searches briefly."""
         graph = self._graph(duals, decisions)
-        labels = self._labels(graph, NEGATIVE, exact=False)
+        labels = self._labels(graph, NEGATIVE, deadline, exact=False)
         return Priced(() if labels is None else self._best(graph, labels, duals, QUICK_STEPS).columns)
 
     def exact_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """If the search gives up, the bound is that of the labels, which relax elementarity and loading."""
         graph = self._graph(duals, decisions)
-        if (labels := self._labels(graph, NEGATIVE, exact=True)) is None:
+        if (labels := self._labels(graph, NEGATIVE, deadline, exact=True)) is None:
             return Priced()
         relaxed = (
             labels[1][node, count - 1] + graph.arcs[node, 0] for node, count in enumerate(labels[4][:, -1]) if count
@@ -98,11 +117,13 @@ class RoutePricer:
         """The arcs of the routes within the gap."""
         from subproblems.route_pricing.labelling_kernel import useful_arcs
 
-        graph, labels = self._within(duals, decisions, gap)
+        graph, labels = self._within(duals, decisions, gap, deadline)
         if labels is None:
             return None
-        opposite = labels if self.symmetric else self._store(graph, 1)
-        if not self.symmetric and not _label(reversed_graph(graph), opposite, labels, graph.capacity, gap, True):
+        opposite = labels if self.symmetric else self._memory.store(graph, 1)
+        if not self.symmetric and not _label(
+            reversed_graph(graph), opposite, labels, graph.capacity, gap, True, deadline
+        ):
             return None
         useful = useful_arcs(graph, labels, opposite, gap)
         arcs: Flags = (useful | useful.T) & np.isfinite(graph.arcs) if self.symmetric else useful
@@ -113,7 +134,7 @@ class RoutePricer:
     ) -> list[Route] | None:
         from subproblems.route_pricing.search_kernel import all_routes
 
-        graph, labels = self._within(duals, decisions, gap)
+        graph, labels = self._within(duals, decisions, gap, deadline)
         if labels is None:
             return None
         # Under a decision on arcs, an equally long route may belong to another node, which would leave out its own.
@@ -124,12 +145,19 @@ class RoutePricer:
         count = all_routes(graph, labels, truck, order, self._costs, gap, LIST_STEPS, rules, routes)
         return None if count < 0 else self._columns(routes[:count])
 
-    def _within(self, duals: Duals, decisions: Sequence[Any], gap: float) -> tuple[Any, Any]:
+    def _within(self, duals: Duals, decisions: Sequence[Any], gap: float, deadline: Deadline) -> tuple[Any, Any]:
         """The graph, and labels for all routes within the gap. Those for a wider gap at the same duals will do."""
-        if (listed := self._memory.listed) is None or listed[0] is not duals or listed[1] < gap or listed[3] is None:
+        listed = self._memory.listed
+        if listed is None or listed[0] != self._truck or listed[1] is not duals or listed[2] < gap or listed[4] is None:
             graph = self._graph(duals, decisions)
-            listed = self._memory.listed = duals, gap, graph, self._labels(graph, gap, exact=True)
-        return listed[2:]
+            listed = self._memory.listed = (
+                self._truck,
+                duals,
+                gap,
+                graph,
+                self._labels(graph, gap, deadline, exact=True),
+            )
+        return listed[3:]
 
     def _graph(self, duals: Duals, decisions: Sequence[Any]) -> Graph:
         prices = np.array([0.0 if row is None else duals[row] for row in (self._count, *self._served)]) / 2
@@ -154,25 +182,15 @@ class RoutePricer:
             arcs=arcs, kept=kept, flipped=flipped, penalties=np.array(penalties), words=self._own.shape[1]
         )
 
-    def _store(self, graph: Graph, number: int) -> Any:
-        """Room for labels. Memory that no label reaches is never touched."""
-        width, shape = graph.kept.shape[1], (self._size, min(MAX_LABELS // self._size, 50_000))
-        if (number, width) not in self._memory.stores:
-            self._memory.stores = {key: store for key, store in self._memory.stores.items() if key[0] != number}
-            bits, uses = np.empty((*shape, width), dtype=np.uint64), np.empty((*shape, len(graph.limits)))
-            ends = np.zeros((self._size, graph.capacity + 1), dtype=np.int64)
-            self._memory.stores[number, width] = np.empty(shape), np.empty(shape), bits, uses, ends
-        return self._memory.stores[number, width]
-
-    def _labels(self, graph: Graph, threshold: float, *, exact: bool) -> Any:
+    def _labels(self, graph: Graph, threshold: float, deadline: Deadline, *, exact: bool) -> Any:
         """The labels from the depot, or None if they are too many."""
         self._memory.listed = None
-        labels = opposite = self._store(graph, 0)
+        labels = opposite = self._memory.store(graph, 0)
         if not self.symmetric:
-            opposite = self._store(graph, 1)
-            if not _label(reversed_graph(graph), opposite, opposite, graph.capacity // 2, threshold, exact):
+            opposite = self._memory.store(graph, 1)
+            if not _label(reversed_graph(graph), opposite, opposite, graph.capacity // 2, threshold, exact, deadline):
                 return None
-        return labels if _label(graph, labels, opposite, graph.capacity, threshold, exact) else None
+        return labels if _label(graph, labels, opposite, graph.capacity, threshold, exact, deadline) else None
 
     def _best(self, graph: Graph, labels: Any, duals: Duals, steps: int) -> Priced:
         """The best routes for each last stop. The bound holds if the labels are exact."""
@@ -201,13 +219,21 @@ class RoutePricer:
         return list(map(float, legs.sum(axis=1)))
 
 
-def _label(graph: Graph, labels: Any, opposite: Any, most: int, threshold: float, exact: bool) -> bool:
+def _label(
+    graph: Graph, labels: Any, opposite: Any, most: int, threshold: float, exact: bool, deadline: Deadline
+) -> bool:
+    """False if the labels are too many."""
     from subproblems.route_pricing.labelling_kernel import label
 
-    order = _predecessors(graph.arcs)
+    order, level = _predecessors(graph.arcs), 1
     if not exact:
         order[:, QUICK_ARCS:] = 0
-    return label(graph, labels, opposite, order, most, threshold, exact, LABEL_STEPS)
+    for _ in range(LABEL_STEPS // PAUSE):
+        level = label(graph, labels, opposite, order, (level, most), threshold, exact, PAUSE)
+        if not 0 < level <= most:
+            return level > most
+        deadline.check()
+    return False
 
 
 def _mirrored(route: Any) -> bytes:

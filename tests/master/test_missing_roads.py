@@ -102,7 +102,7 @@ def test_too_few_trucks_are_named(solved):
     result = solved(
         {"problem": "split_routing", "capacity": 4, "demands": [0, 9], "places": [[0, 0], [9, 0]], "vehicles": 2}
     )
-    assert result["status"] == "infeasible" and "fills 3 trucks" in result["notes"][0]
+    assert result["status"] == "infeasible" and "at least 1 more truck is needed" in result["notes"][0]
 
 
 def test_verification_rejects_a_missing_road_and_a_truck_too_many(tmp_path):

@@ -115,8 +115,6 @@ def _introduce(source: Source, file: InstanceFile) -> None:
     source.understand("orders", f"{counted(len(file.demands) - 1, 'customer')}, {counted(demand, 'unit')}")
     fleet = "as many trucks as needed" if file.vehicles is None else f"at most {counted(file.vehicles, 'truck')}"
     source.understand("fleet", f"{fleet}, each for {counted(file.capacity, 'unit')}")
-    if file.vehicles is not None and (needed := -(-demand // file.capacity)) > file.vehicles:
-        source.note(f"the demand fills {needed} trucks, but the limited fleet has only {file.vehicles}")
 
 
 def _dimacs(source: Source) -> dict[str, Any]:

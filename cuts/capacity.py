@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp import Expr, Point, Row, Var, total
-from subproblems.fleet_size import FleetSize, MixedFleet
+from subproblems.fleet_size import Counts, FleetSize, MixedFleet, Sizes
 from subproblems.route_pricing.routes import ArcSum, Floats, flows
 
 Sets = NDArray[np.bool_]
@@ -28,7 +28,7 @@ class EdgeCounts(Protocol):
     """`visits[0]` counts the trucks. Each node has as many edges in, and as many out, as it has visits."""
 
     @property
-    def edges(self) -> Mapping[tuple[int, int], Var]: ...
+    def edges(self) -> Mapping[Any, Var]: ...
 
     @property
     def visits(self) -> Sequence[Var]: ...
@@ -55,9 +55,10 @@ class CapacityCuts:
 
 
 class FleetCapacityCuts:
-    """For edge counts by type of truck. Besides (a) and (b), the trucks that enter S have room for its demand.
+    """For edge counts by type of truck. (a) and (b) hold for all together, and (b) for each type alone.
 
-    For that, an entry counts as its truck's capacity in whole units, rounded up, so the demand may be rounded up too.
+    Also, the trucks that enter S have room for its demand. For that, an entry counts as its truck's capacity in whole
+    units, rounded up, so the demand may be rounded up too.
     """
 
     name = "capacity"
@@ -65,6 +66,8 @@ class FleetCapacityCuts:
     def __init__(self, layers: Sequence[EdgeCounts], fleet: MixedFleet) -> None:
         self._layers, size = [_Edges(layer) for layer in layers], len(layers[0].visits)
         self._families = [([1.0] * len(layers), ViolatedSets(size, fleet, 12))]
+        subtours = ViolatedSets(size, _NoTrucks(fleet.sizes, fleet.capacities), 12)
+        self._families += [(own, subtours) for own in np.eye(len(layers)).tolist()]
         for sizes, capacities in zip(fleet.sizes, fleet.by_type.T, strict=True):
             unit = max(1.0, capacities.max() / ROOM_UNITS)
             sets = ViolatedSets(size, FleetSize([sizes], [unit]), 12)
@@ -76,13 +79,20 @@ class FleetCapacityCuts:
             flow, visits = (
                 np.average(part, axis=0, weights=weights) * sum(weights) for part in zip(*values, strict=True)
             )
-            layers = [(weight / max(weights), layer) for weight, layer in zip(weights, self._layers, strict=True)]
+            layers = [
+                (weight / max(weights), layer) for weight, layer in zip(weights, self._layers, strict=True) if weight
+            ]
             for inside, needed, busiest in sets(flow, visits):
                 least = (
                     needed / max(weights) if busiest is None else total(w * own.visits[busiest] for w, own in layers)
                 )
                 rows.append(total(weight * layer.entries(inside) for weight, layer in layers) >= least)
         return [row for row in rows if point.violates(row)]
+
+
+class _NoTrucks(FleetSize):
+    def quick(self, totals: Sizes) -> Counts:
+        return np.zeros(totals.shape[1], dtype=np.int64)
 
 
 class _Edges:

@@ -20,21 +20,22 @@ class ClusterCut:
     """Use one of the cluster's edges less often, or visit one of its customers more often.
 
     Otherwise each of its customers has at least these edges and no more visits, so it has exactly these edges. Then
-    the same routes' worth of edges serves the same customers, and no other truck helps: the task that failed.
+    the same routes' worth of edges serves the same customers, and no other truck helps: the task that failed. In a
+    mixed fleet, each type of truck has its own edges.
     """
 
     master: EdgeCounts
     name = "cluster"
 
     def __call__(self, cluster: Cluster, verdict: Verdict, point: Point) -> Row:
-        return self._other_than([(a, b) for a, b, _ in cluster.edges], cluster.customers, point)
+        return self._other_than(cluster.keys, cluster.customers, point)
 
     def set_aside(self, cluster: Cluster, point: Point) -> Row:
         """Removes only this point, so that an undecided cluster caps the bound at the point's own distance."""
         used = [edge for edge, var in self.master.edges.items() if point[var]]
         return self._other_than(used, range(1, len(self.master.visits)), point)
 
-    def _other_than(self, edges: Sequence[tuple[int, int]], customers: Sequence[int], point: Point) -> Row:
+    def _other_than(self, edges: Sequence[tuple[int, ...]], customers: Sequence[int], point: Point) -> Row:
         fewer = (1 - var.at_least(point[var]) for var in (self.master.edges[edge] for edge in edges))
         more = (var.at_least(point[var] + 1) for var in (self.master.visits[node] for node in customers))
         return total(fewer) + total(more) >= 1

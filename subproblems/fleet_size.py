@@ -24,7 +24,7 @@ MAX_TRUCKS = 100_000
 class FleetSize:
     """Each truck has a capacity for each resource. `sizes[resource, node]` is a customer's demand."""
 
-    def __init__(self, sizes: Sequence[Sequence[float]], capacities: Sequence[float]) -> None:
+    def __init__(self, sizes: Sequence[Sequence[float]] | Sizes, capacities: Sequence[float]) -> None:
         self.sizes: Sizes = np.array(sizes, dtype=float)
         self.capacities = list(capacities)
 

@@ -45,7 +45,7 @@ class Network:
         if (timing := self.timing) is None:
             return True
         starts = zip((*stops, 0), timing.starts(stops), strict=True)
-        return all(start <= timing.latest[node] + timing.slack for node, start in starts)
+        return all(start <= timing.latest[node] + timing.slack[node] for node, start in starts)
 
     def drivable(self, stops: Sequence[int]) -> bool:
         """Whether each leg has a road, and each window is kept."""

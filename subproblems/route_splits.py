@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from itertools import repeat
 from typing import NamedTuple
 
 from subproblems.effort import Effort
@@ -12,11 +13,30 @@ MAX_TRUCKS = 200
 """The searches recurse by truck, so a cluster with more stays undecided."""
 
 
+class Tour(NamedTuple):
+    """A route's stops, none twice, and the number of its truck's type."""
+
+    stops: Stops
+    truck: int = 0
+
+    def __repr__(self) -> str:
+        return f"{self.stops}" + (f" on type {self.truck}" if self.truck else "")
+
+
 class Cluster(NamedTuple):
-    """Customers that routes join, as (from, to, count) of each edge that touches one. Node 0 is the depot."""
+    """Customers that routes join, as (from, to, count) of each edge that touches one. Node 0 is the depot.
+
+    In a mixed fleet, each of these entries has the type of its trucks in `types`.
+    """
 
     edges: tuple[tuple[int, int, int], ...]
     directed: bool
+    types: tuple[int, ...] = ()
+
+    @property
+    def keys(self) -> list[tuple[int, ...]]:
+        """Each edge as its master knows it: its ends, and in a mixed fleet its type."""
+        return [(a, b, *self.types[at : at + 1]) for at, (a, b, _) in enumerate(self.edges)]
 
     @property
     def customers(self) -> list[int]:
@@ -84,3 +104,19 @@ def splits(
     for edge in cluster.edges:
         change(*edge)
     yield from extended(())
+
+
+def splits_by_type(cluster: Cluster, effort: Effort, in_time: InTime | None) -> Iterator[tuple[Tour, ...]]:
+    """Each way to take apart the edges of every type of truck."""
+    parts: dict[int, list[tuple[int, int, int]]] = {}
+    for edge, truck in zip(cluster.edges, cluster.types or repeat(0), strict=False):
+        parts.setdefault(truck, []).append(edge)
+
+    def extended(tours: tuple[Tour, ...], trucks: list[int]) -> Iterator[tuple[Tour, ...]]:
+        if not trucks:
+            yield tours
+            return
+        for routes in splits(Cluster(tuple(parts[trucks[0]]), cluster.directed), effort, in_time=in_time):
+            yield from extended((*tours, *(Tour(stops, trucks[0]) for stops in routes)), trucks[1:])
+
+    return extended((), list(parts))

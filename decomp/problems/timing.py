@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from decomp.problems.distances import Matrix
 
 TIME_SLACK = 1e-10
-"""The share of the last window's end by which the methods let a service be late, so that exact ties hold."""
+"""The share of a window's end by which the methods let a service be late, so that exact ties hold."""
 ROUNDING = 1e-12
 """The share by which a floating-point sum of times may be off. Verification grants both, and no more."""
+MAX_SLACK = 1e-3
+"""In minutes, for a window that ends very late."""
 STATED_SLACK = 0.011
 """The minutes by which the times that a plan states may be off, so that they can be rounded to two decimals."""
 
@@ -31,9 +33,9 @@ class Timing:
     durations: Matrix
 
     @cached_property
-    def slack(self) -> float:
-        """In minutes."""
-        return TIME_SLACK * float(abs(self.latest[np.isfinite(self.latest)]).max(initial=1.0))
+    def slack(self) -> NDArray[np.float64]:
+        """Each node's, in minutes."""
+        return np.clip(TIME_SLACK * abs(self.latest), TIME_SLACK, MAX_SLACK)
 
     def starts(self, stops: Sequence[int]) -> list[float]:
         """The earliest start of each service, and last the return to the depot."""
@@ -53,7 +55,7 @@ def broken_time_rules(
 ) -> Iterator[str]:
     """A route must keep its windows, and so must the starts of service that it states. `names` go by node."""
     for node, start in zip((*stops, 0), timing.starts(stops), strict=True):
-        if start > timing.latest[node] + timing.slack * (1 + ROUNDING / TIME_SLACK):
+        if start > timing.latest[node] + timing.slack[node] * (1 + ROUNDING / TIME_SLACK):
             event = f"the service at {names[node]} cannot start" if node else "the truck cannot be back at the depot"
             yield f"time window: {event} before minute {start:.10g}, but the window ends at {timing.latest[node]:.10g}"
             return

@@ -7,7 +7,7 @@ from decomp import Deadline, Run
 from master.pallet_routing.trips import Day
 from master.routing.annealing import Capacity, Haul, anneal
 from subproblems.effort import Effort, Exhausted
-from subproblems.fleet_loading.orders import Trip
+from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.fleet_size import ByLoading
 
 
@@ -22,10 +22,11 @@ def annealed(
         if haul not in loaded:
             loaded[haul] = None
             with suppress(Exhausted):
-                loaded[haul] = day.orders[haul.truck].trip(haul.stops, haul.cargo, Effort(run.deadline, 500))
+                loaded[haul] = day.orders.trip(haul.stops, haul.cargo, Effort(run.deadline, 500), haul.truck)
         return loaded[haul]
 
-    capacities = [Capacity(own.bay.max_weight, own.bay, ByLoading(own).worst_loss) for own in day.orders]
+    losses = [ByLoading(Orders(bay, day.instance.weights, day.network.reversible)).worst_loss for bay in day.bays]
+    capacities = [Capacity(bay.max_weight, bay, loss) for bay, loss in zip(day.bays, losses, strict=True)]
     for hauls in anneal(day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline):
         if len(trips := list(filter(None, map(trip, hauls)))) == len(hauls):
             yield trips

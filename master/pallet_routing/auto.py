@@ -29,14 +29,14 @@ def solve(
     fleet_cuts: Any = None,
     master: str = "auto",
 ) -> None:
-    """`checkers` and `fleet_size` are for one type of truck, and `fleet_cuts` for several."""
+    """`fleet_size` and `capacity_cuts` are for one type of truck, and `fleet_cuts` for several."""
     day = Day(instance)
     with savings.started(day, run):
         routing = Routing(
             network=day.network,
             max_visits=max_visits(instance),
-            fleet=fleet_size(day.orders[0]) if len(day.orders) == 1 else _mixed_fleet(day),
-            checkers=[checker(day.orders[0]) for checker in checkers],
+            fleet=fleet_size(day.orders) if len(day.bays) == 1 else _mixed_fleet(day),
+            checkers=[checker(day.orders) for checker in checkers],
             capacity_cuts=capacity_cuts,
             cluster_cut=cluster_cut,
             plan_of=partial(plan_of, instance),

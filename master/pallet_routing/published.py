@@ -43,7 +43,7 @@ def _with_growing_fleet(
         raise InputError(f"the methods mip, lazy and relaxed do not support {refused}: use method=auto")
     savings.start(day, run)
     run.prove(0)
-    orders = day.orders[0]
+    orders = day.orders
     sizes = ByWeightAndPlaces(orders)
     trucks = len(run.plan.routes) if run.plan else sizes.thorough(tuple(instance.nodes.values()))
     per_truck = sum(map(len, orders.pools)) * orders.bay.places + 2 * len(orders.pools) ** 2

@@ -12,8 +12,8 @@ from master.pallet_routing.trips import Day, plan_of
 from master.routing.route_master import RouteCuts, RouteRules
 from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.route_pricing.graph import Capacities
-from subproblems.route_pricing.routes import Tour
-from subproblems.truck_balance.bay import Cargo, Load
+from subproblems.route_splits import Tour
+from subproblems.truck_balance.bay import Bay, Cargo, Load
 from subproblems.truck_balance.screen import screen_data
 from subproblems.truck_balance.search import TruckSearch
 
@@ -23,12 +23,11 @@ def route_rules(day: Day, cuts: RouteCuts) -> RouteRules:
         trips = (Trip(tour.stops, _cargo(day.orders, tour), layouts[tour], tour.truck) for tour in tours)
         return plan_of(day.instance, trips)
 
-    return RouteRules([_capacities(orders) for orders in day.orders], [_Loads(day.orders)], cuts, plan)
+    return RouteRules([_capacities(bay, day.orders.pools) for bay in day.bays], [_Loads(day.orders)], cuts, plan)
 
 
-def _capacities(orders: Orders) -> Capacities:
+def _capacities(bay: Bay, pools: Sequence[Sequence[float]]) -> Capacities:
     """Labels count places, and weight unless no full truck could be too heavy."""
-    bay, pools = orders.bay, orders.pools
     weighs = bay.places * max(pool[-1] for pool in pools[1:]) > bay.max_weight
     uses = np.array([[sum(pool)] * weighs for pool in pools], dtype=float)
     limits = np.array([bay.max_weight + bay.slack] * weighs, dtype=float)
@@ -40,12 +39,12 @@ def _capacities(orders: Orders) -> Capacities:
 class _Loads:
     """Decides whether a route's orders stand on its truck."""
 
-    orders: Sequence[Orders]
+    orders: Orders
     name = TruckSearch.name
 
     def __call__(self, tour: Tour, deadline: Deadline) -> Verdict:
-        return TruckSearch(self.orders[tour.truck].bay)(Load(_cargo(self.orders, tour)), deadline)
+        return TruckSearch(self.orders.bays[tour.truck])(Load(_cargo(self.orders, tour)), deadline)
 
 
-def _cargo(orders: Sequence[Orders], tour: Tour) -> Cargo:
-    return tuple(orders[tour.truck].pools[stop] for stop in tour.stops)
+def _cargo(orders: Orders, tour: Tour) -> Cargo:
+    return tuple(orders.pools[stop] for stop in tour.stops)

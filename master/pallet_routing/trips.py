@@ -10,12 +10,12 @@ from master.routing.annealing import Haul
 from master.routing.causes import Causes, Demand
 from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.network import Network, VehicleType
-from subproblems.route_pricing.routes import Tour
+from subproblems.route_splits import Tour
 from subproblems.truck_balance.bay import Bay
 
 
 class Day:
-    """An instance with its network, and with the bay and the orders of each type of truck."""
+    """An instance with its network, its orders, and the bay of each type of truck."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, rules = instance, instance.rules
@@ -29,9 +29,7 @@ class Day:
             for kind in instance.truck_types
         ]
         in_time = None if network.timing is None else network.in_time
-        self.orders = [
-            Orders(bay, instance.weights, network.reversible, in_time, truck) for truck, bay in enumerate(self.bays)
-        ]
+        self.orders = Orders(self.bays[0], instance.weights, network.reversible, in_time, self.bays[1:])
         sizes = [
             (not kind.count, bay.places, bay.max_weight) for kind, bay in zip(network.types, self.bays, strict=True)
         ]

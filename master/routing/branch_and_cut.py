@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from decomp import Checker, Deadline, Point, Row, Run
+from decomp import Checker, Deadline, Point, Row, Run, Var
 from master.notes import note_if_unproven, note_undecided
 from master.routing.edges import EdgeMaster
+from master.routing.fleet_edges import FleetEdgeMaster
 from master.routing.radial import radial_bound, round_trips
 from subproblems.fleet_size import FleetSize
 from subproblems.network import Network
-from subproblems.route_pricing.routes import Tour
+from subproblems.route_splits import Tour
 
 MAX_EDGES = 50_000
 """Past this, not even the LP is built: the bound is the radial one."""
@@ -44,12 +45,13 @@ class Routing:
     fleet: FleetSize
     checkers: Sequence[Checker]
     capacity_cuts: Callable[[EdgeMaster, FleetSize], Callable[[Point], list[Row]]]
-    cluster_cut: Callable[[EdgeMaster], Any]
+    cluster_cut: Callable[[EdgeMaster | FleetEdgeMaster], Any]
     plan_of: Callable[[list[Any]], Any]
     tours_of: Callable[[Any], Sequence[Tour]]
     improve: Callable[[int, int, Deadline], None]
     """Given steps, a seed and a deadline, it offers the run plans that are cheaper than its best."""
-    fleet_cuts: Callable[[Sequence[EdgeMaster], Any], Callable[[Point], list[Row]]] | None = None
+    fleet_cuts: Any = None
+    """In place of `capacity_cuts` for several types of truck, made from each type's edge master and the fleet."""
 
     @property
     def steps(self) -> int:
@@ -64,17 +66,26 @@ class Routing:
                 self.improve(int(length * self.steps), 10 * run.seed + attempt, deadline)
 
 
-def relaxed_master(routing: Routing, run: Run) -> EdgeMaster:
-    """For one type of truck."""
+def relaxed_master(routing: Routing, run: Run) -> EdgeMaster | FleetEdgeMaster:
     network = routing.network
-    master = EdgeMaster(network.costs(0), routing.max_visits, run.deadline, directed=not network.reversible)
-    master.visits[0].upper = min(master.visits[0].upper, network.types[0].count)
-    separate = routing.capacity_cuts(master, routing.fleet)
+    master: EdgeMaster | FleetEdgeMaster
+    if len(network.types) == 1:
+        master = EdgeMaster(network.costs(0), routing.max_visits, run.deadline, directed=not network.reversible)
+        master.visits[0].upper = min(master.visits[0].upper, network.types[0].count)
+        separate = routing.capacity_cuts(master, routing.fleet)
+    else:
+        master = FleetEdgeMaster(network, routing.max_visits, run.deadline)
+        separate = routing.fleet_cuts(master.layers, routing.fleet)
+
+    def encode(plan: Any) -> dict[Var, float] | None:
+        tours = routing.tours_of(plan)
+        return master.values(tour.stops for tour in tours) if isinstance(master, EdgeMaster) else master.values(tours)
+
     master.model.on_fractional(separate)
     master.model.lazy(separate)
     master.model.plans(
         decode=lambda point, witnesses: routing.plan_of([trip for trips in witnesses.values() for trip in trips]),
-        encode=lambda plan: master.values(tour.stops for tour in routing.tours_of(plan)),
+        encode=encode,
     )
     return master
 
@@ -83,7 +94,7 @@ def branch_and_cut(routing: Routing, run: Run) -> None:
     """Most instances end in a short first tree. The others get a strong plan, and then a tree that it narrows."""
     trips, customers = round_trips(routing.network.least_costs), len(routing.network.distances) - 1
     run.prove(radial_bound(trips, routing.fleet))
-    searchable = customers**2 <= 2 * MAX_EDGES
+    searchable = len(routing.network.types) * customers**2 <= 2 * MAX_EDGES
     if not searchable:
         note_if_unproven(
             run,

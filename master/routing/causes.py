@@ -65,7 +65,7 @@ class Causes:
         timing, tight = self.network.timing, self.network.tight_timing
         if timing is None or tight is None:
             return
-        for node in (np.flatnonzero(tight.earliest[1:] > tight.latest[1:] + timing.slack) + 1).tolist():
+        for node in (np.flatnonzero(tight.earliest[1:] > tight.latest[1:] + timing.slack[1:]) + 1).tolist():
             start, name = tight.earliest[node], self.names[node]
             if math.isinf(start):
                 yield f"{name} cannot be reached in time: each way there leads through a customer that has closed"
@@ -75,11 +75,12 @@ class Causes:
                     f"{name} cannot be reached in time: a truck that leaves at {leaves} is there at {there},"
                     f" and the window ends at {closes}"
                 )
+            elif math.isinf(self.network.distances[node, 0]):
+                yield f"{name} cannot be served in time: no road leads straight back, and no other way is in time"
             else:
-                closing = f" by {self.clock(timing.latest[0])}" if math.isfinite(timing.latest[0]) else ""
                 yield (
                     f"{name} cannot be served in time: the service ends at {self.clock(start + timing.service[node])}"
-                    f" at the earliest, too late to be back at the depot{closing}"
+                    f" at the earliest, too late to be back at the depot by {self.clock(timing.latest[0])}"
                 )
 
     def _too_large(self) -> Iterator[str]:

@@ -7,7 +7,6 @@ from decomp import InputError, Run
 from master.notes import unproven
 from master.routing.branch_and_cut import LARGE, SMALL, Routing, branch_and_cut, search_edges
 from master.routing.branch_and_price import branch_and_price, search_unsplit
-from master.routing.mixed_fleet import bound_mixed_fleet
 from master.routing.radial import round_trips
 from master.routing.route_master import RouteRules
 from subproblems.route_pricing.pricer import MAX_NODES
@@ -23,8 +22,6 @@ def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], Rout
     """`master` is "edges", "routes", or "auto" for the one that suits the instance."""
     network = routing.network
     customers, mixed = len(network.distances) - 1, len(network.types) > 1
-    if master == "edges" and mixed:
-        raise InputError("method=edge_master does not support a fleet of several types. Use method=auto")
     if master == "routes" and (splits or customers >= MAX_NODES):
         cause = "needs rules.split_delivery=false" if splits else f"takes {MAX_NODES - 1} customers at most"
         raise InputError(f"method=route_master {cause}. Use method=auto")
@@ -41,7 +38,7 @@ def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], Rout
             branch_and_price(routing, rules, run)
     if not unproven(run) and math.isfinite(run.bound):
         return None
-    return bound_mixed_fleet(routing, run) if mixed and customers else branch_and_cut(routing, run)
+    return branch_and_cut(routing, run)
 
 
 def _price_first(routing: Routing, rules: RouteRules, run: Run) -> None:

@@ -4,10 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise, permutations
+from typing import TypeVar
 
 from decomp import Deadline, LpSolution, Model, Point, Var, total
 from decomp.problems.distances import Matrix, is_symmetric
 from subproblems.route_splits import Cluster, Stops
+
+Edge = TypeVar("Edge", bound=tuple[int, ...])
 
 
 def walks(clusters: Iterable[Cluster]) -> list[Stops]:
@@ -24,6 +27,24 @@ def walks(clusters: Iterable[Cluster]) -> list[Stops]:
         if path[1:]:
             routes.append(tuple(path[1:-1]))
     return routes
+
+
+def connected_parts(edges: Sequence[Edge], nodes: int) -> list[list[Edge]]:
+    """Each edge begins with its two ends. The depot joins nothing."""
+    leader = list(range(nodes))
+
+    def find(node: int) -> int:
+        while leader[node] != node:
+            node = leader[node]
+        return node
+
+    for a, b, *_ in edges:
+        if a and b:
+            leader[find(a)] = find(b)
+    parts: dict[int, list[Edge]] = {}
+    for edge in edges:
+        parts.setdefault(find(edge[0] or edge[1]), []).append(edge)
+    return list(parts.values())
 
 
 class EdgeMaster:
@@ -67,7 +88,9 @@ class EdgeMaster:
                     var.upper = min(var.upper, var.lower + math.floor(max(0.0, spare) / cost))
             for visits, trip in zip(self.visits, round_trips, strict=True):
                 if trip > 0:
-                    visits.upper = max(1, min(visits.upper, self.visits[0].upper, math.floor(length / trip + 1e-6)))
+                    visits.upper = max(
+                        visits.lower, min(visits.upper, self.visits[0].upper, math.floor(length / trip + 1e-6))
+                    )
         for (a, b), edge in self.edges.items():
             edge.upper = min(edge.upper, self._most(a, b))
 
@@ -81,20 +104,7 @@ class EdgeMaster:
     def clusters(self, point: Point) -> list[Cluster]:
         """The connected parts of an integer point, once the depot is taken out."""
         used = [(a, b, int(count)) for (a, b), edge in self.edges.items() if (count := point.values[edge.index])]
-        leader = list(range(len(self.visits)))
-
-        def find(node: int) -> int:
-            while leader[node] != node:
-                node = leader[node]
-            return node
-
-        for a, b, _ in used:
-            if a and b:
-                leader[find(a)] = find(b)
-        parts: dict[int, list[tuple[int, int, int]]] = {}
-        for edge in used:
-            parts.setdefault(find(edge[0] or edge[1]), []).append(edge)
-        return [Cluster(tuple(edges), self.directed) for edges in parts.values()]
+        return [Cluster(tuple(edges), self.directed) for edges in connected_parts(used, len(self.visits))]
 
     def values(self, routes: Iterable[Stops]) -> dict[Var, float] | None:
         """The point of these routes, or None if narrowing has removed it."""

@@ -15,7 +15,8 @@ from subproblems.fleet_size import FleetSize
 from subproblems.network import Network
 from subproblems.route_pricing.fleet_pricer import FleetPricer
 from subproblems.route_pricing.graph import Capacities
-from subproblems.route_pricing.routes import ArcSum, Tour, flows
+from subproblems.route_pricing.routes import ArcSum, flows
+from subproblems.route_splits import Tour
 
 Separator = Callable[[Mapping[Any, float]], Iterable[ColumnSum]]
 RouteCuts = Sequence[Callable[[int, FleetSize], Separator]]

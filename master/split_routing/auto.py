@@ -20,7 +20,7 @@ from subproblems.delivery_flow import Delivery
 from subproblems.fleet_size import FleetSize
 from subproblems.network import Network
 from subproblems.route_pricing.graph import Capacities
-from subproblems.route_pricing.routes import Tour
+from subproblems.route_splits import Tour
 
 UNITS = 100
 

@@ -11,14 +11,14 @@ from subproblems.fleet_loading.counts import Share, shares
 from subproblems.fleet_loading.dealing import deal
 from subproblems.fleet_loading.exhaustive import exhaust
 from subproblems.fleet_loading.orders import Orders
-from subproblems.route_splits import MAX_TRUCKS, Cluster, splits
+from subproblems.route_splits import MAX_TRUCKS, Cluster, splits_by_type
 
 
 def _candidates(orders: Orders, cluster: Cluster, effort: Effort) -> Iterator[tuple[Share, ...]]:
     if cluster.trucks > MAX_TRUCKS:
         raise Exhausted
-    for routes in splits(cluster, effort, in_time=orders.in_time):
-        yield from shares(orders, routes, effort)
+    for tours in splits_by_type(cluster, effort, orders.in_time):
+        yield from shares(orders, tours, effort)
 
 
 @dataclass(frozen=True)

@@ -7,39 +7,43 @@ from typing import NamedTuple
 
 from subproblems.effort import Effort
 from subproblems.fleet_loading.orders import Orders
-from subproblems.route_splits import Stops
+from subproblems.route_splits import Stops, Tour
 
 ALL_GROUPS = 6
 """Up to this many trucks, every group of them is tested. Beyond, each alone and each tail of the order."""
 
 
 class Share(NamedTuple):
-    """A route with its number of pallets for each stop, and a bound on its weight."""
+    """A route with its number of pallets for each stop, a bound on its weight, and its type of truck."""
 
     stops: Stops
     counts: tuple[int, ...]
     ceiling: float
+    truck: int = 0
 
 
-def shares(orders: Orders, routes: Sequence[Stops], effort: Effort) -> Iterator[tuple[Share, ...]]:
+def shares(orders: Orders, tours: Sequence[Tour], effort: Effort) -> Iterator[tuple[Share, ...]]:
     """Every choice of counts that passes Hall's test: what a group of trucks must take, at its lightest, fits them."""
-    yield from _Counting(orders, _leaves_first(routes), effort).extended(())
+    yield from _Counting(orders, _leaves_first(tours), effort).extended(())
 
 
-def _leaves_first(routes: Sequence[Stops]) -> list[Stops]:
+def _leaves_first(tours: Sequence[Tour]) -> list[Tour]:
     """Each next route shares the fewest customers with those after it, and so has the fewest choices."""
-    rest, order = list(routes), []
-    visits = Counter(stop for stops in rest for stop in stops)
+    rest, order = list(tours), []
+    visits = Counter(stop for tour in rest for stop in tour.stops)
     while rest:
-        order.append(min(rest, key=lambda stops: (sum(visits[stop] > 1 for stop in stops), -len(stops))))
+        order.append(min(rest, key=lambda tour: (sum(visits[stop] > 1 for stop in tour.stops), -len(tour.stops))))
         rest.remove(order[-1])
-        visits.subtract(order[-1])
+        visits.subtract(order[-1].stops)
     return order
 
 
 class _Counting:
-    def __init__(self, orders: Orders, routes: list[Stops], effort: Effort) -> None:
-        self.orders, self.routes, self.effort = orders, routes, effort
+    def __init__(self, orders: Orders, tours: list[Tour], effort: Effort) -> None:
+        self.orders, self.effort = orders, effort
+        self.routes = routes = [tour.stops for tour in tours]
+        self.types, self.bays = [tour.truck for tour in tours], [orders.bays[tour.truck] for tour in tours]
+        self.slack = max(bay.slack for bay in orders.bays)
         self.visitors: dict[int, list[int]] = {}
         for truck, stops in enumerate(routes):
             for stop in stops:
@@ -66,7 +70,7 @@ class _Counting:
         stops = self.routes[truck]
         for counts in self._counts(truck):
             self.effort.spend(5)
-            share = Share(stops, counts, self.orders.ceiling(stops, counts))
+            share = Share(stops, counts, self.orders.ceiling(stops, counts, self.types[truck]), self.types[truck])
             if share.ceiling > 0:
                 for stop, count in zip(stops, counts, strict=True):
                     self.taken[stop].append(count)
@@ -76,7 +80,7 @@ class _Counting:
 
     def _counts(self, truck: int) -> list[tuple[int, ...]]:
         """This truck's choices, those first that fill it about as much as the trucks after it."""
-        orders, bay, stops = self.orders, self.orders.bay, self.routes[truck]
+        orders, bay, stops = self.orders, self.bays[truck], self.routes[truck]
         left = {stop: len(orders.pools[stop]) - sum(taken) for stop, taken in self.taken.items()}
         mean = {stop: orders.lightest[stop][-1] / len(orders.pools[stop]) for stop in left}
         choices: list[tuple[tuple[int, ...], int, float]] = [((), 0, 0.0)]
@@ -100,14 +104,14 @@ class _Counting:
         return sorted((c for c, _, _ in choices), key=lambda c: abs(fill(dict(zip(stops, c, strict=True))) - even))
 
     def _passes(self, done: tuple[Share, ...]) -> bool:
-        orders, bay, decided = self.orders, self.orders.bay, len(done)
+        orders, bays = self.orders, self.bays
         if any(len(trucks) > len(orders.pools[stop]) for stop, trucks in self.visitors.items()):
             return False
         self.effort.spend(len(self.groups) * len(self.split) / 20)
-        spare_weight = [share.ceiling for share in done] + [bay.max_weight] * (len(self.routes) - decided)
+        spare_weight = [share.ceiling for share in done] + [bay.max_weight for bay in bays[len(done) :]]
         for group in self.groups:
             weight = sum([spare_weight[truck] - self.own_weight[truck] for truck in group])
-            places = sum([bay.places - self.own_count[truck] for truck in group])
+            places = sum([bays[truck].places - self.own_count[truck] for truck in group])
             for stop in self.split:
                 trucks, taken = self.visitors[stop], self.taken[stop]
                 count = sum([count for truck, count in zip(trucks, taken, strict=False) if truck in group])
@@ -115,6 +119,6 @@ class _Counting:
                 count += len(orders.pools[stop]) - sum(taken) if inside == len(trucks) - len(taken) else inside
                 weight -= orders.lightest[stop][count]
                 places -= count
-            if weight < -bay.slack or places < 0:
+            if weight < -self.slack or places < 0:
                 return False
         return True

@@ -21,7 +21,8 @@ def deal(orders: Orders, shares: Sequence[Share], effort: Effort) -> tuple[Trip,
     def excess(truck: int) -> float:
         effort.spend(2)
         cargo = tuple(map(tuple, hands[truck].values()))
-        return min(overload(orders.bay, cargo[::step]) for step in orders.directions(shares[truck].stops))
+        bay = orders.bays[shares[truck].truck]
+        return min(overload(bay, cargo[::step]) for step in orders.directions(shares[truck].stops))
 
     def room(truck: int) -> float:
         return shares[truck].ceiling - sum(map(sum, hands[truck].values()))
@@ -48,7 +49,7 @@ def deal(orders: Orders, shares: Sequence[Share], effort: Effort) -> tuple[Trip,
                 mine[i], theirs[j] = theirs[j], mine[i]
     trips = []
     for share, hand, left in zip(shares, hands, excesses, strict=True):
-        if left or (trip := orders.trip(share.stops, tuple(map(tuple, hand.values())), effort)) is None:
+        if left or (trip := orders.trip(share.stops, tuple(map(tuple, hand.values())), effort, share.truck)) is None:
             return None
         trips.append(trip)
     return tuple(trips)

@@ -14,24 +14,24 @@ Pool = tuple[float, ...]
 def exhaust(orders: Orders, shares: Sequence[Share], effort: Effort) -> tuple[Trip, ...] | None:
     """The loaded trucks, or None if no choice of pallets works."""
     failed: set[tuple[object, ...]] = set()
-    slack = 1000 * orders.bay.slack
+    slack = 1000 * max(bay.slack for bay in orders.bays)
 
     def extended(truck: int, pools: Mapping[int, Pool]) -> tuple[Trip, ...] | None:
         if truck == len(shares):
             return ()
         if (state := (truck, *pools.values())) in failed:
             return None
-        stops, counts, ceiling = shares[truck]
+        stops, counts, ceiling, kind = shares[truck]
         weight = sum(map(sum, pools.values()))
         if all(_lightest(share, pools) <= share.ceiling + slack for share in shares[truck:]):
             least = weight - sum(min(share.ceiling, _heaviest(share, pools)) for share in shares[truck + 1 :])
             choices = [(pools[stop], count) for stop, count in zip(stops, counts, strict=True)]
             for cargo, left in _cargoes(choices, least - slack, ceiling + slack, effort):
                 effort.spend(2)
-                if all(overload(orders.bay, cargo[::step]) for step in orders.directions(stops)):
+                if all(overload(orders.bays[kind], cargo[::step]) for step in orders.directions(stops)):
                     continue
                 rest = extended(truck + 1, {**pools, **dict(zip(stops, left, strict=True))})
-                if rest is not None and (trip := orders.trip(stops, cargo, effort)) is not None:
+                if rest is not None and (trip := orders.trip(stops, cargo, effort, kind)) is not None:
                     return (trip, *rest)
         failed.add(state)
         return None

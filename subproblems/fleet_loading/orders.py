@@ -24,7 +24,7 @@ class Trip(NamedTuple):
 class Orders:
     """`pools[node]` are a customer's weights, lightest first. If routes are `reversible`, either direction will do.
 
-    `bay` is that of the type numbered `truck`. Under windows, a route must be `in_time`.
+    `bays` go by type of truck: `bay`, and in a mixed fleet the `others`. Under windows, a route must be `in_time`.
     """
 
     def __init__(
@@ -33,9 +33,9 @@ class Orders:
         weights: Sequence[Sequence[float]],
         reversible: bool,
         in_time: InTime | None = None,
-        truck: int = 0,
+        others: Sequence[Bay] = (),
     ) -> None:
-        self.bay, self.in_time, self.truck = bay, in_time, truck
+        self.bay, self.bays, self.in_time = bay, (bay, *others), in_time
         self.pools = [tuple(sorted(pallets)) for pallets in weights]
         self.lightest = [list(accumulate(pool, initial=0.0)) for pool in self.pools]
         self.reversible = reversible
@@ -43,16 +43,16 @@ class Orders:
     def directions(self, stops: Stops) -> tuple[int, ...]:
         return (1, -1) if self.reversible and len(stops) > 1 else (1,)
 
-    def ceiling(self, stops: Stops, counts: tuple[int, ...]) -> float:
+    def ceiling(self, stops: Stops, counts: tuple[int, ...], truck: int = 0) -> float:
         """A bound on the weight of a truck with these numbers of pallets."""
         choices = tuple((self.pools[stop], count) for stop, count in zip(stops, counts, strict=True))
-        return max(_ceiling(self.bay, choices[::step]) for step in self.directions(stops))
+        return max(_ceiling(self.bays[truck], choices[::step]) for step in self.directions(stops))
 
-    def trip(self, stops: Stops, cargo: Cargo, effort: Effort) -> Trip | None:
+    def trip(self, stops: Stops, cargo: Cargo, effort: Effort, truck: int = 0) -> Trip | None:
         """The loaded truck, or None if these pallets cannot stand on it."""
         for step in self.directions(stops):
-            if (layout := arrange(self.bay, cargo[::step], effort)) is not None:
-                return Trip(stops[::step], cargo[::step], layout, self.truck)
+            if (layout := arrange(self.bays[truck], cargo[::step], effort)) is not None:
+                return Trip(stops[::step], cargo[::step], layout, truck)
         return None
 
 

@@ -9,7 +9,8 @@ from decomp import Deadline, Duals, Expr, Priced, Row
 from subproblems.network import Network
 from subproblems.route_pricing.graph import Capacities
 from subproblems.route_pricing.pricer import LabelMemory, RoutePricer
-from subproblems.route_pricing.routes import OpenArcs, Route, Tour
+from subproblems.route_pricing.routes import OpenArcs, Route
+from subproblems.route_splits import Tour
 
 
 class FleetPricer:
@@ -20,7 +21,7 @@ class FleetPricer:
     ) -> None:
         stops, memory = max(own.most_stops for own in capacities), LabelMemory()
         self._pricers = [
-            RoutePricer(network.costs(truck), own, network.tight_timing, served, count, truck, stops, memory)
+            RoutePricer(network, own, served, count, truck, stops, memory)
             for truck, (own, count) in enumerate(zip(capacities, counts, strict=True))
         ]
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decomp import ColumnSum, Deadline, Duals, Priced, Row
-from decomp.problems.distances import Matrix, is_symmetric
-from decomp.problems.timing import Timing
+from subproblems.network import Network
 from subproblems.route_pricing.graph import Capacities, Graph, graph_of, reversed_graph
-from subproblems.route_pricing.routes import ArcSum, Flags, Floats, OpenArcs, Route, SubsetRow, Tour
+from subproblems.route_pricing.routes import ArcSum, Flags, Floats, OpenArcs, Route, SubsetRow
+from subproblems.route_splits import Tour
 
 MAX_NODES = 256
 NEIGHBOURS = 8
@@ -62,18 +62,17 @@ class RoutePricer:
 
     def __init__(
         self,
-        costs: Matrix,
+        network: Network,
         capacities: Capacities,
-        timing: Timing | None,
         served: Sequence[Row],
         count: Row | None,
         truck: int,
         most_stops: int,
         memory: LabelMemory,
     ) -> None:
-        self.symmetric = timing is None and is_symmetric(costs)
-        self._costs = np.ascontiguousarray(costs, dtype=float)
-        self._capacities, self._resources = capacities, graph_of(self._costs, capacities, timing)
+        self.symmetric = network.reversible  # as for the master's branching, even if this type's costs are all 0
+        self._costs = costs = np.ascontiguousarray(network.costs(truck), dtype=float)
+        self._capacities, self._resources = capacities, graph_of(costs, capacities, network.tight_timing)
         self._served, self._count, self._truck = served, count, truck
         self._size = size = len(costs)
         self._stops = most_stops

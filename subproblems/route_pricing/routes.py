@@ -5,26 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decomp import Column, ColumnSum
 from decomp.modelling.algebra import Sense
+from subproblems.route_splits import Tour
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-
-
-class Tour(NamedTuple):
-    """A route's stops, none twice, and the number of its truck's type."""
-
-    stops: tuple[int, ...]
-    truck: int = 0
-
-    def __repr__(self) -> str:
-        return f"{self.stops}" + (f" on type {self.truck}" if self.truck else "")
 
 
 @dataclass(frozen=True, eq=False)

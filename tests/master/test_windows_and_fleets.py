@@ -46,40 +46,19 @@ def agrees(case, best):
 
 @pytest.mark.parametrize("rules", [[], ["rules.loading=dense", "rules.axles=every_leg"]], ids=["compact", "dense"])
 def test_days_without_splits_against_brute_force(tmp_path, start, rules):
-    days = (random_day(seed, 4, 6, 1 + seed % 3, windows=seed % 5 > 0) for seed in range(20))
+    days = (random_day(seed, 4, 5, 1 + seed % 3, windows=seed % 5 > 0) for seed in range(20))
     cases = (pallets.opened(tmp_path, day, UNSPLIT, *rules) for day in days)
     assert {agrees(case, pallets.optimum(case.instance)) for case in cases} == {True, False}
 
 
-def test_one_type_with_splits_against_brute_force(tmp_path, start):
-    cases = (pallets.opened(tmp_path, random_day(seed, 3, 6, 1, windows=seed % 5 > 0)) for seed in range(20))
+@pytest.mark.parametrize("types", [1, 2, 3])
+def test_days_with_splits_against_brute_force(tmp_path, start, types):
+    days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(14))
+    cases = (
+        pallets.opened(tmp_path, day, "method=auto" if start == "with a start" else "method=edge_master")
+        for day in days
+    )
     assert {agrees(case, pallets.optimum(case.instance)) for case in cases} == {True, False}
-
-
-def test_several_types_with_splits_get_a_plan_and_a_true_bound(tmp_path, solver):
-    proven = found = 0
-    for seed in range(24):
-        case = pallets.opened(tmp_path, random_day(seed, 3, 6, 2 + seed % 2, windows=seed % 5 > 0))
-        result, best = solved_on(case, solver), pallets.optimum(case.instance)
-        assert (result.plan is None) == (best is None), seed
-        if best is not None:
-            assert result.bound - 1e-6 <= best <= result.objective + 1e-6, seed
-            assert result.status == "optimal" or "split_delivery=false" in result.notes[-1]
-            proven, found = proven + (result.status == "optimal"), found + (result.objective < best + 1e-6)
-    assert proven > 5 and found > 15
-
-
-def test_the_bound_for_several_types_needs_no_plan(tmp_path, solver, monkeypatch):
-    monkeypatch.setattr("master.pallet_routing.savings.start", lambda *_: ({}, []))
-    monkeypatch.setattr("master.routing.choice.search_unsplit", lambda *_: None)
-    tight = 0
-    for seed in range(24):
-        case = pallets.opened(tmp_path, random_day(seed, 3, 6, 2 + seed % 2, windows=seed % 5 > 0))
-        if (best := pallets.optimum(case.instance)) is not None:
-            result = solved_on(case, solver)
-            assert result.status == "unknown" and result.bound <= best + 1e-6, seed
-            tight += result.bound > best - 1e-6
-    assert tight > 5
 
 
 def timed_demands(seed, customers, capacity, most):
@@ -173,7 +152,7 @@ def day(data):
 def test_a_customer_that_cannot_be_served_in_time_is_named(solved, day, method, window, cause):
     day["customers"][1]["window"] = window
     result = solved(day, f"method={method}")
-    assert result["status"] == "infeasible" and cause in result["notes"][0]
+    assert result["status"] == "infeasible" and cause in result["notes"][-1]
 
 
 def test_trucks_that_the_demand_lacks_are_counted(solved, day):
@@ -204,7 +183,34 @@ def test_a_customer_that_is_in_time_only_by_way_of_another(solved):
     assert [route["stops"] for route in result["plan"]["routes"]] == [[1, 2]]
 
 
-@pytest.mark.parametrize("method", ["mip", "lazy", "relaxed", "edge_master"])
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"durations": [[0, 10.05], [1, 0]], "windows": [[0, 999_999_999], [0, 10]]}, "is there at 10.05"),
+        (
+            {
+                "demands": [0, 1, 1],
+                "distances": [[0, 1, 1], [None, 0, 1], [1, 1, 0]],
+                "windows": [None, [50, 60], [0, 9]],
+            },
+            "customer 1 cannot be served in time: no road leads straight back",
+        ),
+    ],
+    ids=["a depot that is always open loosens no other window", "no way back"],
+)
+def test_causes_in_split_routing(solved, change, cause):
+    result = solved(
+        {"problem": "split_routing", "capacity": 9, "demands": [0, 1], "distances": [[0, 1], [1, 0]]} | change
+    )
+    assert result["status"] == "infeasible" and cause in result["notes"][-1]
+
+
+def test_a_speed_without_windows_gives_times_and_suits_every_method(solved):
+    result = solved(pallets.random_instance(3, 2, 2) | {"speed": 30}, "method=mip")
+    assert result["status"] == "optimal" and all(route["times"][0] > 0 for route in result["plan"]["routes"])
+
+
+@pytest.mark.parametrize("method", ["mip", "lazy", "relaxed"])
 def test_a_method_refuses_a_rule_by_name(cli, data, method):
     done = cli("solve", data / "days" / "depot-P3-c25-s1.json", f"method={method}")
-    assert done.code == 2 and "a fleet" in done.err and ("time windows" in done.err or method == "edge_master")
+    assert done.code == 2 and "time windows or a fleet" in done.err

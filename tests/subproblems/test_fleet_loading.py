@@ -14,7 +14,7 @@ from subproblems.fleet_loading.checkers import Deal, FleetSearch
 from subproblems.fleet_loading.exhaustive import exhaust
 from subproblems.fleet_loading.orders import Orders
 from subproblems.fleet_size import ByLoading, ByWeightAndPlaces
-from subproblems.route_splits import Cluster, splits
+from subproblems.route_splits import Cluster, splits, splits_by_type
 from subproblems.truck_balance.bay import Bay
 from subproblems.truck_balance.search import arrange
 from tests.pallets import PALLET, cluster_of, random_truck, random_weights
@@ -76,7 +76,9 @@ def test_the_search_agrees_with_trying_every_assignment(monkeypatch, all_groups,
         orders = random_orders(draw, not directed, dense)
         cluster = cluster_of([draw.sample((1, 2, 3), draw.randint(1, 3)) for _ in range(draw.randint(2, 3))], directed)
         possible = any(can_load(orders, routes) for routes in splits(cluster, effort))
-        candidates = (c for routes in splits(cluster, effort) for c in counts.shares(orders, routes, effort))
+        candidates = (
+            c for tours in splits_by_type(cluster, effort, None) for c in counts.shares(orders, tours, effort)
+        )
         assert any(exhaust(orders, candidate, effort) for candidate in candidates) == possible, seed
         verdict = FleetSearch(orders)(cluster, Deadline())
         assert verdict.kind == ("feasible" if possible else "infeasible"), seed

@@ -15,7 +15,8 @@ from subproblems.network import Network, VehicleType
 from subproblems.route_pricing import pricer as pricing
 from subproblems.route_pricing.fleet_pricer import FleetPricer
 from subproblems.route_pricing.graph import TIME_UNITS, Capacities, graph_of
-from subproblems.route_pricing.routes import ArcSum, SubsetRow, Tour
+from subproblems.route_pricing.routes import ArcSum, SubsetRow
+from subproblems.route_splits import Tour
 from subproblems.truck_balance.bay import Bay
 from subproblems.truck_balance.screen import screen_data
 from subproblems.truck_balance.screen_kernel import MAYBE, NO, SURE, screen
@@ -66,7 +67,11 @@ def case(seed, loading, day="plain"):
     distances = distances if seed % 2 else distances + distances.T
     orders, rows = random_orders(draw), [decomp.total([]) == 1 for _ in range(1, SIZE)]
     units, uses = np.array([len(order) for order in orders]), np.array([[sum(order)] for order in orders], dtype=float)
-    types = [VehicleType()] if day == "plain" else [VehicleType("", 9, 3, 0.75), VehicleType("", 9, 0, 1.25)]
+    types = (
+        [VehicleType()]
+        if day == "plain"
+        else [VehicleType("", 9, 3, 0.75 * (seed % 4 < 3)), VehicleType("", 9, 0, 1.25)]
+    )
     timing, fleet, bays = random_timing(draw) if day == "windows" else None, [], []
     for _ in types:
         capacities, bay = Capacities(units, draw.randint(6, 11), uses, np.array([70.0])), None

@@ -156,7 +156,7 @@ class ViolatedSets:
         """Each set with the trucks that its demand takes, and its busiest customer if that one's visits ask more."""
         flow = (flow + flow.T) / 2
         sets, entries, needed = (self._enumerated if self._size - 1 <= ENUMERATED else self._grown)(flow, visits)
-        busiest = (sets * visits).argmax(axis=1)
+        busiest = np.where(sets, visits, -1).argmax(axis=1)  # in the set, even if a type of truck visits none of it
         shortfall = np.maximum(needed, visits[busiest]) - entries
         sizes = sets.sum(axis=1)
         order = np.argsort(-shortfall / np.sqrt(np.minimum(sizes, self._size - sizes) + 2), kind="stable")

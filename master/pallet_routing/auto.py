@@ -35,7 +35,7 @@ def solve(
         routing = Routing(
             network=day.network,
             max_visits=max_visits(instance),
-            fleet=fleet_size(day.orders) if len(day.bays) == 1 else _mixed_fleet(day),
+            fleet=fleet_size(day.orders) if len(day.bays) == 1 else mixed_fleet(day),
             checkers=[checker(day.orders) for checker in checkers],
             capacity_cuts=capacity_cuts,
             cluster_cut=cluster_cut,
@@ -47,7 +47,7 @@ def solve(
         solve_routing(routing, instance.rules.split_delivery, partial(route_rules, day, route_cuts), master, run)
 
 
-def _mixed_fleet(day: Day) -> MixedFleet:
+def mixed_fleet(day: Day) -> MixedFleet:
     by_type = list(zip(*(demand.capacities for demand in day.demands), strict=True))
     return MixedFleet([demand.sizes for demand in day.demands], by_type, [kind.count for kind in day.network.types])
 

@@ -9,6 +9,10 @@ import random
 import pytest
 
 import decomp
+from cuts.capacity import FleetCapacityCuts
+from master.pallet_routing.auto import mixed_fleet
+from master.pallet_routing.trips import Day, max_visits, tours_of
+from master.routing.fleet_edges import FleetEdgeMaster
 from tests import pallets, split_deliveries
 from tests.windows import random_times, tours_in_time
 
@@ -52,13 +56,29 @@ def test_days_without_splits_against_brute_force(tmp_path, start, rules):
 
 
 @pytest.mark.parametrize("types", [1, 2, 3])
-def test_days_with_splits_against_brute_force(tmp_path, start, types):
+def test_days_with_splits_against_brute_force(tmp_path, start, types, monkeypatch):
+    if start == "without a start":  # and with the separation for large days
+        monkeypatch.setattr("cuts.capacity.ENUMERATED", 0)
     days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(14))
     cases = (
         pallets.opened(tmp_path, day, "method=auto" if start == "with a start" else "method=edge_master")
         for day in days
     )
     assert {agrees(case, pallets.optimum(case.instance)) for case in cases} == {True, False}
+
+
+def test_no_cut_for_several_types_removes_a_plan_of_a_day_whose_sets_are_grown(examples):
+    path = examples / "pallet_routing" / "stores.xlsx"
+    case = decomp.load(path, solver="scip", workers=1, method="savings")
+    day, plan = Day(case.instance), case.solve().plan
+    master = FleetEdgeMaster(day.network, max_visits(case.instance), decomp.Deadline())
+    known = decomp.Point.of(master.model.variables, master.values(tours_of(case.instance, plan)))
+    separate, lp, rows = FleetCapacityCuts(master.layers, mixed_fleet(day)), decomp.Relaxation(master.model, "scip"), []
+    for _ in range(6):
+        rows += separate(lp.solve().point)
+        lp.cut(rows)
+        assert not any(map(known.violates, [*master.model.rows, *rows]))
+    assert len(rows) > 100
 
 
 def timed_demands(seed, customers, capacity, most):

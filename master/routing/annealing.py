@@ -20,7 +20,8 @@ LEVELS = 200
 HOT, COLD = 0.4, 0.01
 """The first and the last temperature, as shares of the start's mean leg."""
 TIMED_HOT, TIMED_COLD = 1.5, 0.05
-"""The same under windows, which make it harder to leave a local optimum."""
+LONG = 10
+"""Under windows, routes of more stops than this need those higher temperatures to leave a local optimum."""
 HIRED = 5
 """The distance of a truck beyond the fleet costs so many times more, which draws its stops away."""
 
@@ -73,7 +74,7 @@ def anneal(
     run_level(current, trial, best, data, work, 0.0, 0.0, 0.0, 0, 0, dense)  # compiles, or loads what was compiled
     record = math.inf if current.figures[:, OVERLOAD].any() else float(current.figures[:, COST].sum())
     clock, per_level, taken, penalty = Deadline(), max(1, steps // LEVELS), 0, 20 * leg / heaviest
-    hot, cold = (TIMED_HOT, TIMED_COLD) if data.timed else (HOT, COLD)
+    hot, cold = (TIMED_HOT, TIMED_COLD) if data.timed and len(legs) > (LONG + 1) * len(start) else (HOT, COLD)
     for level in range(LEVELS):
         if deadline.expired:
             return

@@ -8,7 +8,7 @@ from decomp import Checker, Deadline, Point, Row, Run, Var
 from master.notes import note_if_unproven, note_undecided
 from master.routing.edges import EdgeMaster
 from master.routing.fleet_edges import FleetEdgeMaster
-from master.routing.radial import radial_bound, round_trips
+from master.routing.radial import network_bound, round_trips
 from subproblems.fleet_size import FleetSize
 from subproblems.network import Network
 from subproblems.route_splits import Tour
@@ -93,7 +93,7 @@ def relaxed_master(routing: Routing, run: Run) -> EdgeMaster | FleetEdgeMaster:
 def branch_and_cut(routing: Routing, run: Run) -> None:
     """Most instances end in a short first tree. The others get a strong plan, and then a tree that it narrows."""
     trips, customers = round_trips(routing.network.least_costs), len(routing.network.distances) - 1
-    run.prove(radial_bound(trips, routing.fleet))
+    run.prove(network_bound(routing.network, routing.fleet))
     searchable = len(routing.network.types) * customers**2 <= 2 * MAX_EDGES
     if not searchable:
         note_if_unproven(

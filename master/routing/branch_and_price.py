@@ -9,7 +9,7 @@ from importlib import import_module
 from decomp import Model, Run
 from master.routing import annealing
 from master.routing.branch_and_cut import LARGE, Routing
-from master.routing.radial import radial_bound, round_trips
+from master.routing.radial import network_bound
 from master.routing.route_master import RouteMaster, RouteRules
 from subproblems.route_pricing import fleet_pricer
 
@@ -19,8 +19,9 @@ UNSPLIT_NODES = 20
 
 
 def branch_and_price(routing: Routing, rules: RouteRules, run: Run, share_of_time: float = 1) -> None:
+    """The search gets a share of the time that annealing leaves."""
     network = routing.network
-    run.prove(radial_bound(round_trips(network.least_costs), routing.fleet))
+    run.prove(network_bound(network, routing.fleet))
     # Past LARGE, a proof is unlikely, so the plan matters more.
     length, share = (FIRST_SHARE, 0.15) if len(network.distances) - 1 <= LARGE else (1, 0.4)
     with _annealing(routing, run, length, share):

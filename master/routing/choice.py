@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decomp import InputError, Run
 from master.notes import unproven
 from master.routing.branch_and_cut import LARGE, SMALL, Routing, branch_and_cut, search_edges
-from master.routing.branch_and_price import branch_and_price, search_unsplit
+from master.routing.branch_and_price import FIRST_SHARE, branch_and_price, search_unsplit
 from master.routing.radial import round_trips
 from master.routing.route_master import RouteRules
 from subproblems.route_pricing.pricer import MAX_NODES
@@ -44,6 +44,7 @@ def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], Rout
 def _price_first(routing: Routing, rules: RouteRules, run: Run) -> None:
     """Edge counts see little of windows and types, so even long routes are priced. They go on only if that pays."""
     customers = len(routing.network.distances) - 1
+    routing.anneal(run, FIRST_SHARE / 5, range(9, 10), 0.03)  # savings alone makes routes look short
     if customers <= LARGE and (run.plan is None or customers <= LONG * len(routing.tours_of(run.plan))):
         return branch_and_price(routing, rules, run)
     branch_and_price(routing, rules, run, TRIAL)

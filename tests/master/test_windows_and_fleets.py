@@ -13,6 +13,7 @@ from cuts.capacity import FleetCapacityCuts
 from master.pallet_routing.auto import mixed_fleet
 from master.pallet_routing.trips import Day, max_visits, tours_of
 from master.routing.fleet_edges import FleetEdgeMaster
+from master.routing.radial import network_bound, radial_bound, round_trips
 from tests import pallets, split_deliveries
 from tests.windows import random_times, tours_in_time
 
@@ -79,6 +80,16 @@ def test_no_cut_for_several_types_removes_a_plan_of_a_day_whose_sets_are_grown(e
         lp.cut(rows)
         assert not any(map(known.violates, [*master.model.rows, *rows]))
     assert len(rows) > 100
+
+
+def test_the_radial_bound_for_several_types_is_met_by_full_trucks(tmp_path):
+    day = light_day(0) | {"distances": [[0, 10], [10, 0]], "durations": None, "depot": {}}
+    day["customers"] = [{"id": "c", "pallets": [1] * 24}]
+    for truck, cost in zip(day["fleet"], (1.2, 1), strict=True):  # with 6 and 4 places
+        truck |= {"count": None, "fixed_cost": 6, "distance_cost": cost}
+    own = Day(pallets.opened(tmp_path, day).instance)
+    assert radial_bound(round_trips(own.network.least_costs), mixed_fleet(own)) == 4 * 26
+    assert network_bound(own.network, mixed_fleet(own)) == pytest.approx(4 * 30)
 
 
 def timed_demands(seed, customers, capacity, most):

@@ -6,13 +6,12 @@ from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from decomp.cli.story import Story, read_story
 from decomp.cli.watching import printable
 from decomp.engine.result import figure
 from decomp.errors import InputError
 from decomp.files.output import require_writable, write_whole
+from decomp.files.templates import templates_of
 
 LEFT, RIGHT, TOP, BOTTOM = 90, 880, 15, 235
 MAX_POINTS = 2000
@@ -34,13 +33,8 @@ def explain(arguments: Namespace) -> int:
 
 
 def page(story: Story, title: str) -> str:
-    pages = Environment(
-        loader=PackageLoader("decomp.cli"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+    pages = templates_of(
+        "decomp.cli", autoescape=True, finalize=lambda value: printable(value) if type(value) is str else value
     )
     pages.filters |= {"figure": figure, "algebra": _algebra}
     times = [row[0] for row in story.progress]

@@ -9,11 +9,12 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 
 from decomp.cli.watching import printable
 from decomp.experiments.content import Plot, Table
 from decomp.experiments.rows import Row
+from decomp.files.templates import templates_of
 
 COLUMNS = (
     *("run", "problem", "instance", "group", "variant", "method", "solver", "seed", "workers", "time_limit"),
@@ -78,15 +79,7 @@ def as_latex(**content: Any) -> str:
 
 
 def _environment(**options: Any) -> Environment:
-    loader = PackageLoader("decomp.experiments")
-    return Environment(
-        loader=loader,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        **options,
-    )
+    return templates_of("decomp.experiments", keep_trailing_newline=True, **options)
 
 
 def _one_line(text: str) -> str:

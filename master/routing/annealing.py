@@ -129,9 +129,9 @@ def data_of(network: Network, capacities: Sequence[Capacity], splitting: bool, s
 
 
 def _figures(bay: Bay | None) -> tuple[float, ...]:
-    return (
-        (0,) * 6 if bay is None else (bay.columns, bay.front, bay.rear, bay.front_limit, bay.rear_limit, bay.every_leg)
-    )
+    if bay is None:
+        return (0,) * 6
+    return bay.columns, bay.front, bay.rear, bay.front_limit, bay.rear_limit, bay.every_leg
 
 
 def state_of(network: Network, hauls: Sequence[Haul], trucks: int, places: int) -> State:

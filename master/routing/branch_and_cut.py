@@ -6,7 +6,7 @@ from typing import Any
 
 from decomp import Checker, Deadline, Point, Row, Run, Var
 from master.notes import note_if_unproven, note_undecided
-from master.routing.edges import EdgeMaster
+from master.routing.edges import CountingMaster, EdgeMaster
 from master.routing.fleet_edges import FleetEdgeMaster
 from master.routing.radial import network_bound, round_trips
 from subproblems.fleet_size import FleetSize
@@ -45,7 +45,7 @@ class Routing:
     fleet: FleetSize
     checkers: Sequence[Checker]
     capacity_cuts: Callable[[EdgeMaster, FleetSize], Callable[[Point], list[Row]]]
-    cluster_cut: Callable[[EdgeMaster | FleetEdgeMaster], Any]
+    cluster_cut: Callable[[CountingMaster], Any]
     plan_of: Callable[[list[Any]], Any]
     tours_of: Callable[[Any], Sequence[Tour]]
     improve: Callable[[int, int, Deadline], None]

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise, permutations
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from decomp import Deadline, LpSolution, Model, Point, Var, total
 from decomp.problems.distances import Matrix, is_symmetric
@@ -47,7 +47,22 @@ def connected_parts(edges: Sequence[Edge], nodes: int) -> list[list[Edge]]:
     return list(parts.values())
 
 
-class EdgeMaster:
+class CountingMaster:
+    """A model with integers for the visits of each node, and for how often each edge is driven."""
+
+    model: Model
+    visits: list[Var]
+    edges: dict[Any, Var]
+
+    def threshold_count(self) -> float:
+        return sum(var.upper - var.lower for var in (*self.visits[1:], *self.edges.values()))
+
+    def add_thresholds(self) -> None:
+        for var in (*self.visits[1:], *self.edges.values()):
+            self.model.add_thresholds(var)
+
+
+class EdgeMaster(CountingMaster):
     """Edges are undirected where the distances are symmetric, unless they must be `directed`.
 
     `max_visits[node]` limits a customer's trucks. It makes its own model, unless it is to be part of a larger one.
@@ -93,13 +108,6 @@ class EdgeMaster:
                     )
         for (a, b), edge in self.edges.items():
             edge.upper = min(edge.upper, self._most(a, b))
-
-    def threshold_count(self) -> float:
-        return sum(var.upper - var.lower for var in (*self.visits[1:], *self.edges.values()))
-
-    def add_thresholds(self) -> None:
-        for var in (*self.visits[1:], *self.edges.values()):
-            self.model.add_thresholds(var)
 
     def clusters(self, point: Point) -> list[Cluster]:
         """The connected parts of an integer point, once the depot is taken out."""

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from decomp import Deadline, LpSolution, Model, Point, Var, total
-from master.routing.edges import EdgeMaster, connected_parts
+from master.routing.edges import CountingMaster, EdgeMaster, connected_parts
 from subproblems.network import Network
 from subproblems.route_splits import Cluster, Tour
 
 
-class FleetEdgeMaster:
+class FleetEdgeMaster(CountingMaster):
     """Each type has an edge master of its own among the `layers`. `visits` and `edges` are as there, for all types."""
 
     def __init__(self, network: Network, max_visits: Sequence[int], deadline: Deadline) -> None:
@@ -18,7 +18,7 @@ class FleetEdgeMaster:
             EdgeMaster(network.costs(truck), max_visits, deadline, model, directed=not network.reversible)
             for truck in range(len(network.types))
         ]
-        self.visits: list[Var] = []
+        self.visits = []
         for own in zip(*(layer.visits for layer in self.layers), strict=True):
             self.visits.append(model.integer(lower=1, upper=own[0].upper, name=own[0].name, priority=own[0].priority))
             model.add(total(own) == self.visits[-1], "types")
@@ -33,13 +33,6 @@ class FleetEdgeMaster:
     def narrow(self, relaxed: LpSolution, round_trips: Sequence[float], cost: float) -> None:
         for layer in self.layers:
             layer.narrow(relaxed, round_trips, cost)
-
-    def threshold_count(self) -> float:
-        return sum(var.upper - var.lower for var in (*self.visits[1:], *self.edges.values()))
-
-    def add_thresholds(self) -> None:
-        for var in (*self.visits[1:], *self.edges.values()):
-            self.model.add_thresholds(var)
 
     def clusters(self, point: Point) -> list[Cluster]:
         used = [(a, b, int(count), t) for (a, b, t), edge in self.edges.items() if (count := point.values[edge.index])]

@@ -4,8 +4,7 @@ import math
 import re
 from functools import partial
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
+from decomp.files.templates import templates_of
 from decomp.problems.clock import clock, clock_window
 from decomp.problems.manifest import SIDES, Manifest, Times
 from decomp.problems.map_layout import lay_out
@@ -19,14 +18,7 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\ud
 
 
 def content(manifest: Manifest) -> str:
-    pages = Environment(
-        loader=PackageLoader("decomp.problems.exports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=_shown,
-    )
+    pages = templates_of("decomp.problems.exports", autoescape=True, finalize=_shown)
     pages.filters |= {
         "colour": lambda trip: route_colour(trip.number - 1),
         "ink": ink,

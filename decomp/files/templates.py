@@ -1,0 +1,12 @@
+"""The templates of pages and reports."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+
+def templates_of(package: str, **options: Any) -> Environment:
+    """Those in a package's folder `templates`. A name that they lack is an error."""
+    return Environment(
+        loader=PackageLoader(package), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, **options
+    )

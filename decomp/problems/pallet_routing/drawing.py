@@ -53,7 +53,7 @@ def _heading(axes: Axes, routes: Manifest, trip: Trip, load: Load, corner: tuple
     draw_number(axes, left - 0.02, top - 1.6 * line, trip.number, font)
     axes.text(left + 0.02, top - 1.6 * line, heading, va="center", size=font, weight="bold")
     room = 580 if detailed else 320  # points
-    for length in (30, 24, 20, 16, 12):
+    for length in (30, 24, 20, 16, 12, 10, 8, 6):
         stops = "  ".join(f"({at}) {shortened(routes.names[node], length)}" for at, node in enumerate(trip.nodes, 1))
         if (fitting := room / text_width(stops)) >= font - 2:
             break
@@ -84,6 +84,8 @@ def _floor(axes: Axes, load: Load, colour: str, corner: tuple[float, float], lon
     for name, axle, carried in axles:
         x = left + min(max(axle.position / longest, -0.03), length + 0.03)
         axes.plot(x, top + 1.08, marker="^", color="#444444", markersize=7)
-        start = x - 0.26 if name == "rear" and x - 0.26 > free else max(x + 0.015, free)
-        axes.text(start, top + 1.12, f"{name} axle {carried:,.0f} of {axle.max_load:,.0f} kg", va="center", size=8)
+        before = name == "rear" and x - 0.26 > free
+        start, side = (x - 0.015, "right") if before else (max(x + 0.015, free), "left")
+        text = f"{name} axle {carried:,.0f} of {axle.max_load:,.0f} kg"
+        axes.text(start, top + 1.12, text, ha=side, va="center", size=8)
         free = start + 0.27

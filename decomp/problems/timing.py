@@ -54,7 +54,9 @@ def broken_time_rules(
     timing: Timing, stops: Sequence[int], stated: Sequence[float] | None, names: Sequence[str]
 ) -> Iterator[str]:
     """A route must keep its windows, and so must the starts of service that it states. `names` go by node."""
-    for node, start in zip((*stops, 0), timing.starts(stops), strict=True):
+    start = timing.earliest[0]  # not from `starts`, on which the methods rely
+    for origin, node in pairwise((0, *stops, 0)):
+        start = max(start + timing.service[origin] + timing.durations[origin, node], timing.earliest[node])
         if start > timing.latest[node] + timing.slack[node] * (1 + ROUNDING / TIME_SLACK):
             event = f"the service at {names[node]} cannot start" if node else "the truck cannot be back at the depot"
             yield f"time window: {event} before minute {start:.10g}, but the window ends at {timing.latest[node]:.10g}"

@@ -10,11 +10,13 @@ from master.pallet_routing import savings
 from master.pallet_routing.annealing import annealed
 from master.pallet_routing.routes import route_rules
 from master.pallet_routing.trips import Day, hauls_of, max_visits, plan_of, tours_of
+from master.routing.annealing import Haul
 from master.routing.branch_and_cut import Routing
 from master.routing.choice import solve_routing
 from master.routing.route_master import RouteCuts
 from subproblems.fleet_loading.orders import Orders
 from subproblems.fleet_size import FleetSize, MixedFleet
+from subproblems.route_splits import Tour
 
 
 def solve(
@@ -52,6 +54,9 @@ def mixed_fleet(day: Day) -> MixedFleet:
     return MixedFleet([demand.sizes for demand in day.demands], by_type, [kind.count for kind in day.network.types])
 
 
-def _improve(day: Day, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
-    for trips in annealed(day, run, hauls_of(day.instance, run.plan), steps, seed, deadline):
-        run.offer(plan_of(day.instance, trips))
+def _improve(day: Day, run: Run, steps: int, seed: int, deadline: Deadline, tours: Sequence[Tour] | None) -> None:
+    instance = day.instance
+    start = [Haul(stops, tuple(instance.weights[stop] for stop in stops), truck) for stops, truck in tours or ()]
+    for trips in annealed(day, run, start or hauls_of(instance, run.plan), steps, seed, deadline):
+        if not day.network.shortage(trip.truck for trip in trips):
+            run.offer(plan_of(instance, trips))

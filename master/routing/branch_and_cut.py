@@ -48,8 +48,8 @@ class Routing:
     cluster_cut: Callable[[CountingMaster], Any]
     plan_of: Callable[[list[Any]], Any]
     tours_of: Callable[[Any], Sequence[Tour]]
-    improve: Callable[[int, int, Deadline], None]
-    """Given steps, a seed and a deadline, it offers the run plans that are cheaper than its best."""
+    improve: Callable[[int, int, Deadline, Sequence[Tour] | None], None]
+    """Given steps, a seed and a deadline, it anneals routes without splits, or else the best plan, and offers plans."""
     fleet_cuts: Any = None
     """In place of `capacity_cuts` for several types of truck, made from each type's edge master and the fleet."""
 
@@ -63,7 +63,7 @@ class Routing:
         deadline = run.deadline.within(share * run.deadline.remaining)
         for attempt in attempts:
             if run.plan is not None and not run.done and not deadline.expired:
-                self.improve(int(length * self.steps), 10 * run.seed + attempt, deadline)
+                self.improve(int(length * self.steps), 10 * run.seed + attempt, deadline, None)
 
 
 def relaxed_master(routing: Routing, run: Run) -> EdgeMaster | FleetEdgeMaster:

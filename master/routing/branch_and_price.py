@@ -12,9 +12,12 @@ from master.routing.branch_and_cut import LARGE, Routing
 from master.routing.radial import network_bound
 from master.routing.route_master import RouteMaster, RouteRules
 from subproblems.route_pricing import fleet_pricer
+from subproblems.route_splits import Tour
 
 FIRST_SHARE = 0.05
 """Of the edge master's steps of annealing. The routes of the LP improve a plan faster than more steps would."""
+GUIDED_SHARE = 0.025
+"""The same for a run from a rounded LP solution, which knows how many trucks of each type pay."""
 UNSPLIT_NODES = 20
 
 
@@ -26,7 +29,7 @@ def branch_and_price(routing: Routing, rules: RouteRules, run: Run, share_of_tim
     length, share = (FIRST_SHARE, 0.15) if len(network.distances) - 1 <= LARGE else (1, 0.4)
     with _annealing(routing, run, length, share):
         if not run.done:
-            run.search(_model(routing, rules), time_limit=share_of_time * run.deadline.remaining)
+            run.search(_model(routing, rules, run), time_limit=share_of_time * run.deadline.remaining)
 
 
 def search_unsplit(routing: Routing, rules: RouteRules, run: Run) -> None:
@@ -34,11 +37,17 @@ def search_unsplit(routing: Routing, rules: RouteRules, run: Run) -> None:
     routing.anneal(run, FIRST_SHARE, range(1), 0.1)
     if not run.done:
         seconds = 0.25 * run.deadline.remaining
-        run.search(_model(routing, rules), restricted=True, time_limit=seconds, node_limit=UNSPLIT_NODES)
+        run.search(_model(routing, rules, run), restricted=True, time_limit=seconds, node_limit=UNSPLIT_NODES)
 
 
-def _model(routing: Routing, rules: RouteRules) -> Model:
-    return RouteMaster(routing.network, rules, routing.fleet, routing.tours_of).model
+def _model(routing: Routing, rules: RouteRules, run: Run) -> Model:
+    seeds = itertools.count(100 * run.seed)
+
+    def guided(tours: list[Tour]) -> None:
+        deadline = run.deadline.within(0.1 * run.deadline.remaining)
+        routing.improve(int(GUIDED_SHARE * routing.steps), next(seeds), deadline, tours)
+
+    return RouteMaster(routing.network, rules, routing.fleet, routing.tours_of, guided).model
 
 
 @contextmanager
@@ -55,7 +64,7 @@ def _annealing(routing: Routing, run: Run, length: float, share: float) -> Itera
 
         def anneal() -> None:
             for attempt in itertools.takewhile(lambda _: not deadline.expired, range(2)):
-                routing.improve(int(length * routing.steps) * 2**attempt, 10 * run.seed + attempt, deadline)
+                routing.improve(int(length * routing.steps) * 2**attempt, 10 * run.seed + attempt, deadline, None)
 
         with ThreadPoolExecutor(1) as pool:
             annealed = pool.submit(anneal)

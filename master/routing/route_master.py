@@ -41,9 +41,17 @@ class RouteRules:
 
 
 class RouteMaster:
+    """`guided` gets the routes of a rounded LP solution now and then, to make a plan of."""
+
     def __init__(
-        self, network: Network, rules: RouteRules, fleet: FleetSize, tours_of: Callable[[Any], Sequence[Tour]]
+        self,
+        network: Network,
+        rules: RouteRules,
+        fleet: FleetSize,
+        tours_of: Callable[[Any], Sequence[Tour]],
+        guided: Callable[[list[Tour]], None] | None = None,
     ) -> None:
+        self._guided, self._branchings = guided, itertools.count(1)
         self.model = model = Model()
         self._network = network
         self._size = size = len(network.distances)
@@ -84,6 +92,8 @@ class RouteMaster:
 
         Where all of those are whole, only a route's direction can be open.
         """
+        if self._guided is not None and math.log2(next(self._branchings)) % 2 == 0:  # at 1, 4, 16 and so on
+            self._guided(_rounded(amounts))
         flow = flows(amounts, self._size)
         yield from self._on_routes(flow[0].sum(), None)
         if len(self._network.types) > 1:
@@ -115,6 +125,16 @@ class RouteMaster:
         own = np.arange(self._size) == node
         arcs = own[:, None] != own
         return ArcSum(arcs, ">=", 2 * below + 2, name, truck), ArcSum(arcs, "<=", 2 * below, name, truck)
+
+
+def _rounded(amounts: Mapping[Any, float]) -> list[Tour]:
+    """The routes by falling value, each without the customers of those before it."""
+    tours, served = [], set[int]()
+    for route in sorted(amounts, key=amounts.__getitem__, reverse=True):
+        if stops := tuple(stop for stop in route.content.stops if stop not in served):
+            tours.append(Tour(stops, route.content.truck))
+            served.update(stops)
+    return tours
 
 
 def _whole(network: Network) -> bool:

@@ -60,12 +60,27 @@ def _route_rules(instance: Instance, cuts: RouteCuts) -> RouteRules:
     rounded = bool((demands % unit).any())
     uses, limits = np.repeat(demands[:, None] * 1.0, rounded, axis=1), np.repeat(float(instance.capacity), rounded)
 
-    def plan(tours: Sequence[Tour], witnesses: object) -> Plan:
-        return plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops, _ in tours)
+    return RouteRules(
+        [Capacities(demands // unit, instance.capacity // unit, uses, limits)],
+        (),
+        cuts,
+        lambda tours, _: _unsplit(instance, tours),
+    )
 
-    return RouteRules([Capacities(demands // unit, instance.capacity // unit, uses, limits)], (), cuts, plan)
+
+def _unsplit(instance: Instance, tours: Sequence[Tour]) -> Plan:
+    return plan_of(Delivery(stops, tuple(instance.demands[stop] for stop in stops)) for stops, _ in tours)
 
 
-def _improve(instance: Instance, network: Network, run: Run, steps: int, seed: int, deadline: Deadline) -> None:
-    for plan in annealed(instance, network, run.plan, steps, seed, deadline):
-        run.offer(plan)
+def _improve(
+    instance: Instance,
+    network: Network,
+    run: Run,
+    steps: int,
+    seed: int,
+    deadline: Deadline,
+    tours: Sequence[Tour] | None,
+) -> None:
+    for plan in annealed(instance, network, _unsplit(instance, tours) if tours else run.plan, steps, seed, deadline):
+        if not network.shortage([0] * len(plan.routes)):
+            run.offer(plan)

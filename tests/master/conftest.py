@@ -21,4 +21,5 @@ def tree(request, monkeypatch):
         monkeypatch.setattr(node_solver.NodeSolver, "_look_for_plans", lambda *_: None)
         monkeypatch.setattr(node_solver.Cutting, "add_round", lambda *_: False)
         monkeypatch.setattr(branch_and_price, "FIRST_SHARE", 1e-9)
+        monkeypatch.setattr(branch_and_price, "GUIDED_SHARE", 1e-9)
     return request.param

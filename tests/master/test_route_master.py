@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 import decomp
-from master.routing import choice
+from master.routing import choice, route_master
 from subproblems.network import Network
 from subproblems.route_pricing.fleet_pricer import FleetPricer
 from subproblems.route_pricing.graph import Capacities
+from subproblems.route_splits import Tour
 from tests.master.pallet_routing.test_exact import agrees_with_brute_force
 from tests.pallets import opened, random_instance
 from tests.split_deliveries import optimum
@@ -104,6 +105,12 @@ def test_what_auto_chooses(tmp_path, monkeypatch, change, split, master):
     monkeypatch.setattr(choice, "branch_and_price", lambda *_: chosen.append("routes"))
     opened(tmp_path, capacitated(0, 20) | change, f"rules.split_delivery={split}").solve(decomp.Deadline(), None)
     assert chosen == (["routes", "edges"] if master == "routes" else ["edges"])  # the stand-in proves nothing
+
+
+def test_a_rounded_lp_solution_serves_each_customer_once():
+    tours = {Tour((3, 1), 1): 0.5, Tour((1, 2)): 0.7, Tour((2,)): 0.3, Tour((4, 3, 5)): 0.4}
+    amounts = {decomp.Column(tour, 0, {}): value for tour, value in tours.items()}
+    assert route_master._rounded(amounts) == [Tour((1, 2)), Tour((3,), 1), Tour((4, 5))]
 
 
 def test_two_workers_in_a_fresh_process(tmp_path):

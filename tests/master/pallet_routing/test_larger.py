@@ -33,7 +33,7 @@ def test_annealing_beats_savings_with_verified_plans_and_repeats(cli, tmp_path, 
 
         def method(run, case=case):
             savings.solve(case.instance, run)
-            auto._improve(Day(case.instance), run, 20_000, 0, run.deadline)
+            auto._improve(Day(case.instance), run, 20_000, 0, run.deadline, None)
 
         first, second = (decomp.solve(method, verify=case.verify, time_limit=None) for _ in range(2))
         assert first.objective < first.stats.progress[0][1]

@@ -1,3 +1,4 @@
+import copy
 import json
 from pathlib import Path
 from types import SimpleNamespace
@@ -5,12 +6,30 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
+from decomp.cli.configs import Catalogue
 from decomp.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_packaged_config_is_composed_once():
+    """Hydra takes longer than most of the tests' solves do."""
+    compose, composed = Catalogue._composed, {}
+
+    def remembered(catalogue, overrides):
+        if len(catalogue.folders) > 1:
+            return compose(catalogue, overrides)
+        if (key := (catalogue.folders[0], *overrides)) not in composed:
+            composed[key] = compose(catalogue, overrides)
+        return copy.deepcopy(composed[key])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Catalogue, "_composed", remembered)
+        yield
 
 
 @pytest.fixture(params=["scip", "gurobi"])

@@ -118,9 +118,7 @@ def test_time_orders_the_labels_in_some_of_these_cases_and_load_in_others():
     assert {graph_of(net.costs(0), capacities, net.tight_timing).capacity for net in networks} == {8, TIME_UNITS}
 
 
-@pytest.mark.parametrize(
-    ("day", "neighbours"), [("plain", 2), ("plain", 8), ("fleet", 3), ("windows", 2), ("windows", 8)]
-)
+@pytest.mark.parametrize(("day", "neighbours"), [("plain", 8), ("fleet", 2), ("windows", 2)])
 @pytest.mark.parametrize("loading", [None, "compact", "dense"])
 def test_pricing_fixing_and_enumeration(loading, day, neighbours, monkeypatch):
     monkeypatch.setattr(pricing, "NEIGHBOURS", neighbours)

@@ -36,6 +36,11 @@ class Network:
         if self.timing is not None and np.isinf(self.timing.latest).all():  # no route can be late
             object.__setattr__(self, "timing", None)
 
+    @property
+    def plain(self) -> bool:
+        """Whether it has no windows, and one type of truck."""
+        return self.timing is None and len(self.types) == 1
+
     @cached_property
     def reversible(self) -> bool:
         """Whether a route may as well be driven the other way round."""

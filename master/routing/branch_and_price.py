@@ -47,7 +47,10 @@ def _model(routing: Routing, rules: RouteRules, run: Run) -> Model:
         deadline = run.deadline.within(0.1 * run.deadline.remaining)
         routing.improve(int(GUIDED_SHARE * routing.steps), next(seeds), deadline, tours)
 
-    return RouteMaster(routing.network, rules, routing.fleet, routing.tours_of, guided).model
+    # Without windows and types, the first annealing is mostly so good that these runs only delay the proof.
+    return RouteMaster(
+        routing.network, rules, routing.fleet, routing.tours_of, None if routing.network.plain else guided
+    ).model
 
 
 @contextmanager

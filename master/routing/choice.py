@@ -21,7 +21,7 @@ TRIAL, PROMISING = 0.3, 0.03
 def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], RouteRules], master: str, run: Run) -> None:
     """`master` is "edges", "routes", or "auto" for the one that suits the instance."""
     network = routing.network
-    customers, mixed = len(network.distances) - 1, len(network.types) > 1
+    customers = len(network.distances) - 1
     if master == "routes" and (splits or customers >= MAX_NODES):
         cause = "needs rules.split_delivery=false" if splits else f"takes {MAX_NODES - 1} customers at most"
         raise InputError(f"method=route_master {cause}. Use method=auto")
@@ -30,7 +30,7 @@ def solve_routing(routing: Routing, splits: bool, route_rules: Callable[[], Rout
     if master == "routes" and customers:
         return branch_and_price(routing, route_rules(), run)
     if master == "auto" and 0 < customers < MAX_NODES:
-        if network.timing is not None or mixed:
+        if not network.plain:
             (search_unsplit if splits else _price_first)(routing, route_rules(), run)
         elif not splits and _suits_pricing(routing, rules := route_rules()):
             if customers <= SMALL:  # so that an easy instance never waits for compiled code

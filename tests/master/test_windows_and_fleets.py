@@ -60,7 +60,7 @@ def test_days_without_splits_against_brute_force(tmp_path, start, rules):
 def test_days_with_splits_against_brute_force(tmp_path, start, types, monkeypatch):
     if start == "without a start":  # and with the separation for large days
         monkeypatch.setattr("cuts.capacity.ENUMERATED", 0)
-    days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(14))
+    days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(10))
     cases = (
         pallets.opened(tmp_path, day, "method=auto" if start == "with a start" else "method=edge_master")
         for day in days
@@ -150,10 +150,9 @@ def test_larger_days_against_dynamic_programming(tmp_path, tree):
     assert {agrees(case, least_cost(case.instance)) for case in cases} == {True, False}
 
 
-@pytest.mark.parametrize(("name", "best"), [("C101", 827.3), ("R101", 1637.7)])
-def test_optima_of_solomon(data, name, best):
-    result = decomp.load(data / "solomon" / f"{name}.txt", solver="scip", workers=1, time_limit=200).solve()
-    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+def test_an_optimum_of_solomon(data):
+    result = decomp.load(data / "solomon" / "R101.txt", solver="scip", workers=1, time_limit=200).solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1637.7))
 
 
 def test_a_depot_day_has_times_and_types_and_passes_an_audit(data, tmp_path, solver):

@@ -60,7 +60,7 @@ def test_days_without_splits_against_brute_force(tmp_path, start, rules):
 def test_days_with_splits_against_brute_force(tmp_path, start, types, monkeypatch):
     if start == "without a start":  # and with the separation for large days
         monkeypatch.setattr("cuts.capacity.ENUMERATED", 0)
-    days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(10))
+    days = (random_day(seed, 3, 5, types, windows=seed % 5 > 0) for seed in range(14))
     cases = (
         pallets.opened(tmp_path, day, "method=auto" if start == "with a start" else "method=edge_master")
         for day in days

@@ -24,9 +24,11 @@ class ProofError(RuntimeError):
     """A model, checker or cut rule broke its contract, so no bound of this solve can be trusted."""
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown `word`: the nearest known one, or else all of them."""
+def suggestion(word: str, known: Iterable[str], shown: int | None = None) -> str:
+    """The end of a message about an unknown `word`: the nearest known one, or else all, or the first `shown`."""
     names = list(known)
     if nearest := get_close_matches(word.lower(), names, n=1):
         return f"did you mean '{nearest[0]}'?"
+    if shown is not None and len(names) > shown:
+        names[shown:] = ["..."]
     return f"known are: {', '.join(names)}" if names else "none is expected here"

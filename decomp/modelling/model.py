@@ -12,7 +12,7 @@ from decomp.deadline import Deadline
 from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner, total
 from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Duals, Generation, Pricer, Restriction
 from decomp.modelling.point import Point
-from decomp.modelling.stages import CutRule, Decomposition, Separator
+from decomp.modelling.stages import BendersOptions, CutRule, Decomposition, Indicator, Separator
 from decomp.verdict import Checker, name_of
 
 
@@ -24,11 +24,13 @@ class Model:
         self.maximize = maximize
         self.variables: list[Var] = []
         self.rows: list[Row] = []
+        self.indicators: list[Indicator] = []
         self.cuts: list[Row] = []  # learned at incumbents; a later search of this model starts with them
         self.objectives: dict[str, Linear] = {}  # the further objectives of a lexicographic solve, all minimised
         self.stages: list[Separator | Decomposition] = []
         self.separators: list[Separator] = []
         self.generation: Generation | None = None
+        self.benders: BendersOptions | None = None
         self.starts: list[Mapping[Var, float]] = []
         self.parameters: dict[str, dict[str, Any]] = {"scip": {}, "gurobi": {}}
         self.columns: dict[Var, Mapping[Row, float]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from decomp.modelling.algebra import Linear, Row
+from decomp.modelling.algebra import Linear, Row, Var
 from decomp.modelling.point import Point
 from decomp.verdict import Checker, Verdict
 
@@ -28,6 +28,25 @@ class Decomposition:
     set_aside: Callable[[Any, Point], Row] | None
     shrink: str | None
     patience: float | Literal["auto"] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Indicator:
+    """A row that must hold only where a binary variable has this value."""
+
+    binary: Var
+    value: int
+    row: Row
+
+
+@dataclass(frozen=True, eq=False)
+class BendersOptions:
+    """One call of `decomp.benders`, which explains the fields."""
+
+    master: frozenset[Var] | None = None
+    cuts: str | int = "auto"
+    root_cuts: bool = True
+    in_out: bool = True
 
 
 def listed(rows: Rows) -> list[Row]:

@@ -1,0 +1,75 @@
+"""Converts between a `Model` and its `MatrixForm`."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from decomp.deadline import Deadline
+from decomp.matrix_form import MatrixForm
+from decomp.modelling.algebra import Expr, Row
+from decomp.modelling.model import Model
+from decomp.modelling.stages import Indicator
+
+
+def form_of(model: Model) -> MatrixForm:
+    """The model's variables, objective, rows and indicator rows, in that order. Cuts and callbacks are left out."""
+    variables, rows = model.variables, [*model.rows, *(indicator.row for indicator in model.indicators)]
+    starts = np.cumsum([0, *(len(row.terms) for row in rows)])
+    columns = np.fromiter((var.index for row in rows for var in row.terms), np.intp, starts[-1])
+    values = np.fromiter((value for row in rows for value in row.terms.values()), float, starts[-1])
+    matrix = csr_array((values, columns, starts), shape=(len(rows), len(variables)))
+    matrix.eliminate_zeros()
+    costs, limits = model.objective.terms, np.array([row.limits for row in rows], float).reshape(-1, 2)
+    return MatrixForm(
+        names=[var.name for var in variables],
+        costs=np.array([costs.get(var, 0) for var in variables], float),
+        lower=np.array([var.lower for var in variables], float),
+        upper=np.array([var.upper for var in variables], float),
+        integral=np.array([var.integral for var in variables], bool),
+        matrix=matrix,
+        row_names=[row.name for row in rows],
+        row_lower=limits[:, 0].copy(),
+        row_upper=limits[:, 1].copy(),
+        constant=model.objective.constant,
+        maximize=model.maximize,
+        conditions={place: (i.binary.index, i.value) for place, i in enumerate(model.indicators, len(model.rows))},
+    )
+
+
+def model_of(form: MatrixForm, deadline: Deadline | None = None) -> Model:
+    """A model with the form's variables in their order. A range, and bounds that leave no value, become rows."""
+    model = Model(maximize=form.maximize, deadline=deadline)
+    bounds = form.lower.tolist(), form.upper.tolist()
+    for name, lower, upper, integral in zip(form.names, *bounds, form.integral.tolist(), strict=True):
+        empty = lower > (math.floor(upper) if integral and math.isfinite(upper) else upper)
+        var = (model.integer if integral else model.continuous)(
+            lower=lower, upper=lower + 1 if empty else upper, name=name
+        )
+        if empty:
+            model.add(var <= upper, f"{name}_upper")
+    variables = model.variables
+    costs = {variables[place]: form.costs[place].item() for place in np.flatnonzero(form.costs)}
+    model.objective = Expr(costs, form.constant)
+    starts, columns, values = (part.tolist() for part in (form.matrix.indptr, form.matrix.indices, form.matrix.data))
+    for place, limits in enumerate(zip(form.row_lower.tolist(), form.row_upper.tolist(), strict=True)):
+        entries = slice(starts[place], starts[place + 1])
+        left = Expr(dict(zip(map(variables.__getitem__, columns[entries]), values[entries], strict=True)))
+        for row in _rows(left, *limits):
+            row.name = form.row_names[place]
+            if (condition := form.conditions.get(place)) is None:
+                model.add(row)
+            else:
+                model.indicators.append(Indicator(variables[condition[0]], condition[1], row))
+    return model
+
+
+def _rows(left: Expr, lower: float, upper: float) -> Iterator[Row]:
+    if lower == upper:
+        yield Row(left, "==", lower)
+        return
+    if lower > -math.inf:
+        yield Row(left, ">=", lower)
+    if upper < math.inf:
+        yield Row(left, "<=", upper)

@@ -12,6 +12,7 @@ from decomp.engine.solving import solve
 from decomp.errors import InputError, InvalidPlan, ProofError
 from decomp.files.source import Source
 from decomp.modelling.algebra import Expr, Row, Var, total
+from decomp.modelling.arrays import LinearArray
 from decomp.modelling.columns import Column, ColumnSum, Duals, Priced
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
@@ -31,6 +32,7 @@ __all__ = [
     "Expr",
     "InputError",
     "InvalidPlan",
+    "LinearArray",
     "LpSolution",
     "Model",
     "Pair",

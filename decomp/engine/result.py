@@ -2,7 +2,7 @@
 
 import html
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 from decomp.modelling.algebra import Linear
 from decomp.modelling.columns import Column
@@ -98,8 +98,12 @@ class Result:
             return 0.0
         return abs(self.objective - self.bound) / abs(self.objective) if self.objective else None
 
-    def __getitem__(self, item: Linear) -> float:
-        """A variable's or an expression's value in the best solution."""
+    @overload
+    def __getitem__(self, item: Linear | str) -> float: ...
+    @overload
+    def __getitem__(self, item: object) -> Any: ...
+    def __getitem__(self, item: Any) -> Any:
+        """The value in the best solution of a variable, an expression, a name, or a collection of them in its shape."""
         if not isinstance(self.plan, Solution):
             raise LookupError(f"no values: the status is {self.status}" if self.plan is None else "read result.plan")
         return self.plan.point[item]

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Literal
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from decomp.modelling.lookup import Directory
 
 Sense = Literal["<=", ">=", "=="]
 
@@ -19,7 +23,10 @@ class Linear:
         raise NotImplementedError
 
     def __add__(self, other: Linear | float) -> Expr:
-        return self.expr()._plus(as_expr(other))
+        try:
+            return self.expr()._plus(as_expr(other))
+        except TypeError as error:
+            return self._broadcast(operator.add, other, error)  # type: ignore[no-any-return]
 
     __radd__ = __add__
 
@@ -36,7 +43,10 @@ class Linear:
         if isinstance(factor, Linear):
             raise TypeError("a product of variables is not linear")
         expr = self.expr()
-        return Expr({var: factor * value for var, value in expr.terms.items()}, factor * expr.constant)
+        try:
+            return Expr({var: factor * value for var, value in expr.terms.items()}, factor * expr.constant)
+        except TypeError as error:
+            return self._broadcast(operator.mul, factor, error)  # type: ignore[no-any-return]
 
     __rmul__ = __mul__
 
@@ -53,7 +63,19 @@ class Linear:
         return self._row("==", other)
 
     def _row(self, sense: Sense, other: Linear | float) -> Row:
-        return Row(self - other, sense) if isinstance(other, Linear) else Row(self.expr(), sense, other)
+        try:
+            return Row(self - other, sense) if isinstance(other, Linear) else Row(self.expr(), sense, other)
+        except TypeError as error:
+            comparison = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}[sense]
+            return self._broadcast(comparison, other, error)  # type: ignore[no-any-return]
+
+    def _broadcast(self, operation: Callable[[Any, Any], Any], other: object, error: TypeError) -> Any:
+        """The operation with each entry of an array. It is tried last, so that plain numbers pay nothing for it."""
+        if not getattr(other, "shape", None):
+            raise error
+        from decomp.modelling.arrays import elementwise
+
+        return elementwise(operation, self, other)
 
     __hash__ = object.__hash__
 
@@ -61,7 +83,8 @@ class Linear:
 class Var(Linear):
     """A variable, with its `name`, `lower` and `upper`. A `Model` makes it."""
 
-    __slots__ = ("_owner", "index", "integral", "lower", "name", "priority", "thresholds", "upper")
+    __slots__ = ("_directory", "_owner", "index", "integral", "lower", "name", "priority", "thresholds", "upper")
+    _directory: Directory
 
     def __init__(self, index: int, lower: float, upper: float, integral: bool, name: str, priority: int) -> None:
         self._owner: int | None = None  # its model's mark, which copies of both keep

@@ -5,19 +5,25 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from itertools import islice
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, TypeVar, cast
 
 from decomp.deadline import Deadline
-from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner, total
+from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner
+from decomp.modelling.building import add_indicators, add_thresholds, add_variable, add_variables, checked_rows
 from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Duals, Generation, Pricer, Restriction
+from decomp.modelling.lookup import Directory, look_up, selected
 from decomp.modelling.point import Point
 from decomp.modelling.stages import BendersOptions, CutRule, Decomposition, Indicator, Separator
 from decomp.verdict import Checker, name_of
 
+RowOrRows = TypeVar("RowOrRows", bound=Row | Iterable[Any])
+
 
 class Model:
     """A master problem. It minimises unless `maximize` is set. Building it stops when `deadline` expires."""
+
+    __iter__ = None  # or Python would try `model[0]`, `model[1]` and so on
 
     def __init__(self, *, maximize: bool = False, deadline: Deadline | None = None) -> None:
         """An empty model. `objectives` takes the expressions of further objectives, and `cuts` holds those learned."""
@@ -31,6 +37,7 @@ class Model:
         self.separators: list[Separator] = []
         self.generation: Generation | None = None
         self.benders: BendersOptions | None = None
+        self.benders_master: Model | None = None  # the master of the last Benders search, with its cuts
         self.starts: list[Mapping[Var, float]] = []
         self.parameters: dict[str, dict[str, Any]] = {"scip": {}, "gurobi": {}}
         self.columns: dict[Var, Mapping[Row, float]] = {}
@@ -40,12 +47,13 @@ class Model:
         self._objective = Expr()
         self._deadline = deadline
         self._owner = int.from_bytes(os.urandom(7))  # marks its variables
+        self._directory = Directory()
         self._auxiliary = False  # a heuristic's variant, whose objective and rows are not the user's
         self._original_rows = self.rows  # where `add` puts a callback's rows, also while a copy is searched
 
     def binary(self, *, cost: float = 0, name: str = "", priority: int = 0) -> Var:
         """A variable that is 0 or 1. The solver branches first on those of higher `priority`."""
-        return self._variable(0, 1, True, cost, name, priority, None)
+        return add_variable(self, 0, 1, True, cost, name, priority, None)
 
     def integer(
         self,
@@ -61,21 +69,14 @@ class Model:
         """An integer variable. `thresholds` adds a binary per value, so that `at_least` and no-goods can use it."""
         lower = math.ceil(lower) if math.isfinite(lower) else lower
         upper = math.floor(upper) if math.isfinite(upper) else upper
-        var = self._variable(lower, upper, True, cost, name, priority, column)
+        var = add_variable(self, lower, upper, True, cost, name, priority, column)
         if thresholds:
             self.add_thresholds(var)
         return var
 
     def add_thresholds(self, var: Var) -> None:
         """Give an integer variable its thresholds later, when its bounds are tight. They must then stay as they are."""
-        if not var.integral or math.isinf(var.upper - var.lower):
-            raise ValueError(f"thresholds need an integer variable with finite bounds, which {var.name} is not")
-        if not var.countable:
-            counts = range(int(var.lower) + 1, int(var.upper) + 1)
-            var.thresholds = [self.binary(name=f"[{var.name}>={count}]") for count in counts]
-            self.add(total(var.thresholds) == var - var.lower)
-            for smaller, larger in zip(var.thresholds, var.thresholds[1:], strict=False):
-                self.add(smaller >= larger)
+        add_thresholds(self, var)
 
     def continuous(
         self,
@@ -87,17 +88,64 @@ class Model:
         column: Mapping[Row, float] | None = None,
     ) -> Var:
         """A real variable. `column` gives its coefficients in rows that the model already has."""
-        return self._variable(lower, upper, False, cost, name, 0, column)
+        return add_variable(self, lower, upper, False, cost, name, 0, column)
 
-    def add(self, row: Row, name: str = "") -> Row:
-        """Add a row and return it. One that a lazy rule adds during a search counts as if the rule had returned it."""
+    def binaries(self, keys: Any, *, cost: Any = 0, name: str = "", priority: int = 0) -> Any:
+        """A `LinearArray` of binary variables for a shape (an int or a tuple of ints), and a dict for other keys.
+
+        cost: a number, a mapping by key, or an array. That is broadcast to a shape, and follows the order of keys.
+        name: what their names begin with, as in `name[key]`.
+        """
+        return add_variables(partial(self.binary, priority=priority), keys, name, cost=cost)
+
+    def integers(
+        self,
+        keys: Any,
+        *,
+        lower: Any = 0,
+        upper: Any = math.inf,
+        cost: Any = 0,
+        name: str = "",
+        priority: int = 0,
+        thresholds: bool = False,
+    ) -> Any:
+        """An array or a dict of integer variables, as in `binaries`. Bounds are given as costs are."""
+        make = partial(self.integer, priority=priority, thresholds=thresholds)
+        return add_variables(make, keys, name, lower=lower, upper=upper, cost=cost)
+
+    def continuous_variables(
+        self, keys: Any, *, lower: Any = 0, upper: Any = math.inf, cost: Any = 0, name: str = ""
+    ) -> Any:
+        """An array or a dict of real variables, as in `binaries`. Bounds are given as costs are."""
+        return add_variables(self.continuous, keys, name, lower=lower, upper=upper, cost=cost)
+
+    def add(self, row: RowOrRows, name: str = "") -> RowOrRows:
+        """Add a row and return it. One that a lazy rule adds during a search counts as if the rule had returned it.
+
+        A collection of rows comes back in its shape, and they are named `name[key]`. A generator gives a list.
+        """
         if not isinstance(row, Row):
-            raise TypeError(f"expected a row, got {row!r}: decomp.total keeps an empty sum an expression")
+            shaped, rows = checked_rows(self, row, name)
+            for each in rows:
+                self.add(each)
+            return cast(RowOrRows, shaped)
         require_owner(self._owner, row.terms, "a row")
         if self._deadline is not None and len(self.rows) % 64 == 0:
             self._deadline.check()
         self.rows.append(row.named(name) if name else row)
         return row
+
+    def add_indicator(self, binary: Var, row: RowOrRows, value: int = 1, name: str = "") -> RowOrRows:
+        """Add a row, or a collection of rows, that must hold only where the binary variable has this value."""
+        return cast(RowOrRows, add_indicators(self, binary, row, value, name))
+
+    def __getitem__(self, key: Any) -> Any:
+        """The variable with this name, or for this variable of an imported model. A collection keeps its shape."""
+        return look_up(self.variables, key)
+
+    def select(self, what: Any) -> list[Var]:
+        """The variables for a pattern such as "open*", a key of `model[key]`, or a collection of both, in order."""
+        return selected(self.variables, what)
 
     @property
     def objective(self) -> Expr:
@@ -223,31 +271,3 @@ class Model:
         """Set the solvers' own parameters. SCIP also takes `heuristics`, `separating`, `presolving`: "off", "fast"."""
         self.parameters["scip"].update(scip or {})
         self.parameters["gurobi"].update(gurobi or {})
-
-    def _variable(
-        self,
-        lower: float,
-        upper: float,
-        integral: bool,
-        cost: float,
-        name: str,
-        priority: int,
-        column: Mapping[Row, float] | None,
-    ) -> Var:
-        index = len(self.variables)
-        var = Var(index, lower, upper, integral, name or f"x{index}", priority)
-        var._owner = self._owner
-        for row in column or ():
-            require_owner(self._owner, islice(row.terms, 1), f"a row that the column of {var.name} names")
-        if not lower <= upper or not math.isfinite(cost):
-            raise ValueError(f"variable {var.name} has bounds {lower} to {upper} and cost {cost}")
-        if self._deadline is not None and index % 256 == 0:
-            self._deadline.check()
-        self.variables.append(var)
-        if cost:
-            self._objective += cost * var
-        if column:
-            self.columns[var] = column
-            for row, value in column.items():
-                row.terms[var] = value
-        return var

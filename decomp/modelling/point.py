@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, overload
 
 from decomp.modelling.algebra import Linear, Row, Var, require_owner
+from decomp.modelling.lookup import find
 
 FEASIBILITY = 1e-6
 """A row counts as violated past this share of its right side (or of 1), as in the solvers."""
@@ -13,17 +16,19 @@ FEASIBILITY = 1e-6
 class Point:
     """Values of a model's variables: `point[x]`, or `point[2 * x + y]`. At an incumbent, integers are exact ints."""
 
-    __slots__ = ("_owner", "values")
+    __slots__ = ("_owner", "_variables", "values")
 
     def __init__(self, values: Sequence[float]) -> None:
         self.values = values
         self._owner: int | None = None
+        self._variables: Sequence[Var] = ()
 
     @classmethod
     def _over(cls, variables: Sequence[Var], values: Sequence[float]) -> Point:
         """A point that refuses the variables of other models."""
         point = cls(values)
         point._owner = variables[0]._owner if variables else 0
+        point._variables = variables
         return point
 
     @classmethod
@@ -38,14 +43,20 @@ class Point:
                 full[threshold.index] = int(value >= var.lower + step)
         return point
 
-    def __getitem__(self, item: Linear) -> float:
-        """A variable's or an expression's value."""
+    @overload
+    def __getitem__(self, item: Linear | str) -> float: ...
+    @overload
+    def __getitem__(self, item: object) -> Any: ...
+    def __getitem__(self, item: Any) -> Any:
+        """The value of a variable, an expression, or a key of `model[key]`. A collection gives values in its shape."""
         if isinstance(item, Var):
             if item._owner != self._owner:
                 require_owner(self._owner, [item], "a point")
             return self.values[item.index]
-        expr = item.expr()
-        return expr.constant + self._activity(expr.terms)
+        if isinstance(item, Linear):
+            expr = item.expr()
+            return expr.constant + self._activity(expr.terms)
+        return find(self._variables, item, self.__getitem__, _numeric)
 
     def violates(self, row: Row, tolerance: float = FEASIBILITY) -> bool:
         """Whether the row fails here by more than the solvers' tolerance."""
@@ -60,3 +71,10 @@ class Point:
         if len(parts) < len(terms):
             require_owner(owner, terms, "a cut or an expression")
         return sum(parts)
+
+
+def _numeric(values: Any) -> Any:
+    """An array of objects as one of floats, unless its entries are containers themselves."""
+    with suppress(TypeError, ValueError):
+        return values.astype(float)
+    return values

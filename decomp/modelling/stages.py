@@ -52,7 +52,7 @@ class BendersOptions:
 def listed(rows: Rows) -> list[Row]:
     if rows is None:
         return []
-    result = [rows] if isinstance(rows, Row | bool) else list(rows)
+    result = [rows] if isinstance(rows, Row | bool) else list(getattr(rows, "flat", rows))
     if not all(isinstance(row, Row) for row in result):
         raise TypeError("a cut must be a row: a comparison with a variable in it (decomp.total keeps an empty sum one)")
     return result

@@ -1,0 +1,126 @@
+"""Finds a model's variables by name, by pattern, or by the objects of the library that the model was written in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from decomp.errors import InputError, suggestion
+from decomp.modelling.algebra import Linear, Var, require_owner
+from decomp.modelling.containers import library_of, mapped
+
+
+class Directory:
+    """The positions of variables. They all refer to it, so that a model's copies and points can reach it too."""
+
+    def __init__(self) -> None:
+        self._originals: dict[int, tuple[object, int]] = {}  # by id, since `==` between such objects makes a row
+        self._source: object = None
+        self._names: tuple[Sequence[Var], int, dict[str, tuple[int, ...]]] = (), 0, {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A solver's objects cannot be pickled, so only the names go along."""
+        return Directory, ()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Directory:
+        twin = Directory()
+        twin._originals, twin._source = self._originals, self._source
+        return twin
+
+    def remember(self, source: object, originals: Iterable[object]) -> None:
+        """Keep an imported model, and its variables in the order of ours."""
+        self._source = source
+        self._originals = {id(original): (original, place) for place, original in enumerate(originals)}
+
+    def place_of(self, original: object) -> int | None:
+        known = self._originals.get(id(original))
+        return None if known is None else known[1]
+
+    def places_of(self, name: str, variables: Sequence[Var]) -> tuple[int, ...]:
+        """Where the name stands. The index follows a model that grows, and is made anew if a variable was renamed."""
+        indexed, count, index = self._names
+        size = len(variables)
+        if indexed is not variables or count > size:
+            count, index = 0, {}
+        while True:
+            for place in range(count, size):
+                if place not in (places := index.get(variables[place].name, ())):  # another thread may have been first
+                    index[variables[place].name] = (*places[:1], place)
+            self._names = variables, size, index
+            places = index.get(name, ())
+            if not count or (places and all(variables[place].name == name for place in places)):
+                return places
+            count, index = 0, {}
+
+
+def find(variables: Sequence[Var], key: Any, then: Callable[[Any], Any], arrays: Callable[[Any], Any]) -> Any:
+    """`then` of the variable or expression that the key stands for. A container of keys gives one of its shape."""
+    if variables and (place := variables[0]._directory.place_of(key)) is not None:
+        return then(variables[place])
+    return mapped(lambda entry, _: then(_one(variables, entry)), key, arrays)
+
+
+def look_up(variables: Sequence[Var], key: Any) -> Any:
+    """What `model[key]` gives."""
+
+    def array(entries: Any) -> Any:
+        from decomp.modelling.arrays import LinearArray
+
+        return LinearArray(entries)
+
+    return find(variables, key, lambda found: _own(variables, found), array)
+
+
+def selected(variables: Sequence[Var], what: Any) -> list[Var]:
+    """What `model.select(what)` gives."""
+    places: set[int] = set()
+    patterns: list[str] = []
+
+    def take(entry: Any, _: object) -> None:
+        if not isinstance(entry, str):
+            places.add(_own(variables, _one(variables, entry)).index)
+        elif "*" not in entry and "?" not in entry and len(named := _places(variables, entry)) == 1:
+            places.update(named)
+        else:
+            patterns.append(entry)
+
+    mapped(take, what)
+    if patterns:
+        from decomp.matrix_form import matching
+
+        places.update(matching([var.name for var in variables], patterns))
+    return [variables[place] for place in sorted(places)]
+
+
+def _places(variables: Sequence[Var], name: str) -> tuple[int, ...]:
+    return variables[0]._directory.places_of(name, variables) if variables else ()
+
+
+def _one(variables: Sequence[Var], key: Any) -> Linear:
+    if isinstance(key, Linear):
+        return key
+    if isinstance(key, str):
+        places = _places(variables, key)
+        if len(places) > 1:
+            raise KeyError(f"several variables are named '{key}': use the variable itself, or model.select")
+        if not places:
+            names = [var.name for var in variables[:1000]]
+            raise KeyError(f"no variable is named '{key}': {suggestion(key, names, shown=8)}")
+        return variables[places[0]]
+    if variables and (place := variables[0]._directory.place_of(key)) is not None:
+        return variables[place]
+    if library_of(key) in ("gurobipy", "pyscipopt", "pyomo", "pulp"):
+        raise InputError(
+            f"this {library_of(key)} {type(key).__name__} is not among the variables that the model was imported with. "
+            "It may be an expression, unused, of another model, or newer. After pickling, only names are known"
+        )
+    raise TypeError(f"expected a variable, a name or a collection of them, got {key!r}")
+
+
+def _own(variables: Sequence[Var], found: Linear) -> Var:
+    if not isinstance(found, Var):
+        raise TypeError(f"expected a variable, got the expression {found!r}")
+    require_owner(variables[0]._owner if variables else 0, [found], "a look-up")
+    if found.index >= len(variables):
+        raise ValueError(f"{found.name} is a variable of a copy of this model, and not of this one")
+    return variables[found.index]

@@ -1,9 +1,11 @@
 """An input file: its bytes, its text in whatever encoding it was saved, and its JSON."""
 
 import codecs
+import gzip
 import json
 import re
 import sys
+import zlib
 from collections import Counter
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +17,9 @@ MAX_BYTES = 32 * 2**20
 MAX_LINES, MAX_LINE = 250_000, 2_000_000
 MAX_JSON_LISTS, MAX_JSON_VALUES = 400_000, 2_000_000
 """Lists and objects, and their items. They are counted by their brackets and commas, before any is built."""
+MODEL_SUFFIXES = (".mps", ".lp", ".cor", ".core", ".tim", ".time", ".sto", ".stoch")
+MAX_MODEL_BYTES = 128 * 2**20
+"""A model's file has a line for every coefficient or two, so it has a larger limit, and none on its lines."""
 
 _JSON_START = re.compile(r"""\s*+(?:[{\[]|(?>(?://|#)[^\n]*\s*|/\*.*?\*/\s*)++\{\s*["/#])""", re.DOTALL)
 """Comments may come first, so that they get a message about JSON."""
@@ -41,13 +46,18 @@ class Source:
         self.path = Path(path)
         self.notes = [] if notes is None else notes
         self._encoding = encoding
+        self._is_model = plain_path(self.path).suffix.lower() in MODEL_SUFFIXES
+        most = MAX_MODEL_BYTES if self._is_model else MAX_BYTES
         try:
             with self.path.open("rb") as file:
-                self.content = file.read(MAX_BYTES + 1)
+                packed = self._is_model and file.peek(2).startswith(b"\x1f\x8b")
+                self.content = (gzip.GzipFile(fileobj=file) if packed else file).read(most + 1)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            self.fail(f"the gzip file is damaged: {error}")
         except OSError as error:
             self.fail(error.strerror or str(error))
-        if len(self.content) > MAX_BYTES:
-            self.fail(f"the file is larger than the limit of {MAX_BYTES // 2**20} MB")
+        if len(self.content) > most:
+            self.fail(f"the file is larger than the limit of {most // 2**20} MB")
 
     def beside(self, path: str | Path) -> "Source":
         """Another file of the same instance, read with the same options."""
@@ -93,7 +103,7 @@ class Source:
         text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
         if not text or text.isspace():
             self.fail("the file is empty")
-        if not _JSON_START.match(text):
+        if not self._is_model and not _JSON_START.match(text):
             if text.count("\n") > MAX_LINES:
                 self.fail(f"more lines than the limit of {MAX_LINES:,}")
             if len(text) > MAX_LINE and (longest := max(lines := text.split("\n"), key=len))[MAX_LINE:]:
@@ -171,6 +181,11 @@ class Source:
                 self.note(f"not UTF-8, so read as {guess}. If names look wrong, set encoding=")
             return guess
         return "utf-8"
+
+
+def plain_path(path: Path) -> Path:
+    """The path without a last `.gz`."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def _too_deep(data: Any) -> bool:

@@ -1,0 +1,95 @@
+"""The sections and tokens of a file in CPLEX's LP format."""
+
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+
+from decomp.files.model_parts import shown
+from decomp.files.source import Source
+
+_HEADERS = {
+    "minimize": r"min(?:imi[sz]e|imum)?",
+    "maximize": r"max(?:imi[sz]e|imum)?",
+    "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints(?:\s+[123]$)?",
+    "cuts": r"user\s+cuts",
+    "bounds": r"bounds?",
+    "general_constraints": r"general\s+constr(?:aint)?s?|gen\s*cons|g\.c\.",
+    "generals": r"gen(?:erals?)?|integers?",
+    "binaries": r"bin(?:ary|aries)?",
+    "semi": r"semi-continuous|semis?",
+    "sos": r"sos[12]?",
+    "piecewise": r"pwl(?:obj)?",
+    "scenario": r"scenario(?=\s+\S+$)",
+    "end": r"end",
+}
+_HEADER = re.compile(
+    "(?:" + "|".join(f"(?P<{kind}>{words})" for kind, words in _HEADERS.items()) + r")(?:\s*:$|$|\s+(?![\s:<>=]))",
+    re.IGNORECASE,
+)
+_NAME = r"[^\s\d+\-*^<>=:\[\]](?:\[[^\s\[\]]*\]|\([^\s()]*\)|[^\s+\-*^<>=:\[\]])*"
+_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|<?->|[<>=]=|=[<>]|{_NAME}|\S")
+_START = re.compile(r"(?:\s|\\[^\n]*+)*+(?:min|max)(?:imi[sz]e|imum)?(?:\s|\\|:)", re.IGNORECASE)
+
+
+@dataclass
+class Section:
+    """The tokens under a header, and the line of each."""
+
+    kind: str
+    line: int
+    tokens: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+
+def is_lp(source: Source) -> bool:
+    """Whether the text begins with the objective's sense."""
+    return _START.match(source.head) is not None
+
+
+def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
+    """The sections before End. `variables` are those of the sections given so far, which may be named like headers."""
+    lines = [(number, line) for number, raw in enumerate(source.text.split("\n"), 1) if (line := _code(raw))]
+    section = None
+    for number, line in lines:
+        text, place = line.lstrip(), f"line {number}"
+        header, indented = _HEADER.match(text), line[0].isspace()
+        if header and section:
+            kind, rest = header.lastgroup, text[header.end() :]
+            in_sum = section.kind not in ("generals", "binaries") and rest[:1] in ("+", "-")
+            is_named = indented or rest.lower() == "free" or kind in ("minimize", "maximize")
+            if rest and kind != "rows" and (in_sum or is_named):
+                header = None
+            elif (word := header[0].strip()) in variables and number != lines[-1][0]:
+                if not indented:
+                    source.fail(f"{shown(word)} is a variable, and also a section's header: rename it", place)
+                header = None
+        if header:
+            if section:
+                yield section
+            section, text = Section(str(header.lastgroup), number), text[header.end() :]
+            if section.kind == "end":
+                if text or number != lines[-1][0]:
+                    source.fail("the file goes on after End, where nothing is read", place)
+                return
+        if section is None:
+            if re.match(r"/\*|//|(?:min|max)\w*\s*:", text, re.IGNORECASE):
+                source.fail("this looks like lp_solve's format: write the model in CPLEX's LP format or as MPS", place)
+            source.fail(f"expected Minimize or Maximize, not {shown(text)}", place)
+        tokens = _tokens(text)
+        section.tokens += tokens
+        section.lines += [number] * len(tokens)
+    if section:
+        yield section
+    source.fail("the file ends without End, so it may be cut short", f"line {lines[-1][0] if lines else 1}")
+
+
+def _code(line: str) -> str:
+    return line.partition("\\")[0].rstrip()
+
+
+def _tokens(text: str) -> list[str]:
+    """A row's name, before the line's first colon, may hold any sign but a blank."""
+    label, colon, rest = text.partition(":")
+    if colon and len(label.split()) == 1:
+        return [label.strip(), ":", *_TOKEN.findall(rest)]
+    return _TOKEN.findall(text)

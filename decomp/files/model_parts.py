@@ -1,0 +1,132 @@
+"""What the readers of MPS and LP files share: numbers, and a model that grows as it is read."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from decomp.errors import suggestion
+from decomp.files.source import Source
+from decomp.matrix_form import MatrixForm
+
+INFINITY = 1e20
+"""A number of this size or more is infinite, as it is for the solvers."""
+TINY = 1e-9
+"""SCIP takes a smaller coefficient for zero."""
+
+
+class Fault(Exception):
+    """What is wrong with the part that is being read. Its reader adds the file and the place."""
+
+
+def shown(word: str) -> str:
+    return f"'{word}'" if len(word) <= 60 else f"'{word[:57]}...'"
+
+
+def some(names: Sequence[str]) -> str:
+    """The first of the names, and how many follow."""
+    return shown(names[0]) + (f" and {len(names) - 1:,} more" if len(names) > 1 else "")
+
+
+def unknown(kind: str, name: str, known: Sequence[str]) -> Fault:
+    alike = [other for other in known if other.lower() == name.lower()]
+    advice = f"did you mean '{alike[0]}'?" if alike else suggestion(name[:60], known[:1000], shown=5)
+    return Fault(f"unknown {kind} {shown(name)}: {advice}")
+
+
+def not_linear(what: str) -> Fault:
+    return Fault(f"{what} are not supported: the model must be linear, with continuous and integer variables")
+
+
+def limit(word: str) -> float:
+    """A bound or a right side, which may be infinite. Fortran writes its exponents with a D."""
+    try:
+        value = float(word)
+    except ValueError:
+        try:
+            value = float(word.lower().replace("d", "e"))
+        except ValueError:
+            value = math.nan
+    if value != value or "_" in word:
+        advice = ". Write a decimal point, and no separator of thousands" if "," in word else ""
+        raise Fault(f"expected a number, not {shown(word)}{advice}")
+    return value if -INFINITY < value < INFINITY else math.copysign(math.inf, value)
+
+
+def finite(word: str) -> float:
+    if math.isinf(value := limit(word)):
+        raise Fault(f"{shown(word)} is too large: this number must be less than {INFINITY:g} in size")
+    return value
+
+
+def require_reachable(name: str, lower: float, upper: float) -> None:
+    if lower == math.inf or upper == -math.inf:
+        raise Fault(f"{shown(name)} would have to be infinite: numbers of {INFINITY:g} or more count as infinity")
+
+
+class ModelParts:
+    """The variables and matrix entries so far. `lower` and `upper` hold only the bounds that the file states."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.columns: dict[str, int] = {}
+        self.costs: dict[int, float] = {}
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.integers: set[int] = set()
+        self.entry_rows: list[int] = []
+        self.entry_columns: list[int] = []
+        self.entry_values: list[float] = []
+        self.conditions: dict[int, tuple[int, int]] = {}
+        self.constant = 0.0
+        self.maximize = False
+        self._bounded_twice: dict[str, None] = {}
+
+    def bound(self, name: str, lower: float | None, upper: float | None) -> None:
+        column = self.columns[name]
+        require_reachable(name, lower or 0, upper or 0)
+        for bounds, value in ((self.lower, lower), (self.upper, upper)):
+            if value is not None:
+                if bounds.get(column, value) != value:
+                    self._bounded_twice[name] = None
+                bounds[column] = value
+
+    def note(self, names: Sequence[str], message: str) -> None:
+        """One note for all the names, if there are any."""
+        if names:
+            self.source.note(f"{message}: {some(names)}")
+
+    def form(self, row_names: list[str], row_lower: Sequence[float], row_upper: Sequence[float]) -> MatrixForm:
+        from scipy.sparse import csr_array
+
+        if not (names := list(self.columns)):
+            self.source.fail("the model has no variables")
+        costs, lower, upper = np.zeros(len(names)), np.zeros(len(names)), np.full(len(names), np.inf)
+        for array, values in ((costs, self.costs), (lower, self.lower), (upper, self.upper)):
+            array[list(values)] = list(values.values())
+        integral = np.zeros(len(names), bool)
+        integral[list(self.integers)] = True
+        for row, (column, _) in self.conditions.items():
+            if not integral[column] or lower[column] < 0 or upper[column] > 1:
+                self.source.fail(f"its indicator {shown(names[column])} is not binary", f"row {shown(row_names[row])}")
+        places = np.array(self.entry_rows, np.intp), np.array(self.entry_columns, np.intp)
+        matrix = csr_array((np.array(self.entry_values, float), places), shape=(len(row_names), len(names)))
+        matrix.eliminate_zeros()
+        tiny = np.unique(matrix.indices[abs(matrix.data) < TINY])
+        self.note([names[at] for at in tiny], f"a solver may take coefficients under {TINY:g} for zero, so rescale")
+        self.note(list(self._bounded_twice), "where a bound is given twice, the later one holds")
+        self.note([names[at] for at in np.flatnonzero(lower > upper)], "a lower bound is above the upper bound")
+        return MatrixForm(
+            names=names,
+            costs=costs,
+            lower=lower,
+            upper=upper,
+            integral=integral,
+            matrix=matrix,
+            row_names=row_names,
+            row_lower=np.array(row_lower, float),
+            row_upper=np.array(row_upper, float),
+            constant=self.constant,
+            maximize=self.maximize,
+            conditions=self.conditions,
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from decomp.deadline import Deadline, OutOfTime
@@ -40,6 +41,7 @@ class Job:
     deadline: Deadline
     threads: int = 1
     seed: int = 0
+    log: bool | Path = False  # whether the solver prints its log, or the file to which it appends it
 
 
 @dataclass(frozen=True)

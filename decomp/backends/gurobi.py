@@ -4,6 +4,7 @@ import math
 import signal
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import gurobipy as gp
@@ -110,6 +111,10 @@ class _Tree:
             if position % 256 == 0:
                 job.deadline.check()
             model.addLConstr(*_parts(rescaled(row), self.variables, self.shift))
+        for indicator in source.indicators:
+            job.deadline.check()
+            parts = _parts(rescaled(indicator.row), self.variables, self.shift)
+            model.addGenConstrIndicator(self.variables[indicator.binary.index], bool(indicator.value), *parts)
         if not any(var.integral for var in source.variables):
             model.addVar(vtype="B")  # an LP would get no incumbent callback
         model.update()
@@ -159,6 +164,14 @@ class _Tree:
             self.model.cbLazy(*_parts(rescaled(row), self.variables, self.shift))
 
 
+def _open_log(model: Any, log: bool | Path) -> None:
+    if isinstance(log, Path):
+        model.Params.LogToConsole = 0
+        model.Params.LogFile = str(log)
+    if log:
+        model.Params.OutputFlag = 1
+
+
 def solve(job: Job) -> Outcome:
     start, cutoff = job.referee.suggestion(), job.referee.cutoff()
     with new_model(job.deadline) as (model, environment), model:
@@ -172,6 +185,7 @@ def solve(job: Job) -> Outcome:
         model.Params.Seed = job.seed
         if math.isfinite(cutoff):
             model.Params.Cutoff = cutoff + 1e-6 * max(1.0, abs(cutoff))  # the margin lets the start solution in
+        _open_log(model, job.log)
         optimize(model, job.deadline, tree)
         if tree.error is not None:
             raise tree.error

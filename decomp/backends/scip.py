@@ -1,7 +1,9 @@
 """SCIP, through PySCIPOpt."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pyscipopt as scip
@@ -28,11 +30,11 @@ _BLIND_REDUCTIONS = {
 def _load(model: Any, job: Job) -> Bridge:
     source = job.model
     costs = source.objective.terms
-    variables = []
+    variables, switches = [], {indicator.binary for indicator in source.indicators}
     for var in source.variables:
         if var.index % 256 == 0:
             job.deadline.check()
-        kind = "C" if not var.integral else "B" if (var.lower, var.upper) == (0, 1) else "I"
+        kind = "C" if not var.integral else "B" if (var.lower, var.upper) == (0, 1) or var in switches else "I"
         lower, upper = (None if math.isinf(limit) else limit for limit in (var.lower, var.upper))
         variables.append(model.addVar(vtype=kind, lb=lower, ub=upper, obj=source.sign * costs.get(var, 0)))
         if var.priority:
@@ -43,6 +45,9 @@ def _load(model: Any, job: Job) -> Bridge:
         if position % 64 == 0:
             job.deadline.check()
         bridge.add(row)
+    for indicator in source.indicators:
+        job.deadline.check()
+        bridge.add_indicator(indicator)
     return bridge
 
 
@@ -84,10 +89,19 @@ def _optimize(model: Any, bridge: Bridge) -> None:
         raise bridge.error
 
 
+def _open_log(model: Any, log: bool | Path) -> None:
+    """SCIP writes it from C: PySCIPOpt's relay to `sys.stdout` would run without the GIL."""
+    model.hideOutput(log is not True)
+    if isinstance(log, Path):
+        model.setLogfile(str(log))
+    elif log and sys.stdout is not None:
+        sys.stdout.flush()
+
+
 def solve(job: Job) -> Outcome:
     model = scip.Model()
-    model.hideOutput()
     try:
+        _open_log(model, job.log)
         bridge = _load(model, job)
         _configure(model, job)
         _plug_in(model, bridge)

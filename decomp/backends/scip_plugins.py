@@ -11,6 +11,7 @@ from pyscipopt.scip import Term
 from decomp.backends.contract import Job
 from decomp.modelling.algebra import Row
 from decomp.modelling.coefficients import rescaled
+from decomp.modelling.stages import Indicator
 
 Answer = dict[str, Any]
 
@@ -25,6 +26,7 @@ class Bridge:
         self.monomials = [Term(var) for var in variables]
         self.error: BaseException | None = None
         self.cutoff = math.inf
+        self.slacks: list[tuple[Any, Row, int]] = []  # SCIP's own variable for each side of an indicator row
 
     def guarded(self, action: Callable[[], Any], fallback: Any) -> Answer:
         """Run a callback's body. PySCIPOpt would only print an exception."""
@@ -40,8 +42,17 @@ class Bridge:
     def add(self, row: Row, **flags: bool) -> None:
         row = rescaled(row)
         lower, upper = (None if math.isinf(limit) else limit for limit in row.limits)
-        left = scip.Expr({self.monomials[var.index]: value for var, value in row.terms.items()})
-        self.model.addCons(scip.ExprCons(left, lower, upper), **flags)
+        self.model.addCons(scip.ExprCons(self._left(row), lower, upper), **flags)
+
+    def add_indicator(self, indicator: Indicator) -> None:
+        row, binary = rescaled(indicator.row), self.variables[indicator.binary.index]
+        for side in {"<=": [1], ">=": [-1], "==": [1, -1]}[row.sense]:  # SCIP takes only inequalities
+            inequality = scip.ExprCons(side * self._left(row), None, side * row.rhs)
+            constraint = self.model.addConsIndicator(inequality, binary, activeone=bool(indicator.value))
+            self.slacks.append((self.model.getSlackVarIndicator(constraint), row, side))
+
+    def _left(self, row: Row) -> Any:
+        return scip.Expr({self.monomials[var.index]: value for var, value in row.terms.items()})
 
     def values(self, solution: Any) -> list[float]:
         value = self.model.getSolVal
@@ -64,6 +75,10 @@ class Bridge:
         for var, value in zip(self.variables, values, strict=True):
             if value:
                 self.model.setSolVal(solution, var, value)
+        for slack, row, side in self.slacks:
+            excess = side * (sum(value * values[var.index] for var, value in row.terms.items()) - row.rhs)
+            whole = all(var.integral and not value % 1 for var, value in row.terms.items())  # then so is the slack
+            self.model.setSolVal(solution, slack, max(0, math.ceil(excess - 1e-9) if whole else excess))
         return solution
 
     def tighten(self) -> None:

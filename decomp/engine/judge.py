@@ -8,7 +8,7 @@ from decomp.deadline import Deadline
 from decomp.engine.checking import Checking
 from decomp.engine.ledger import Ledger
 from decomp.engine.patience import Patience
-from decomp.engine.payments import Payments, single_variable
+from decomp.engine.payments import Payments, rows_in_force, single_variable
 from decomp.engine.result import Solution
 from decomp.engine.shrinking import shrink
 from decomp.errors import ProofError
@@ -56,6 +56,7 @@ class Judge:
         self._payments = Payments(model, ledger.warn)
         self._best: tuple[Solution, Finding] | None = None
         self._as_loaded = len(model.variables), model.objective
+        self._indicators = len(model.indicators)
         self._row_lists = [(rows, len(rows)) for rows in (model.rows, model._original_rows)]
 
     def examine(self, point: Point) -> Finding:
@@ -106,6 +107,10 @@ class Judge:
             raise ProofError(
                 "a callback added a variable or changed the objective, which the solver cannot follow: "
                 "make all variables before the solve, and let callbacks only return rows"
+            )
+        if len(self._model.indicators) != self._indicators:
+            raise ProofError(
+                "a callback added an indicator row, which the solver cannot follow: add it before the solve"
             )
         return [row for rows, loaded in self._row_lists for row in rows[loaded:]]
 
@@ -201,12 +206,12 @@ class Judge:
 
 
 def satisfies(model: Model, point: Point) -> bool:
-    """Whether the point keeps the model's own bounds, integrality and rows."""
+    """Whether the point keeps the model's own bounds, integrality, rows and indicator rows."""
     slack = 10 * FEASIBILITY
     return all(
         var.lower - slack <= value <= var.upper + slack and not (var.integral and value % 1)
         for var, value in zip(model.variables, point.values, strict=True)
-    ) and not any(point.violates(row, slack) for row in model.rows)
+    ) and not any(point.violates(row, slack) for row in rows_in_force(model, point))
 
 
 def _identity(row: Row) -> tuple[Any, ...]:

@@ -27,6 +27,7 @@ def relax_and_fix(model: Model, run: Run, blocks: Sequence[Iterable[Var]]) -> No
         relaxed = _variant(_fixing(model, fixed))
         relaxed.stages, relaxed.separators = [], []
         with _relaxing([var for later in steps[number + 1 :] for var in later]):
+            relaxed.indicators = [indicator for indicator in model.indicators if indicator.binary.integral]
             result = _solved(relaxed, run, run.deadline.remaining / (len(steps) - number))
         if not number and (result.bound is not None or result.status == "infeasible"):
             run.prove(model.sign * math.inf if result.bound is None else result.bound)
@@ -90,8 +91,19 @@ def _variant(model: Model) -> Model:
 
 
 def _solved(model: Model, run: Run, seconds: float) -> Result:
-    deadline = run.deadline.within(seconds)
-    return solve(model, solver=run.solver, time_limit=None, workers=run.workers, seed=run.seed, deadline=deadline)
+    def search(inner: Run) -> None:
+        inner._log = run._log
+        inner.search(model)
+
+    return solve(
+        search,
+        maximize=model.maximize,
+        solver=run.solver,
+        time_limit=None,
+        workers=run.workers,
+        seed=run.seed,
+        deadline=run.deadline.within(seconds),
+    )
 
 
 def _fixing(model: Model, values: Mapping[Var, float]) -> Model:

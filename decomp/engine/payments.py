@@ -21,6 +21,11 @@ def least_value(expr: Expr) -> float:
     return expr.constant + sum(v * (var.lower if v > 0 else var.upper) for var, v in expr.terms.items() if v)
 
 
+def rows_in_force(model: Model, point: Point) -> list[Row]:
+    """The model's rows, and the indicator rows that the point switches on."""
+    return [*model.rows, *(each.row for each in model.indicators if round(point[each.binary]) == each.value)]
+
+
 class Payments:
     """The master must pay at least what a task costs. Where it is made to pay more, its optimum may be wrong.
 
@@ -43,7 +48,8 @@ class Payments:
         if var not in self._seen and not self._model._auxiliary:
             self._seen.add(var)
             model = self._model
-            held = len(model.stages) > 1 or any(_limits(row, var, factor) for row in (*model.rows, *model.cuts))
+            rows = (*model.rows, *model.cuts, *(indicator.row for indicator in model.indicators))
+            held = len(model.stages) > 1 or any(_limits(row, var, factor) for row in rows)
             if self._rewarded(var, factor) and not held:
                 goal = "maximises" if model.maximize else "minimises"
                 raise ProofError(
@@ -70,7 +76,7 @@ class Payments:
         for var, due in over.items():
             values[var.index] = due
         exact = Point(values)
-        rows = (row for row in self._model.rows if over and exact.violates(row, 10 * FEASIBILITY))
+        rows = (row for row in rows_in_force(self._model, exact) if over and exact.violates(row, 10 * FEASIBILITY))
         rewarded = [var for var in over if self._rewarded(var, dues[var][0])]
         for var in rewarded or [var for row in rows for var in row.terms if var in over]:
             self._warn_once(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from decomp.backends import backend, choose
@@ -46,6 +47,7 @@ class Run:
         self._verify = verify
         self._audit = audit
         self._noted = False
+        self._log: bool | Path = False
         self._checking = Checking(ledger, self.workers, options.pool)
 
     @property
@@ -148,7 +150,7 @@ class Run:
         )
         checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
         try:
-            search.run(solver, threads, self.seed)
+            search.run(solver, threads, self.seed, self._log)
         finally:
             checking.workers = self.workers
         if not restricted:
@@ -241,6 +243,8 @@ class Run:
         audit = None if restricted else self._audited(model)
         coefficients = CoefficientCheck(self._ledger.warn)
         coefficients.model(posed)
+        for indicator in posed.indicators:
+            coefficients.row(indicator.row)
         return Judge(posed, account, self._checking, deadline, offer, audit, coefficients)
 
     def _audited(self, model: Model) -> Point | None:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import reprlib
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
 from decomp.deadline import Deadline, OutOfTime
@@ -14,6 +16,7 @@ from decomp.engine.doubt import Doubt, RemovedPoints, least_cost, removing_row
 from decomp.engine.judge import Finding, Judge, satisfies
 from decomp.engine.ledger import Ledger, bound_rounding
 from decomp.engine.result import Solution
+from decomp.engine.unboundedness import exclude_rays, settle
 from decomp.errors import ProofError
 from decomp.modelling.algebra import Row
 from decomp.modelling.model import Model
@@ -60,8 +63,8 @@ class Search:
         self._integers = [var.index for var in model.variables if var.integral]
         self._round_up = bound_rounding(model)
 
-    def run(self, backend: Backend, threads: int, seed: int) -> None:
-        outcome = self._search(backend, threads, seed)
+    def run(self, backend: Backend, threads: int, seed: int, log: bool | Path = False) -> None:
+        outcome = self._search(backend, threads, seed, log)
         if self._ledger.closes(self.bound):
             if self._ledger.cutoff == self._ledger.cost:  # within a gap, a plan may pay too much by chance
                 self._judge.check_optimum()
@@ -72,7 +75,7 @@ class Search:
         elif self._deadline.expired and any(patience.starved for patience in self._judge.patience.values()):
             self.obstacle = "checks ran out of their first attempt's time. If all are slow, set patience=None"
 
-    def _search(self, backend: Backend, threads: int, seed: int) -> Outcome | None:
+    def _search(self, backend: Backend, threads: int, seed: int, log: bool | Path) -> Outcome | None:
         model, outcome = self._model, None
         for values in model.starts:
             if satisfies(model, start := Point.of(model.variables, values)):
@@ -82,7 +85,7 @@ class Search:
         while not self._over():
             rows = [*model.cuts, *(doubt.row for doubt in self._doubts if doubt.row is not None)]
             self._suggested, self._stuck, self._earlier_nodes = None, False, self._nodes
-            outcome = self._solve(backend, Job(model, rows, self, lazy, self._deadline, threads, seed))
+            outcome = self._solve(backend, Job(model, rows, self, lazy, self._deadline, threads, seed, log))
             self.progress(outcome.bound, outcome.nodes)
             # The last point is examined for itself: presolving may find it without any callback.
             cuts = None if outcome.values is None else self._rule(outcome.values, binding=outcome.complete)
@@ -134,13 +137,12 @@ class Search:
 
     def _solve(self, backend: Backend, job: Job) -> Outcome:
         try:
-            return backend.solve(job)
+            exclude_rays(backend, job)
+            with suppress(Unbounded):
+                return backend.solve(job)
+            return settle(backend, job)
         except OutOfTime:  # while loading; only this search's own limit may have passed
             return Outcome(False, -math.inf, None, 0)
-        except Unbounded:
-            if least_cost(self._model) > -math.inf:  # then "infeasible or unbounded" means infeasible
-                return Outcome(True, math.inf, None, 0)
-            raise ValueError("the master is unbounded, or infeasible: give its objective's variables bounds") from None
 
     def _over(self) -> bool:
         return self._ledger.closes(self.bound) or self._deadline.expired or self._nodes > self._node_limit

@@ -1,11 +1,12 @@
-"""Writes a solve's events as JSON lines, which `decomp explain` reads."""
+"""The files that follow a solve: its events as JSON lines, which `decomp explain` reads, and the solver's log."""
 
 import json
 import math
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from decomp.engine.result import Event
 from decomp.errors import InputError
@@ -26,11 +27,7 @@ def tracing(
     if path is None:
         yield listener
         return
-    try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        file = Path(path).open("w", encoding="utf-8", buffering=1)  # noqa: SIM115
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    file = _created(path)
     progress: dict[str, Any] = {"objective": None, "bound": None}
 
     def write(event: Event) -> None:
@@ -50,6 +47,24 @@ def tracing(
 
     with file:
         yield write
+
+
+def start_log(log: bool | str | Path | None) -> bool | Path:
+    """Whether the solver prints its log, or the empty file to which each tree appends its own."""
+    if isinstance(log, str | os.PathLike):
+        _created(log).close()
+        return Path(log).absolute()
+    if log not in (None, False, True):
+        raise InputError(f"log must be True, False or the path of a file, not {log!r}")
+    return bool(log)
+
+
+def _created(path: str | Path) -> TextIO:
+    try:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        return Path(path).open("w", encoding="utf-8", buffering=1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _fields(event: Event) -> dict[str, Any]:

@@ -34,6 +34,8 @@ def branch_cut_and_price(
     search: MipSearch,
 ) -> Tree:
     """Search the model, and return the tree as it ended. `outside` bounds the cost of the plans that it lacks."""
+    if model.indicators:
+        raise ValueError("a model with on_duals takes no indicator rows: have the pricers keep that rule")
     if model.variables or model.stages or model.separators or model.objective.constant or len(ledger.phases) > 1:
         raise ValueError(
             "a model with on_duals has rows and columns alone, and one objective. "

@@ -1,0 +1,130 @@
+"""Tells unbounded models from infeasible and bounded ones, by searches without objective."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from decomp.backends.contract import Backend, Job, Outcome, Unbounded
+from decomp.deadline import OutOfTime
+from decomp.engine.doubt import least_cost
+from decomp.engine.payments import rows_in_force
+from decomp.errors import InputError
+from decomp.modelling.algebra import Expr, Row, Var
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+from decomp.modelling.stages import Indicator
+
+_UNDECIDED = "the master is unbounded, or infeasible: give its objective's variables bounds"
+
+
+class _AcceptsAll:
+    """The referee of a search for any point at all."""
+
+    def __init__(self, job: Job) -> None:
+        self._deadline = job.deadline
+
+    def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
+        return None
+
+    def fractional(self, values: Sequence[float]) -> list[Row]:
+        return []
+
+    def progress(self, bound: float, nodes: int) -> bool:
+        return self._deadline.expired
+
+    def suggestion(self) -> Sequence[float] | None:
+        return None
+
+    def cutoff(self) -> float:
+        return math.inf
+
+
+def settle(backend: Backend, job: Job) -> Outcome:
+    """The outcome of a job that the solver called unbounded, or could not tell from that. Raises if it is unbounded."""
+    model = job.model
+    if least_cost(model) > -math.inf:
+        return Outcome(True, math.inf, None, 0)
+    if _has_more_rules(model):
+        raise ValueError(_UNDECIDED)
+    plain = _without_objective(job)
+    # Under a cutoff, "infeasible" speaks only of better points. An unbounded model has some that are far better.
+    if math.isfinite(cutoff := job.referee.cutoff()):
+        plain.rows.append(model.sign * model.objective <= cutoff - max(1.0, abs(cutoff)))
+    outcome = _search(backend, job, plain)
+    if outcome.values is None:
+        return replace(outcome, bound=math.inf if outcome.complete else -math.inf)
+    if model.indicators:  # `exclude_rays` has found none, so the solver speaks of a relaxation
+        raise InputError("the solver cannot bound the model through its indicator rows: give their variables bounds")
+    raise _unbounded(model)
+
+
+def exclude_rays(backend: Backend, job: Job) -> None:
+    """Raise if a model with indicator rows is unbounded: both solvers may call a point of such a model optimal.
+
+    It is unbounded if it has a point and a direction that gains, and that keeps the rows in force at that point.
+    """
+    model = job.model
+    if not model.indicators or least_cost(model) > -math.inf:
+        return
+    both = _without_objective(job)
+    steps = {
+        var: both.continuous(lower=_limit(var.lower), upper=_limit(var.upper))
+        for var in model.variables
+        if math.isinf(var.upper - var.lower)
+    }
+    both.rows += [step for row in both.rows if (step := _along(row, steps)).terms]
+    both.indicators += [
+        Indicator(each.binary, each.value, step) for each in model.indicators if (step := _along(each.row, steps)).terms
+    ]
+    costs = {steps[var]: model.sign * cost for var, cost in model.objective.terms.items() if var in steps}
+    both.rows.append(Expr(costs) / max(map(abs, costs.values())) <= -1)
+    outcome = _search(backend, job, both)
+    if outcome.values is None:
+        if not outcome.complete:
+            raise OutOfTime
+        return
+    # The direction holds only within tolerances, so the solver is asked again, with the indicator rows decided.
+    point, decided = Point(outcome.values), _without_objective(job)
+    decided.rows = [*rows_in_force(decided, point), *(i.binary == round(point[i.binary]) for i in model.indicators)]
+    decided.indicators, decided.objective = [], model.objective
+    try:
+        confirmed = _search(backend, job, decided)
+    except Unbounded:
+        raise (ValueError(_UNDECIDED) if _has_more_rules(model) else _unbounded(model)) from None
+    if not confirmed.complete:
+        raise OutOfTime
+
+
+def _has_more_rules(model: Model) -> bool:
+    """Whether rules that the solver has not seen might remove a ray, or every point."""
+    return bool(model.stages or model.separators or model._auxiliary)
+
+
+def _unbounded(model: Model) -> InputError:
+    return InputError(
+        f"the model is unbounded: it has solutions, and their objective {'rises' if model.maximize else 'falls'} "
+        "without limit. Look for a missing bound or row, or a cost with the wrong sign"
+    )
+
+
+def _without_objective(job: Job) -> Model:
+    """A copy that can grow. It drops the user's parameters, as a cutoff would mean something else here."""
+    model, plain = job.model, copy.copy(job.model)
+    plain.variables, plain.indicators = list(model.variables), list(model.indicators)
+    plain.rows, plain.separators, plain.objective = [*model.rows, *job.extra_rows], [], Expr()
+    plain.parameters = {"scip": {}, "gurobi": {"Cutoff": math.inf}}
+    return plain
+
+
+def _search(backend: Backend, job: Job, model: Model) -> Outcome:
+    return backend.solve(replace(job, model=model, extra_rows=[], referee=_AcceptsAll(job), lazy=False))
+
+
+def _limit(bound: float) -> float:
+    return bound if math.isinf(bound) else 0
+
+
+def _along(row: Row, steps: Mapping[Var, Var]) -> Row:
+    """The row that a direction must keep."""
+    return Row(Expr({steps[var]: value for var, value in row.terms.items() if var in steps}), row.sense)

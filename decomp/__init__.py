@@ -3,6 +3,7 @@
 from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
 from decomp.engine.column_generation.branching import Pair, branch_on_sums, ryan_foster
+from decomp.engine.infeasible_sets import InfeasibleSet, irreducible_infeasible_set
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
 from decomp.engine.result import Event, Result, Solution, Standing, Stats
@@ -11,6 +12,7 @@ from decomp.engine.run import Run
 from decomp.engine.solving import solve
 from decomp.errors import InputError, InvalidPlan, ProofError
 from decomp.files.source import Source
+from decomp.importing import import_model
 from decomp.modelling.algebra import Expr, Row, Var, total
 from decomp.modelling.arrays import LinearArray
 from decomp.modelling.columns import Column, ColumnSum, Duals, Priced
@@ -30,6 +32,7 @@ __all__ = [
     "Duals",
     "Event",
     "Expr",
+    "InfeasibleSet",
     "InputError",
     "InvalidPlan",
     "LinearArray",
@@ -53,6 +56,8 @@ __all__ = [
     "Verdict",
     "branch_on_sums",
     "heuristic",
+    "import_model",
+    "irreducible_infeasible_set",
     "load",
     "monotone",
     "no_good",

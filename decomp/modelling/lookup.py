@@ -55,9 +55,25 @@ class Directory:
 
 def find(variables: Sequence[Var], key: Any, then: Callable[[Any], Any], arrays: Callable[[Any], Any]) -> Any:
     """`then` of the variable or expression that the key stands for. A container of keys gives one of its shape."""
-    if variables and (place := variables[0]._directory.place_of(key)) is not None:
-        return then(variables[place])
-    return mapped(lambda entry, _: then(_one(variables, entry)), key, arrays)
+    if isinstance(key, str) or _place(variables, key) is not None:
+        return then(_one(variables, key))
+    return _each(variables, key, lambda entry: then(_one(variables, entry)), arrays)
+
+
+def _each(variables: Sequence[Var], key: Any, act: Callable[[Any], Any], arrays: Callable[[Any], Any]) -> Any:
+    """Act on each entry. PuLP's problems lack the variables that they do not use: beside others, those give None."""
+    unused, served = [], False
+
+    def visit(entry: Any, _: object) -> Any:
+        nonlocal served
+        if library_of(entry) == "pulp" and type(entry).__name__ == "LpVariable" and _place(variables, entry) is None:
+            unused.append(entry)
+            return None
+        served = served or library_of(entry) == "pulp"
+        return act(entry)
+
+    result = mapped(visit, key, arrays)
+    return act(unused[0]) if unused and not served else result
 
 
 def look_up(variables: Sequence[Var], key: Any) -> Any:
@@ -76,7 +92,7 @@ def selected(variables: Sequence[Var], what: Any) -> list[Var]:
     places: set[int] = set()
     patterns: list[str] = []
 
-    def take(entry: Any, _: object) -> None:
+    def take(entry: Any) -> None:
         if not isinstance(entry, str):
             places.add(_own(variables, _one(variables, entry)).index)
         elif "*" not in entry and "?" not in entry and len(named := _places(variables, entry)) == 1:
@@ -84,12 +100,16 @@ def selected(variables: Sequence[Var], what: Any) -> list[Var]:
         else:
             patterns.append(entry)
 
-    mapped(take, what)
+    _each(variables, what, take, lambda entries: entries)
     if patterns:
         from decomp.matrix_form import matching
 
         places.update(matching([var.name for var in variables], patterns))
     return [variables[place] for place in sorted(places)]
+
+
+def _place(variables: Sequence[Var], original: object) -> int | None:
+    return variables[0]._directory.place_of(original) if variables else None
 
 
 def _places(variables: Sequence[Var], name: str) -> tuple[int, ...]:
@@ -107,7 +127,7 @@ def _one(variables: Sequence[Var], key: Any) -> Linear:
             names = [var.name for var in variables[:1000]]
             raise KeyError(f"no variable is named '{key}': {suggestion(key, names, shown=8)}")
         return variables[places[0]]
-    if variables and (place := variables[0]._directory.place_of(key)) is not None:
+    if (place := _place(variables, key)) is not None:
         return variables[place]
     if library_of(key) in ("gurobipy", "pyscipopt", "pyomo", "pulp"):
         raise InputError(

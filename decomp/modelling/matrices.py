@@ -7,9 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from decomp.deadline import Deadline
+from decomp.errors import InputError
 from decomp.matrix_form import MatrixForm
 from decomp.modelling.algebra import Expr, Row
 from decomp.modelling.model import Model
+from decomp.modelling.point import FEASIBILITY
 from decomp.modelling.stages import Indicator
 
 
@@ -40,19 +42,24 @@ def form_of(model: Model) -> MatrixForm:
 
 def model_of(form: MatrixForm, deadline: Deadline | None = None) -> Model:
     """A model with the form's variables in their order. A range, and bounds that leave no value, become rows."""
+    _require_numbers(form)
     model = Model(maximize=form.maximize, deadline=deadline)
     bounds = form.lower.tolist(), form.upper.tolist()
     for name, lower, upper, integral in zip(form.names, *bounds, form.integral.tolist(), strict=True):
-        empty = lower > (math.floor(upper) if integral and math.isfinite(upper) else upper)
-        var = (model.integer if integral else model.continuous)(
-            lower=lower, upper=lower + 1 if empty else upper, name=name
-        )
-        if empty:
-            model.add(var <= upper, f"{name}_upper")
+        if integral:  # as in the solvers, a bound such as 0.3 / 0.1 is the whole number that it nearly is
+            lower = math.ceil(lower - FEASIBILITY) if math.isfinite(lower) else lower
+            upper = math.floor(upper + FEASIBILITY) if math.isfinite(upper) else upper
+        make = model.integer if integral else model.continuous
+        var = make(lower=lower, upper=max(lower, upper), name=name)
+        if lower > upper:
+            model.add(var <= upper, f"{var.name}_upper")
     variables = model.variables
     costs = {variables[place]: form.costs[place].item() for place in np.flatnonzero(form.costs)}
     model.objective = Expr(costs, form.constant)
-    starts, columns, values = (part.tolist() for part in (form.matrix.indptr, form.matrix.indices, form.matrix.data))
+    if not (matrix := form.matrix).has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    starts, columns, values = (part.tolist() for part in (matrix.indptr, matrix.indices, matrix.data))
     for place, limits in enumerate(zip(form.row_lower.tolist(), form.row_upper.tolist(), strict=True)):
         entries = slice(starts[place], starts[place + 1])
         left = Expr(dict(zip(map(variables.__getitem__, columns[entries]), values[entries], strict=True)))
@@ -63,6 +70,19 @@ def model_of(form: MatrixForm, deadline: Deadline | None = None) -> Model:
             else:
                 model.indicators.append(Indicator(variables[condition[0]], condition[1], row))
     return model
+
+
+def _require_numbers(form: MatrixForm) -> None:
+    """Name the first place with a NaN, or with an infinity other than that of a missing limit."""
+    entries = np.flatnonzero(~np.isfinite(form.matrix.data))
+    in_rows = ~(form.row_lower < math.inf) | ~(form.row_upper > -math.inf)
+    in_rows[np.searchsorted(form.matrix.indptr, entries, side="right") - 1] = True
+    in_variables = ~(form.lower < math.inf) | ~(form.upper > -math.inf) | ~np.isfinite(form.costs)
+    for kind, names, faulty in (("variable", form.names, in_variables), ("row", form.row_names, in_rows)):
+        for place in np.flatnonzero(faulty):
+            raise InputError(f"the {kind} '{names[place] or place}' has a number that is not finite")
+    if not math.isfinite(form.constant):
+        raise InputError("the objective's constant is not finite")
 
 
 def _rows(left: Expr, lower: float, upper: float) -> Iterator[Row]:

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, Literal, TypeVar, cast
 
 from decomp.deadline import Deadline
@@ -266,6 +267,15 @@ class Model:
         For a model with `on_duals`, a dict of how often each `Column` is taken stands for the point and its values.
         """
         self.decode, self.encode, self.repair = decode, encode, repair
+
+    def write(self, path: str | Path, cuts: bool = False) -> None:
+        """Write an MPS or LP file, as the path's suffix says. Names that the format cannot hold are replaced.
+
+        cuts: adds the cuts learned so far. For a model from `benders`, it writes the last search's master.
+        """
+        from decomp.modelling.writing import write_model
+
+        write_model(self, Path(path), cuts)
 
     def tune(self, *, scip: Mapping[str, Any] | None = None, gurobi: Mapping[str, Any] | None = None) -> None:
         """Set the solvers' own parameters. SCIP also takes `heuristics`, `separating`, `presolving`: "off", "fast"."""

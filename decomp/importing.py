@@ -1,0 +1,40 @@
+"""Makes a `Model` of another library's model, or of a file."""
+
+from importlib import import_module
+from os import PathLike, fspath
+from typing import Any
+
+from decomp.errors import InputError
+from decomp.files.source import Source
+from decomp.modelling.model import Model
+
+_MODELS = {"gurobipy": "Model", "pyscipopt": "Model", "pyomo": "BlockData", "pulp": "LpProblem"}
+
+
+def import_model(source: Any) -> Model:
+    """A `Model` with the content of a gurobipy, PySCIPOpt, Pyomo or PuLP model, or of the MPS or LP file at a path.
+
+    `model[...]`, `point[...]` and `result[...]` then also take the source's own variables. What is not linear,
+    indicator rows apart, raises `InputError`. The source stays as it is, but for gurobipy's `update()`.
+    """
+    from decomp.modelling.matrices import model_of
+
+    if isinstance(source, str | PathLike):
+        from decomp.files.model_files import read_model
+
+        return model_of(read_model(Source(fspath(source))))
+    form, originals = import_module(f"decomp.backends.import_{_library(source)}").read(source)
+    model = model_of(form)
+    model._directory.remember(source, originals)
+    return model
+
+
+def _library(source: Any) -> str:
+    """Whose model it is, which the names of its classes tell without importing any library."""
+    for kind in type(source).__mro__:
+        if _MODELS.get(library := kind.__module__.partition(".")[0]) == kind.__name__:
+            return library
+    raise InputError(
+        "expected a gurobipy, PySCIPOpt, Pyomo (pyomo.environ) or PuLP model, or the path of an MPS or LP file, "
+        f"but got a {type(source).__module__}.{type(source).__name__}"
+    )

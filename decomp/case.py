@@ -69,12 +69,13 @@ class Case:
         *,
         start: Any = None,
         trace: AnyPath | None = None,
+        log: AnyPath | None = None,
         on_event: Callable[[Event], object] | None = None,
         **options: Option,
     ) -> CaseResult:
         """Run the method. `options` such as `method`, `solver` and `time_limit` come after those of `load`.
 
-        Options that change the instance, such as `rules`, belong to `load`. `trace` and `on_event` are as in `solve`.
+        Options that change the instance, such as `rules`, belong to `load`. `trace`, `log`, `on_event`: as in `solve`.
         `start` is a plan to go on from, given as for `verify`. After an exception, `error.result` has the best plan.
         """
         clock = Deadline()
@@ -87,7 +88,8 @@ class Case:
         if start is not None:
             setup.verify(start := self._plan(start))
         try:
-            result = setup.solve(clock, on_event, None if trace is None else Path(trace), start)
+            trace, log = (None if path is None else Path(path) for path in (trace, log))
+            result = setup.solve(clock, on_event, trace, start, log)
         except BaseException as error:
             if type(kept := getattr(error, "result", None)) is Result:
                 vars(error)["result"] = CaseResult(**vars(setup.with_notes(kept)), _setup=setup)
@@ -131,7 +133,7 @@ class Case:
 
         options = {**self._options, **more}
         if written := sorted(options.keys() & OUTPUT_KEYS):
-            raise InputError(f"{written[0]} is no option here: use result.save, case.plot and case.solve(trace=)")
+            raise InputError(f"{written[0]} is no option here: use result.save, case.plot and case.solve(trace=, log=)")
         return Setup.open(self._path, list(_overrides(options)), self._catalogue)
 
     def _plan(self, plan: Any) -> Any:
@@ -166,7 +168,7 @@ class CaseResult(Result):
         from decomp.files.output import write_whole
         from decomp.files.results import to_json
 
-        if Path(path).resolve() == self._setup.source.path.resolve():
+        if Path(path).resolve() in [self._setup.source.path.resolve(), *map(Path, self._setup.companions.values())]:
             raise InputError(f"{path}: this is the instance's own file")
         write_whole(Path(path), to_json(self._setup.record(self)))
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from matplotlib.figure import Figure
     from pydantic import BaseModel
 
@@ -31,11 +33,13 @@ class Problem:
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
     prefer: `prefer(instance, plan)` is a sort key for plans that are equal in every objective. The least is kept.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
+    companions: `companions(source)` gives the files beside it that are read where a path key is not set, by that key.
     text_keys: dotted config keys whose values are a user's own words, such as a header, and so are taken literally.
     needs: a sentence on what the problem's tables must have, for the message about one that no problem recognises.
     added_keys: dotted config keys that earlier releases lack, each with the value that does what they did. At that
         value, a key changes neither the name of a sweep's run nor which runs a report compares.
     unrecorded: added keys, each with the value under which a result that does not record it is verified.
+    maximize: the objective's direction, or `maximize(instance)` where each file has its own.
     """
 
     read: Callable[[Source, Mapping[str, Any]], Any]
@@ -53,8 +57,9 @@ class Problem:
     then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     prefer: Callable[[Any, Any], Any] = lambda instance, plan: 0
     path_keys: tuple[str, ...] = ()
+    companions: Callable[[Source], Mapping[str, Path]] = lambda source: {}
     text_keys: tuple[str, ...] = ()
     needs: str = ""
     added_keys: Mapping[str, Any] = field(default_factory=dict, hash=False)
     unrecorded: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    maximize: bool = False
+    maximize: bool | Callable[[Any], bool] = False

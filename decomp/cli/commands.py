@@ -69,7 +69,7 @@ def generate(arguments: Namespace) -> int:
             raise InputError(f"{path}: exists with other content. Remove it, or choose another folder")
     for path, text in files.items():
         write_whole(path, text)
-    print(printable(f"{len(files)} instances in {config['out']}"))
+    print(printable(f"{len({path.with_suffix('') for path in files})} instances in {config['out']}"))
     return 0
 
 
@@ -105,7 +105,7 @@ def _false_claims(setup: Setup, saved: SavedResult, objective: float, source: So
     if saved.status in ("infeasible", "unknown"):
         claims.append(f"status: the result says {saved.status}, but it holds a right plan")
     if saved.bound is not None:
-        lead = (saved.bound - objective) * (1 if setup.problem.maximize else -1)
+        lead = (saved.bound - objective) * (1 if setup.maximize else -1)
         if lead < -tolerance:
             claims.append(f"bound: {figure(saved.bound)} is beyond the plan's objective {figure(objective)}")
         if saved.status == "optimal" and lead > setup.options.gap * abs(objective) + 0.01 + tolerance:

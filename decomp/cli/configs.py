@@ -18,7 +18,7 @@ from decomp.problem import Problem
 
 Config = dict[str, Any]
 
-OUTPUT_KEYS = ("out", "plot", "trace")
+OUTPUT_KEYS = ("out", "plot", "trace", "log")
 PLAN_KEYS = ("start", "audit")
 
 

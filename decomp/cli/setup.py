@@ -69,6 +69,17 @@ class Setup:
     def options(self) -> Options:
         return Options(**{option.name: self.config[option.name] for option in fields(Options)})
 
+    @property
+    def maximize(self) -> bool:
+        sense = self.problem.maximize
+        return sense(self.instance) if callable(sense) else sense
+
+    @property
+    def companions(self) -> dict[str, str]:
+        """The files that are read because they lie beside the instance, by the path key that would name others."""
+        beside = self.problem.companions(self.source)
+        return {key: os.path.realpath(path) for key, path in beside.items() if not self.config.get(key)}
+
     def plan_of(self, saved: SavedResult, source: Source) -> Any:
         """The plan of a file that `read_result` has read. A solution file's may raise `InvalidPlan`."""
         if not is_solution(source):
@@ -86,6 +97,7 @@ class Setup:
         on_event: Callable[[decomp.Event], object] | None,
         trace: Path | None = None,
         start: Any = None,
+        log: Path | None = None,
     ) -> decomp.Result:
         """Run the config's method. The time limit counts from the start of `clock`. `start` is a verified plan."""
         options, instance, audit = dict(vars(self.options)), self.instance, self._saved_plan("audit")
@@ -95,14 +107,19 @@ class Setup:
         def method(run: decomp.Run) -> None:
             if start is not None:
                 run.offer(start)
-            algorithm(instance, run)
+            try:
+                algorithm(instance, run)
+            except InputError as error:
+                if str(error).startswith("the model is unbounded"):  # the engine knows no files
+                    error.args = (f"{self.source.path}: {error}",)
+                raise
 
         if options["time_limit"] is not None:
             options["time_limit"] = max(0.0, options["time_limit"] - clock.elapsed)
         return decomp.solve(
             method,
             verify=self.verify,
-            maximize=self.problem.maximize,
+            maximize=self.maximize,
             first=self.problem.first(instance),
             then=self.problem.then(instance),
             prefer=lambda plan: self.problem.prefer(instance, plan),
@@ -110,6 +127,7 @@ class Setup:
             deadline=clock,
             on_event=on_event,
             trace=trace,
+            log=log,
             **options,
         )
 
@@ -140,7 +158,7 @@ class Setup:
         keys = {*OUTPUT_KEYS, *PLAN_KEYS, *self.problem.path_keys} - {key, "start" if key == "out" else key}
         others = [self.config.get(other) for other in keys]
         require_writable(path)
-        taken = [str(self.source.path), *inputs, *filter(None, others)]
+        taken = [str(self.source.path), *inputs, *self.companions.values(), *filter(None, others)]
         if path.resolve() in [Path(name).resolve() for name in taken]:
             raise InputError(f"{key}={path}: this command already reads or writes that file")
         if picture:

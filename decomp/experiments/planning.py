@@ -27,6 +27,7 @@ class Planner(Catalogue):
         self._configs: dict[tuple[str, ...], Config] = {}
         self._tried: set[str] = set()
         self._hashes: dict[str, str | None] = {}
+        self._companions: set[str] = set()
 
     def compose(self, problem: str, overrides: Sequence[str]) -> Config:
         if (key := (problem, *overrides)) not in self._configs:
@@ -48,11 +49,11 @@ class Planner(Catalogue):
         avoid = [settings.out, settings.out / "runs", *(Path(given[key]) for key in literal & given.keys())]
         jobs: dict[str, Job] = {}
         twins = {}
-        for file in find(paths, self, given, avoid):
-            for variant in variants:
-                job = self._job(str(file), variant, settings.launcher.cores or 1)
-                if (first := jobs.setdefault(job.name, job).file) != job.file:
-                    twins[job.file] = first
+        files, cores = find(paths, self, given, avoid), settings.launcher.cores or 1
+        planned = [self._job(str(file), variant, cores) for file in files for variant in variants]
+        for job in (job for job in planned if os.path.realpath(job.file) not in self._companions):
+            if (first := jobs.setdefault(job.name, job).file) != job.file:
+                twins[job.file] = first
         for twin, first in twins.items():
             tell(f"{twin}: has the content of {first}, and is solved once")
         return list(jobs.values())
@@ -77,6 +78,9 @@ class Planner(Catalogue):
         if settings not in self._tried:
             self._tried.add(settings)
             _try_reading(setup)
+        self._companions.update(map(os.path.realpath, setup.problem.companions(setup.source).values()))
+        if beside := {key: self._hash(path) or path for key, path in setup.companions.items()}:
+            settings, inputs = config_digest(effective | beside, setup.problem), inputs | beside
         return Job(digest([content, settings]), file, content, variant, config, inputs)
 
     def _hash(self, path: str) -> str | None:

@@ -24,7 +24,7 @@ _OF_THE_ATTEMPT = ("solver", "interrupted", "notes", "config", "versions", "erro
 
 @dataclass(frozen=True)
 class Job:
-    """One instance under one config. `inputs` has the hash of each other file that the config names, by key."""
+    """One instance under one config. `inputs` has the hash of each other file that it reads, by key."""
 
     name: str
     file: str

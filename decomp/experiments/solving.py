@@ -72,10 +72,13 @@ class _Attempt:
     def solve(self, clock: Deadline) -> None:
         job, config = self._job, self._job.config
         source = Source(job.file, config["encoding"])
-        changed = [config[key] for key, known in job.inputs.items() if file_hash(config[key]) not in (None, known)]
-        if changed or hashlib.sha256(source.content).hexdigest() != job.sha256:
-            raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
         self._setup, watched = Setup(source, build(config["definition"]), config), _Watched(config)
+        paths = config | self._setup.companions
+        named = ((paths[key], known) for key, known in job.inputs.items() if paths[key])
+        changed = [path for path, known in named if file_hash(path) not in (None, known)]
+        # The content of a compressed file is not what lies on the disk.
+        if changed or job.sha256 not in (hashlib.sha256(source.content).hexdigest(), file_hash(job.file)):
+            raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
         self._setup.instance = self._setup.problem.read(source, watched)
         rules = {key: job.inputs.get(key, config[key]) for key in {"problem", *watched.used}}
         self._rules = config_digest(rules, self._setup.problem)
@@ -103,7 +106,7 @@ class _Attempt:
 
     def _store(self, result: Result, changes: Mapping[str, Any] = {}, **facts: Any) -> None:
         setup = self._setup
-        usual: dict[str, Any] = {"rules": self._rules, "maximize": setup.problem.maximize}
+        usual: dict[str, Any] = {"rules": self._rules, "maximize": setup.maximize}
         usual |= {"peak_memory_mb": _peak_memory(), "details": "\n".join(setup.source.notes) or None}
         self._folder.store(self._job, {**setup.record(result), **changes}, **usual | facts)
 

@@ -1,0 +1,6 @@
+# @package _global_
+# the whole model in one search
+method: mip
+algorithm:
+  _target_: master.linear_model.whole.solve
+  _partial_: true

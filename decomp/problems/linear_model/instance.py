@@ -1,0 +1,46 @@
+"""A linear model with the variables of its master problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+from decomp.matrix_form import Flags, Floats, MatrixForm
+from decomp.problems.linear_model.plan import Plan, dense, non_zeros
+
+
+class LinearInstance(Protocol):
+    """What the methods need of a linear model or a two-stage programme."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def form(self) -> MatrixForm:
+        """The whole model. That of a two-stage programme is its extensive form."""
+
+    @property
+    def master(self) -> Flags:
+        """Whether each of the form's variables belongs to the master problem."""
+
+    def plan_of(self, values: Floats) -> Any:
+        """The plan with these values of the form's variables."""
+
+    def values_of(self, plan: Any) -> Floats:
+        """The values of the form's variables in a verified plan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    name: str
+    form: MatrixForm
+    master: Flags
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.form.names)}
+
+    def plan_of(self, values: Floats) -> Plan:
+        return Plan.model_construct(values=non_zeros(self.form.names, values, self.form.integral))
+
+    def values_of(self, plan: Plan) -> Floats:
+        return dense(plan.values, self.places)

@@ -1,0 +1,30 @@
+"""A plan of a linear model, and its values as an array."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from decomp.files.schema import Record
+from decomp.matrix_form import Flags, Floats
+
+Values = dict[str, float]
+
+
+class Plan(Record):
+    """The values by name. A variable that is left out is 0."""
+
+    values: Values
+
+
+def non_zeros(names: Sequence[str], values: Floats, integral: Flags) -> Values:
+    """An integer variable loses a solver's rounding error. A real fraction stays, for verification to find."""
+    places = np.flatnonzero(values)
+    values, whole = values[places], np.round(values[places])
+    values = np.where(integral[places] & (abs(values - whole) <= 1e-6), whole, values)
+    return {names[place]: value for place, value in zip(places.tolist(), values.tolist(), strict=True) if value}
+
+
+def dense(values: Values, places: Mapping[str, int]) -> Floats:
+    array = np.zeros(len(places))
+    array[[places[name] for name in values]] = list(values.values())
+    return array

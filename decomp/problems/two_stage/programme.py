@@ -1,0 +1,51 @@
+"""A two-stage programme as SMPS gives it: a core model, its stages, and the numbers that each scenario changes."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from decomp.files.mps import Mps
+from decomp.matrix_form import Flags, Floats, Indices
+
+Kind = Literal["entry", "cost", "side", "range", "lower", "upper", "constant"]
+
+
+class Element(NamedTuple):
+    """A number of the core that is random. It has -1 for a row or a column that its kind lacks."""
+
+    kind: Kind
+    row: int = -1
+    column: int = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """The names of the two periods, and whether each of the core's columns and rows belongs to the first."""
+
+    periods: tuple[str, ...]
+    first_columns: Flags
+    first_rows: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """`values` has a line for each scenario, with the value that each of the `elements` takes there."""
+
+    names: list[str]
+    probabilities: Floats
+    elements: list[Element]
+    values: Floats
+
+    def changes(self, kind: Kind) -> tuple[Indices, Indices, Floats]:
+        """The rows, the columns and the values of the elements of one kind."""
+        chosen = [at for at, element in enumerate(self.elements) if element.kind == kind]
+        places = np.array([self.elements[at][1:] for at in chosen], np.intp).reshape(-1, 2)
+        return places[:, 0], places[:, 1], self.values[:, chosen]
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    core: Mps
+    stages: Stages
+    scenarios: Scenarios

@@ -1,0 +1,1 @@
+"""Methods for a user's own linear model or two-stage programme."""

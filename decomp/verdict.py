@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from decomp.deadline import Deadline
 
@@ -19,6 +19,7 @@ class Verdict:
     core: Hashable | None = None
     cost: float = math.inf
     bound: float = -math.inf
+    certificate: Any = None
 
     @staticmethod
     def feasible(witness: Any = None) -> Verdict:
@@ -26,9 +27,12 @@ class Verdict:
         return Verdict("feasible", witness)
 
     @staticmethod
-    def infeasible(core: Hashable | None = None) -> Verdict:
-        """The task is proven impossible. A monotone checker may give `core`, a smaller task that is impossible too."""
-        return Verdict("infeasible", core=core)
+    def infeasible(core: Hashable | None = None, *, certificate: Any = None) -> Verdict:
+        """The task is proven impossible. A monotone checker may give `core`, a smaller task that is impossible too.
+
+        `certificate` is for the cut rule, such as a Farkas ray. With a core, it must be the core's: the rule gets that.
+        """
+        return Verdict("infeasible", core=core, certificate=certificate)
 
     @staticmethod
     def costs(cost: float, witness: Any = None, *, bound: float) -> Verdict:
@@ -60,9 +64,21 @@ def heuristic(checker: C) -> C:
     return checker
 
 
-def monotone(checker: C) -> C:
-    """Declare that an infeasible task stays so with more items, which allows cores. A class sets `monotone = True`."""
-    checker.monotone = True  # type: ignore[attr-defined]
+@overload
+def monotone(checker: C, *, costs: bool = False) -> C: ...
+@overload
+def monotone(*, costs: bool) -> Callable[[C], C]: ...
+def monotone(checker: Any = None, *, costs: bool = False) -> Any:
+    """Declare that an infeasible task stays so with more items, which allows cores. A class sets `monotone = True`.
+
+    `@monotone(costs=True)` also declares that more items never cost less, so that `shrink` may strengthen optimality
+    cuts. A class then sets `monotone_costs = True` as well.
+    """
+    if checker is None:
+        return lambda checker: monotone(checker, costs=costs)
+    checker.monotone = True
+    if costs:
+        checker.monotone_costs = True
     return checker
 
 

@@ -73,7 +73,7 @@ class LpOutcome:
 
 
 class LinearProgram(Protocol):
-    """An LP that keeps its basis while it grows."""
+    """An LP that keeps its basis while it grows and changes."""
 
     def add_column(self, var: Var, cost: float, entries: Mapping[int, float]) -> None: ...
 
@@ -81,8 +81,18 @@ class LinearProgram(Protocol):
 
     def remove_rows(self, positions: Sequence[int]) -> None: ...
 
+    def set_sides(self, rows: Mapping[int, Row]) -> None:
+        """Give each position the sense and the right side of its row."""
+
+    def set_bounds(self, variables: Sequence[Var]) -> None: ...
+
+    def set_costs(self, costs: Mapping[int, float]) -> None: ...
+
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         """None if infeasible. Raises `Unbounded` or `OutOfTime`."""
+
+    def farkas_ray(self, deadline: Deadline) -> Sequence[float]:
+        """After an infeasible solve, a multiplier for each row: positive on a `>=` row, as a dual is."""
 
 
 ESTIMATE_PIVOTS = 100

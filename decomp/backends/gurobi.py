@@ -16,6 +16,7 @@ from decomp.deadline import Deadline, OutOfTime
 from decomp.errors import InputError, ProofError
 from decomp.modelling.algebra import Row, Var
 from decomp.modelling.coefficients import rescaled
+from decomp.modelling.model import Model
 
 PARALLEL = True
 FREE_LIMIT = 2000
@@ -164,6 +165,12 @@ class _Tree:
             self.model.cbLazy(*_parts(rescaled(row), self.variables, self.shift))
 
 
+def _defaults(model: Model) -> dict[str, Any]:
+    """With indicator rows and a free variable, Gurobi 14 may cut off the optimum, unless it takes the greatest care."""
+    free = model.indicators and any(math.isinf(var.lower) and math.isinf(var.upper) for var in model.variables)
+    return {"NumericFocus": 3} if free else {}
+
+
 def _open_log(model: Any, log: bool | Path) -> None:
     if isinstance(log, Path):
         model.Params.LogToConsole = 0
@@ -179,7 +186,7 @@ def solve(job: Job) -> Outcome:
         if start is not None:
             model.setAttr("Start", tree.variables, tree.to_gurobi(start))
         settings = {"MIPGap": 0, "IntFeasTol": 1e-7, "LazyConstraints": int(job.lazy)}
-        for name, value in {**job.model.parameters["gurobi"], **settings}.items():
+        for name, value in {**_defaults(job.model), **job.model.parameters["gurobi"], **settings}.items():
             model.setParam(name, value)
         model.Params.Threads = job.threads
         model.Params.Seed = job.seed
@@ -216,6 +223,7 @@ class LinearProgram:
         self.lock = environment.lock
         self.variables: list[Any] = []
         self.rows: list[Any] = []
+        self.rays = False
 
     def add_column(self, var: Var, cost: float, entries: Mapping[int, float]) -> None:
         column = gp.Column(list(entries.values()), [self.rows[position] for position in entries])
@@ -231,17 +239,50 @@ class LinearProgram:
             for position in sorted(positions, reverse=True):
                 self.model.remove(self.rows.pop(position))
 
+    def set_sides(self, rows: Mapping[int, Row]) -> None:
+        changed = [self.rows[position] for position in rows]
+        with self.lock:
+            self.model.setAttr("Sense", changed, [row.sense[0] for row in rows.values()])
+            self.model.setAttr("RHS", changed, [row.rhs for row in rows.values()])
+
+    def set_bounds(self, variables: Sequence[Var]) -> None:
+        changed = [self.variables[var.index] for var in variables]
+        with self.lock:
+            self.model.setAttr("LB", changed, [var.lower for var in variables])
+            self.model.setAttr("UB", changed, [var.upper for var in variables])
+
+    def set_costs(self, costs: Mapping[int, float]) -> None:
+        with self.lock:
+            self.model.setAttr("Obj", [self.variables[index] for index in costs], list(costs.values()))
+
+    def farkas_ray(self, deadline: Deadline) -> Sequence[float]:
+        if not self.rays:  # keeping them slows the first solve, so only an LP that is asked for one does
+            with self.lock:
+                self.model.Params.InfUnbdInfo = 1
+                self.model.reset()
+            if self.solve(deadline) is not None:
+                raise _failure(self.model)
+            self.rays = True
+        with self.lock:
+            return [-value for value in self.model.getAttr("FarkasDual", self.rows)]
+
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         model = self.model
         with self.lock:
             optimize(model, deadline)
+            if model.Status == GRB.UNBOUNDED:  # which says that there is a ray, not that there is a point
+                costs = model.getAttr("Obj", self.variables)
+                model.setAttr("Obj", self.variables, [0] * len(costs))
+                optimize(model, deadline)
+                model.setAttr("Obj", self.variables, costs)  # the status stays until the next update
+                if model.Status == GRB.OPTIMAL:
+                    raise Unbounded
             if model.Status == GRB.INFEASIBLE:
                 return None
             if model.Status in _LIMITS:
                 raise SolverLimit(f"Gurobi's {_LIMITS[model.Status]}")
             if model.Status != GRB.OPTIMAL:
-                failures = {GRB.UNBOUNDED: Unbounded(), GRB.TIME_LIMIT: OutOfTime(), GRB.INTERRUPTED: OutOfTime()}
-                raise failures.get(model.Status, _failure(model))
+                raise OutOfTime if model.Status in (GRB.TIME_LIMIT, GRB.INTERRUPTED) else _failure(model)
             get = model.getAttr
             return LpOutcome(get("X", self.variables), get("Pi", self.rows), get("RC", self.variables))
 

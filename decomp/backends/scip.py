@@ -144,6 +144,21 @@ class _LinearProgram:
         for position in sorted(positions, reverse=True):
             self.lp.delRows(position, position)
 
+    def set_sides(self, rows: Mapping[int, Row]) -> None:
+        for position, row in rows.items():
+            self.lp.chgSide(position, *map(self._clipped, row.limits))
+
+    def set_bounds(self, variables: Sequence[Var]) -> None:
+        for var in variables:
+            self.lp.chgBound(var.index, self._clipped(var.lower), self._clipped(var.upper))
+
+    def set_costs(self, costs: Mapping[int, float]) -> None:
+        for index, cost in costs.items():
+            self.lp.chgObj(index, cost)
+
+    def farkas_ray(self, deadline: Deadline) -> Sequence[float]:
+        return list(self.lp.getDualRay())
+
     def solve(self, deadline: Deadline) -> LpOutcome | None:
         lp = self.lp
         # This interface holds the GIL, so it gets short turns that let signals and progress through.

@@ -1,7 +1,9 @@
 """Examines one integer point: its verdicts, its cuts, and the plan that it yields."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from decomp.deadline import Deadline
@@ -10,7 +12,7 @@ from decomp.engine.ledger import Ledger
 from decomp.engine.patience import Patience
 from decomp.engine.payments import Payments, rows_in_force, single_variable
 from decomp.engine.result import Solution
-from decomp.engine.shrinking import shrink
+from decomp.engine.shrinking import Decided, conflict, shrink_conflicts, shrink_costs
 from decomp.errors import ProofError
 from decomp.modelling.algebra import Row, Var
 from decomp.modelling.coefficients import CoefficientCheck
@@ -120,23 +122,32 @@ class Judge:
         return [row for row in rows if point.violates(row, tolerance)]
 
     def _decompose(self, stage: Decomposition, point: Point, finding: Finding) -> None:
-        conflicts = []
-        for task, verdict in self.decide(stage, stage.split(point)).items():
+        conflicts, decide = [], partial(self.decide, stage)
+        verdicts, parts = decide(stage.split(point)), {}
+        if stage.shrink and stage.pays is not None:
+            paid = {task: point[stage.pays(task)] for task in verdicts if verdicts[task].bound > -math.inf}
+            underpaid = {
+                task: verdicts[task] for task, due in paid.items() if verdicts[task].bound > due + _margin(due)
+            }
+            parts = shrink_costs(stage, underpaid, decide)
+        for task, verdict in verdicts.items():
             if verdict.kind in ("feasible", "cost"):
                 finding.witnesses[task] = verdict.witness
             else:
                 finding.whole = False
             if verdict.kind == "infeasible":
-                conflicts.append(task if verdict.core is None else verdict.core)
+                conflicts.append(conflict(task, verdict))
             elif verdict.kind != "feasible":
-                self._charge(stage, task, verdict, point, finding)
+                self._charge(stage, task, verdict, parts.get(task), point, finding)
         if stage.shrink:
-            conflicts = shrink(conflicts, stage.shrink, lambda tasks: self.decide(stage, tasks))
-        for task in conflicts:
-            finding.cuts += self._demand_cut(stage, task, stage.cut(task, Verdict.infeasible(), point), point)
+            conflicts = shrink_conflicts(conflicts, stage.shrink, decide)
+        for task, verdict in conflicts:
+            finding.cuts += self._demand_cut(stage, task, stage.cut(task, verdict, point), point)
 
-    def _charge(self, stage: Decomposition, task: Any, verdict: Verdict, point: Point, finding: Finding) -> None:
-        """Compare what a task costs with what the master pays for it."""
+    def _charge(
+        self, stage: Decomposition, task: Any, verdict: Verdict, part: Decided | None, point: Point, finding: Finding
+    ) -> None:
+        """Compare what a task costs with what the master pays for it. A `part` of the task may have as high a bound."""
         if stage.pays is None:
             if verdict.kind == "cost":
                 raise ProofError("a checker gave a cost, so on_incumbent needs pays=, or an optimality_cut")
@@ -150,8 +161,11 @@ class Judge:
             finding.dues[var] = factor, (max if factor > 0 else min)(due, finding.dues.get(var, (factor, due))[1])
         elif verdict.kind == "cost" and self._model.decode is None:
             raise ProofError("pays= gave an expression of several variables: give one, or define the model's plans")
-        margin = 1e-7 * max(1.0, abs(paid))
+        margin = _margin(paid)
         if verdict.bound > paid + margin:
+            if part is not None and self._violated(rows := listed(stage.cut(*part, point)), point):
+                finding.cuts += self._learn(rows, stage.cut)
+                return
             cuts = self._demand_cut(stage, task, stage.cut(task, verdict, point), point)
             # A shortfall within the solver's tolerance cannot be cut off. It shows in the plan's gap instead.
             if any(point.violates(row) for row in cuts):
@@ -212,6 +226,10 @@ def satisfies(model: Model, point: Point) -> bool:
         var.lower - slack <= value <= var.upper + slack and not (var.integral and value % 1)
         for var, value in zip(model.variables, point.values, strict=True)
     ) and not any(point.violates(row, slack) for row in rows_in_force(model, point))
+
+
+def _margin(paid: float) -> float:
+    return 1e-7 * max(1.0, abs(paid))
 
 
 def _identity(row: Row) -> tuple[Any, ...]:

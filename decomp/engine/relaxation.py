@@ -1,5 +1,6 @@
 """LP solves with duals, for cutting planes, classical Benders and column generation."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -7,7 +8,8 @@ from dataclasses import dataclass
 from decomp.backends import backend
 from decomp.backends.contract import Unbounded
 from decomp.deadline import Deadline
-from decomp.modelling.algebra import Expr, Row, Var, require_owner
+from decomp.engine.farkas import FarkasRay, checked_ray
+from decomp.modelling.algebra import Expr, Row, Sense, Var, require_owner
 from decomp.modelling.coefficients import SMALL, CoefficientCheck
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
@@ -29,9 +31,10 @@ class LpSolution:
 
 
 class Relaxation:
-    """A model's rows without integrality. Each `solve` takes in the rows and columns that were added since the last.
+    """A model's rows without integrality, and without its indicator rows.
 
-    Bounds and costs are read once, when a variable is taken in.
+    Each `solve` goes on from the last one's basis. It takes in new rows and columns, and changes to a row's `rhs` and
+    `sense`, a variable's `lower` and `upper`, and the model's `objective`. Those to a row's `terms` it does not see.
     """
 
     def __init__(self, model: Model, solver: str = "auto") -> None:
@@ -42,21 +45,42 @@ class Relaxation:
         self._positions: dict[Row, int] = {}
         self._columns = 0
         self._rows = 0
+        # What the solver holds:
+        self._sides: list[tuple[Sense, float]] = []
+        self._bounds: list[tuple[float, float]] = []
+        self._costs: dict[Var, float] = {}
+        self._sign = model.sign
+        self._infeasible = False
+        self._crossed: Var | None = None  # a variable whose bounds leave it no value
 
     def solve(self, deadline: Deadline | None = None) -> LpSolution | None:
         """The optimum, or None if the LP is infeasible. At the deadline it leaves as `Deadline.check` does."""
         self._take_in()
+        self._take_changes()
+        if self._crossed is not None:
+            return None
         model, sign = self._model, self._model.sign
         try:
             outcome = self._lp.solve(deadline or Deadline())
         except Unbounded:
             raise ValueError("the LP is unbounded: give its variables bounds") from None
         if outcome is None:
+            self._infeasible = True
             return None
         point = Point._over(model.variables, outcome.values)
         duals = {row: sign * dual for row, dual in zip(self._positions, outcome.duals, strict=True)}
         reduced = {var: sign * cost for var, cost in zip(model.variables, outcome.reduced_costs, strict=True)}
         return LpSolution(point[model.objective], point, duals, reduced)
+
+    def farkas_ray(self, deadline: Deadline | None = None) -> FarkasRay:
+        """The proof that the LP is infeasible, after a `solve` that gave None and before the next `cut` or `drop`."""
+        if self._crossed is not None:
+            raise ValueError(f"the LP needs no ray: the lower bound of {self._crossed.name} is above its upper bound")
+        if not self._infeasible:
+            raise ValueError("a Farkas ray exists only right after a solve that found the LP infeasible")
+        sides = dict(zip(self._positions, self._sides, strict=True))
+        bounds = dict(zip(self._model.variables, self._bounds, strict=False))
+        return checked_ray(sides, bounds, self._lp.farkas_ray(deadline or Deadline()))
 
     def cut(self, rows: Iterable[Row]) -> None:
         """Add rows to this LP alone."""
@@ -65,12 +89,14 @@ class Relaxation:
 
     def drop(self, rows: Iterable[Row]) -> None:
         """Leave rows out of the next solves, such as cuts that have gone slack. The model keeps them."""
+        self._infeasible = False
         self._lp.remove_rows([self._positions.pop(row) for row in rows])
+        self._sides = [self._sides[position] for position in self._positions.values()]
         self._positions = {row: position for position, row in enumerate(self._positions)}
 
     def _take_in(self) -> None:
         model, positions = self._model, self._positions
-        costs = model.objective.terms
+        costs, self._infeasible = model.objective.terms, False
         if not self._columns:
             self._coefficients.objective(model)
         for var in model.variables[self._columns :]:
@@ -78,9 +104,41 @@ class Relaxation:
                 if abs(value) <= SMALL:
                     self._coefficients.row(row)
             entries = {positions[row]: value for row, value in model.columns.get(var, {}).items() if row in positions}
-            self._lp.add_column(var, model.sign * costs.get(var, 0), entries)
+            self._lp.add_column(var, self._sign * costs.get(var, 0), entries)
+            self._bounds.append((var.lower, var.upper))
+            self._columns += 1
+            if var in costs:
+                self._costs[var] = costs[var]
+            if var.lower > var.upper:
+                self._crossed = var
         self._add(model.rows[self._rows :])
-        self._columns, self._rows = len(model.variables), len(model.rows)
+        self._rows = len(model.rows)
+
+    def _take_changes(self) -> None:
+        """Where nothing has changed, this costs a small part of reading the solution."""
+        model, costs = self._model, self._model.objective.terms
+        if (sides := [(row.sense, row.rhs) for row in self._positions]) != self._sides:
+            rows = {at: row for row, at in self._positions.items() if sides[at] != self._sides[at]}
+            for row in rows.values():
+                if not math.isfinite(row.rhs):
+                    raise ValueError(f"a row holds a number that is not finite: {row}. Use drop to leave it out")
+            self._lp.set_sides(rows)
+            self._sides = sides
+        if (bounds := [(var.lower, var.upper) for var in model.variables]) != self._bounds or self._crossed is not None:
+            moved = [var for var, new, old in zip(model.variables, bounds, self._bounds, strict=True) if new != old]
+            for var in moved:
+                if not (var.lower < math.inf and var.upper > -math.inf):
+                    raise ValueError(f"variable {var.name} has bounds {var.lower} to {var.upper}")
+            self._crossed = next((var for var in model.variables if var.lower > var.upper), None)
+            if self._crossed is None:  # SCIP's LP cannot hold such bounds
+                self._lp.set_bounds(moved)
+                self._bounds = bounds
+        if costs != self._costs or model.sign != self._sign:
+            self._coefficients.objective(model)
+            if not math.isfinite(sum(costs.values())):
+                raise ValueError("the objective holds a number that is not finite")
+            self._lp.set_costs({var.index: model.sign * costs.get(var, 0) for var in {**self._costs, **costs}})
+            self._costs, self._sign = dict(costs), model.sign
 
     def _add(self, rows: Iterable[Row]) -> None:
         fresh = [row for row in dict.fromkeys(rows) if row not in self._positions]
@@ -90,6 +148,7 @@ class Relaxation:
         self._lp.add_rows(fresh)
         for row in fresh:
             self._positions[row] = len(self._positions)
+            self._sides.append((row.sense, row.rhs))
 
 
 def cutting_planes(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from typing import Any
 
 
 class OutOfTime(Exception):
@@ -59,3 +60,14 @@ class Deadline:
     def stop(self) -> None:
         """Expire now. Safe from any thread and from a signal handler."""
         self._stopped = True
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_sent": (time.monotonic(), time.time())}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Another machine's clock has another origin, so a deadline arrives there with the seconds that it had left."""
+        vars(self).update(state)
+        (sent, date), now = vars(self).pop("_sent"), time.monotonic()
+        if abs((date - sent) - (time.time() - now)) > 0.05:  # on the same clock, the time under way counts too
+            self._start += now - sent
+            self._end += now - sent

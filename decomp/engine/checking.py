@@ -1,26 +1,23 @@
 """Sends tasks down a chain of checkers, with a cache and a pool."""
 
-import contextvars
 import math
 import reprlib
 import threading
 import time
 from collections.abc import Hashable, Iterable, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from decomp.deadline import Deadline, OutOfTime
 from decomp.engine.ledger import Ledger, precision
+from decomp.engine.pools import JoblibPool, ThreadPool, configured_pool
 from decomp.engine.result import CheckerStats
 from decomp.errors import ProofError
 from decomp.verdict import Checker, Verdict, name_of
 
 Chain = tuple[Checker, ...]
 
-WORTH_A_POOL = 0.02
-"""Seconds of expected work from which a batch goes to the pool: one joblib call costs about 10 ms."""
 SUSPECT = 0.4
 """The share of an imposed patience after which a proof is sought again, with all the time that is left."""
 
@@ -45,13 +42,15 @@ class _Watched(Deadline):
 class Checking:
     """The checks of one run. A verdict that is not final is remembered too, and only sought again on request."""
 
-    def __init__(self, ledger: Ledger, workers: int, pool: str) -> None:
+    def __init__(self, ledger: Ledger, workers: int, pool: str, end: Deadline | None = None) -> None:
+        """Make it on the thread that called `solve`: the user's joblib backend is known only there."""
         self.workers = workers
+        self.configured = configured_pool(end or Deadline(), workers)
         self._ledger = ledger
-        self._backend = {"threads": "threading", "processes": "loky"}[pool]
+        self._pool = pool
         self._verdicts: dict[tuple[int, ...], tuple[Chain, dict[Hashable, Verdict]]] = {}
-        self._pools: dict[tuple[str, int], Any] = {}
-        self._open = ExitStack()
+        self._threads = ThreadPool()
+        self._processes: dict[int, JoblibPool] = {}
         self._lock = threading.RLock()  # else one thread would take another's pending task for undecided
 
     def decide(
@@ -100,28 +99,34 @@ class Checking:
             fresh = [task for task in fresh if not known[task].final]
         return {task: known[task] for task in wanted}
 
+    def forget(self, chain: Chain) -> None:
+        """Drop the chain's cached verdicts, so that its tasks are checked anew."""
+        with self._lock:
+            self._verdicts.pop(tuple(map(id, chain)), None)
+
     def close(self) -> None:
-        self._open.close()
+        for pool in (self._threads, self.configured, *self._processes.values()):
+            if pool is not None:
+                pool.close()
 
     def _run(
         self, checker: Checker, past: CheckerStats, tasks: Sequence[Any], limit: _Limit
     ) -> list[tuple[Verdict, float]]:
         expected = past.seconds / past.calls * len(tasks) if past.calls else math.inf
-        if self.workers == 1 or len(tasks) == 1 or expected < WORTH_A_POOL:
-            return [_timed(checker, task, limit) for task in tasks]
-        from joblib import Parallel, delayed
-
         # Processes take seconds to start, so a checker must first have shown itself slow on threads.
-        key = (self._backend if past.calls else "threading", self.workers)
-        if key not in self._pools:
-            self._pools[key] = self._open.enter_context(Parallel(n_jobs=self.workers, backend=key[0]))
-        # A thread takes the caller's context along, which lets a checker borrow the master's Gurobi environment.
-        call = partial(_in_context, contextvars.copy_context()) if key[0] == "threading" else _timed
-        return list(self._pools[key](delayed(call)(checker, task, limit) for task in tasks))
-
-
-def _in_context(context: contextvars.Context, *arguments: Any) -> tuple[Verdict, float]:
-    return context.copy().run(_timed, *arguments)
+        threads = self.configured is None and (self._pool == "threads" or not past.calls)
+        alone = len(tasks) == 1 or (self.workers == 1 and self.configured is None)
+        if alone or expected < (ThreadPool.WORTHWHILE if threads else JoblibPool.WORTHWHILE):
+            return [_timed(checker, task, limit) for task in tasks]
+        checks = [partial(_timed, task=task, limit=limit) for task in tasks]
+        if threads:
+            return self._threads.map(checker, checks, self.workers)
+        if self.configured is None and self.workers not in self._processes:
+            self._processes[self.workers] = JoblibPool(Deadline(), n_jobs=self.workers, backend="loky")
+        try:
+            return (self.configured or self._processes[self.workers]).map(checker, checks)
+        except OutOfTime:
+            return [(Verdict.unknown(), 0.0)] * len(tasks)
 
 
 def _distinct(tasks: Iterable[Hashable]) -> list[Hashable]:

@@ -92,7 +92,7 @@ def _variant(model: Model) -> Model:
 
 def _solved(model: Model, run: Run, seconds: float) -> Result:
     def search(inner: Run) -> None:
-        inner._log = run._log
+        inner._log, inner._checking.configured = run._log, run._checking.configured
         inner.search(model)
 
     return solve(

@@ -48,7 +48,7 @@ class Run:
         self._audit = audit
         self._noted = False
         self._log: bool | Path = False
-        self._checking = Checking(ledger, self.workers, options.pool)
+        self._checking = Checking(ledger, self.workers, options.pool, deadline)
 
     @property
     def plan(self) -> Any:

@@ -54,7 +54,8 @@ def solve(
     time_limit: seconds of wall time, or None. Ctrl-C, SIGTERM and SIGHUP end the solve as the limit does.
     gap: the relative gap at which a plan counts as optimal.
     workers: cores for solver threads and checkers together; by default all that the process may use.
-    pool: "threads" for checkers that release the GIL, "processes" for slow ones in pure Python.
+    pool: "threads" for checkers that release the GIL, "processes" for slow ones in pure Python. Within
+        `with joblib.parallel_config(backend=...)`, checkers run on that backend instead, such as a Dask cluster.
     verify: returns a plan's objective, or raises `InvalidPlan`. Needed by a method, and by a model with its own plans.
     maximize: the direction of a method. A model has its own, from `Model(maximize=True)`.
     first, then: further objectives by name, in order of priority before and after the main one. Each is a function

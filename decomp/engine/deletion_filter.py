@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 from decomp.deadline import Deadline
@@ -25,7 +25,7 @@ class Member:
     row: Row
     indicator: Indicator | None = None
 
-    @property
+    @cached_property
     def variables(self) -> list[Var]:
         return [*self.row.terms, *([self.indicator.binary] if self.indicator else [])]
 

@@ -159,6 +159,10 @@ class Expr(Linear):
         result._size += longer._size
         return result
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the merged terms, since a long chain of sums would overflow the stack."""
+        return Expr, (self.terms, self.constant)
+
     def __repr__(self) -> str:
         return _written(self.terms, self.constant)
 

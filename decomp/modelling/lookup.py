@@ -37,17 +37,20 @@ class Directory:
         return None if known is None else known[1]
 
     def places_of(self, name: str, variables: Sequence[Var]) -> tuple[int, ...]:
-        """Where the name stands. The index follows a model that grows, and is made anew if a variable was renamed."""
+        """Where the name stands. One index serves a model and its longer copies. It is made anew after a renaming."""
         indexed, count, index = self._names
         size = len(variables)
-        if indexed is not variables or count > size:
+        common = min(count, size)
+        if not 0 < common <= len(indexed) or indexed[common - 1] is not variables[common - 1]:
             count, index = 0, {}
         while True:
-            for place in range(count, size):
-                if place not in (places := index.get(variables[place].name, ())):  # another thread may have been first
-                    index[variables[place].name] = (*places[:1], place)
-            self._names = variables, size, index
-            places = index.get(name, ())
+            if size > count:
+                index = index if indexed is variables else dict(index)  # another thread may be reading it
+                for place in range(count, size):
+                    if place not in (places := index.get(variables[place].name, ())):
+                        index[variables[place].name] = (*places, place)[:2]
+                self._names = variables, size, index
+            places = tuple(place for place in index.get(name, ()) if place < size)
             if not count or (places and all(variables[place].name == name for place in places)):
                 return places
             count, index = 0, {}

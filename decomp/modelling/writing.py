@@ -37,14 +37,18 @@ class _Content:
     def __init__(self, model: Model, cuts: bool, safe: Callable[[str], str]) -> None:
         learned = list(model.cuts) if cuts else []
         self.model = model
-        self.rows = [*model.rows, *learned, *(indicator.row for indicator in model.indicators)]
+        # SCIP takes only a declared binary for an indicator row, and Gurobi ignores its bounds. So rows state those.
+        switches = dict.fromkeys(indicator.binary for indicator in model.indicators)
+        fixing = [(var >= var.lower).named(f"{var.name}_lower") for var in switches if var.lower > 0]
+        fixing += [(var <= var.upper).named(f"{var.name}_upper") for var in switches if var.upper < 1]
+        self.binaries = {*switches, *(v for v in model.variables if v.integral and (v.lower, v.upper) == (0, 1))}
+        self.rows = [*model.rows, *learned, *fixing, *(indicator.row for indicator in model.indicators)]
         self.indicators = dict(enumerate(model.indicators, len(self.rows) - len(model.indicators)))
         self.names = unique_names([var.name for var in model.variables], safe, "x")
         wishes = [row.name for row in self.rows]
         for number, row in enumerate(learned):
             wishes[len(model.rows) + number] = row.name or f"cut{number}"
         self.row_names = unique_names(wishes, safe, "row")
-        self.switches = {indicator.binary.index for indicator in model.indicators}
         for terms in (model.objective.terms, *(row.terms for row in self.rows)):
             require_owner(model._owner, terms, "the model that is written")
 
@@ -86,7 +90,7 @@ def _mps(content: _Content) -> Iterator[str]:
     yield from (_fields("", "RHS", name, _number(side)) for name, side in sides if side)
     yield "BOUNDS"
     for var, name in zip(model.variables, names, strict=True):
-        yield from (_fields(kind, "BND", name, bound) for kind, bound in _mps_bounds(var))
+        yield from (_fields(kind, "BND", name, bound) for kind, bound in _mps_bounds(var, var in content.binaries))
     if content.indicators:
         yield "INDICATORS"
     for place, indicator in content.indicators.items():
@@ -98,12 +102,12 @@ def _marker(integral: bool) -> str:
     return _fields("", "MARKER", "'MARKER'", f"{'':15}'{'INTORG' if integral else 'INTEND'}'")
 
 
-def _mps_bounds(var: Var) -> Iterator[tuple[str, str]]:
+def _mps_bounds(var: Var, binary: bool) -> Iterator[tuple[str, str]]:
     """Both bounds of an integer variable are stated, as readers differ in what they assume."""
-    if (var.lower, var.upper) == (-math.inf, math.inf):
-        yield "FR", ""
-    elif var.integral and (var.lower, var.upper) == (0, 1):
+    if binary:
         yield "BV", ""
+    elif (var.lower, var.upper) == (-math.inf, math.inf):
+        yield "FR", ""
     elif var.integral or (var.lower, var.upper) != (0, math.inf):
         yield ("MI", "") if var.lower == -math.inf else ("LO", _number(var.lower))
         yield ("PL", "") if var.upper == math.inf else ("UP", _number(var.upper))
@@ -120,7 +124,8 @@ def _lp(content: _Content) -> Iterator[str]:
     costs, constant = model.objective.terms, model.objective.constant
     yield "Maximize" if model.maximize else "Minimize"
     every_cost = {var: costs.get(var, 0) for var in model.variables}  # so that readers keep the variables' order
-    yield from _wrapped(["obj:", *written(every_cost), *([_signed(constant)] if constant else [])])
+    # Gurobi would take a bare number for a variable's name, so the constant is written in Gurobi's own way.
+    yield from _wrapped(["obj:", *written(every_cost), *([f"{_signed(constant)} Constant"] if constant else [])])
     yield "Subject To"
     for place, (name, row) in enumerate(zip(content.row_names, content.rows, strict=True)):
         head = f"{name}:"
@@ -128,11 +133,13 @@ def _lp(content: _Content) -> Iterator[str]:
             head += f" {names[indicator.binary.index]} = {indicator.value} ->"
         yield from _wrapped([head, *written(row.terms), f"{row.sense.replace('==', '=')} {_number(row.rhs)}"])
     yield "Bounds"
+    if constant:
+        yield " Constant = 1"
     sections: dict[str, list[str]] = {"Binaries": [], "Generals": []}
     for var, name in zip(model.variables, names, strict=True):
-        binary = var.integral and (var.lower, var.upper) == (0, 1)
+        binary = var in content.binaries
         if var.integral:
-            sections["Binaries" if binary or var.index in content.switches else "Generals"].append(name)
+            sections["Binaries" if binary else "Generals"].append(name)
         if not binary and (var.lower, var.upper) != (0, math.inf):
             lower = "-inf" if var.lower == -math.inf else _number(var.lower)
             yield f" {lower} <= {name} <= {'+inf' if var.upper == math.inf else _number(var.upper)}"

@@ -58,6 +58,8 @@ def test_a_notebook_shows_figures_picture_and_names_as_text(examples, tmp_path):
 def test_each_problem_has_an_example_that_loads(examples, tmp_path):
     problems = {path.stem for path in (examples.parent / "conf" / "problem").glob("*.yaml")}
     for problem in problems:
-        for file in (examples / problem).iterdir():
+        for file in (file for file in (examples / problem).iterdir() if file.suffix not in (".cor", ".tim")):
             named = {"problem": problem} if problem == "load_or_wait" else {}
+            if file.suffix == ".sto":
+                named = {"core": file.with_suffix(".cor"), "stages": file.with_suffix(".tim")}
             assert decomp.load(shutil.copy(file, tmp_path / "no name"), **named).problem == problem

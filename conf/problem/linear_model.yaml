@@ -1,4 +1,5 @@
 # @package _global_
+# @suffixes .mps,.lp
 # your own mixed-integer linear model; reads MPS and LP
 defaults:
   - _self_

@@ -1,4 +1,5 @@
 # @package _global_
+# @suffixes .sto,.stoch
 # a two-stage stochastic programme; reads SMPS, given by its .sto file
 defaults:
   - _self_

@@ -1,6 +1,7 @@
 """Composes Hydra configs. A problem's options live in GROUP/PROBLEM/, and a method's in GROUP/PROBLEM/METHOD/."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
@@ -50,6 +51,18 @@ class Catalogue:
                 raise InputError(f"unknown problem '{name}': {suggestion(name, self.options('problem'))}")
             self._problems[name] = build(OmegaConf.load(self.path("problem", name))["definition"])  # type: ignore[index]
         return self._problems[name]
+
+    def likeliest_first(self, suffix: str) -> list[str]:
+        """The problems, in the order in which to ask them about a file. Importing all of them takes half a second.
+
+        One whose config has a line `# @suffixes .mps,.lp` comes first for those files, and last for others.
+        """
+
+        def rank(name: str) -> int:
+            own = re.search(r"(?m)^# @suffixes (\S+)", self.path("problem", name).read_text("utf-8", "replace"))
+            return 1 if own is None else 0 if suffix.lower() in own[1].split(",") else 2
+
+        return sorted(self.options("problem"), key=rank)
 
     def compose(self, problem: str, overrides: Sequence[str]) -> Config:
         """The config of a problem. Paths and texts bypass Hydra, whose grammar has no room for many of them."""

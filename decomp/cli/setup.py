@@ -17,7 +17,7 @@ from decomp.files.output import require_writable
 from decomp.files.results import SavedResult, read_result, result_data
 from decomp.files.schema import parse
 from decomp.files.solutions import is_solution
-from decomp.files.source import Source
+from decomp.files.source import Source, plain_path
 from decomp.files.spreadsheets import grids
 
 if TYPE_CHECKING:
@@ -203,7 +203,8 @@ def _problem_of(source: Source, options: Mapping[str, str], catalogue: Catalogue
         if given not in (None, stated):
             source.fail(f"the file holds a {stated} instance, not {given}", "problem")
         return str(stated)
-    name = given or next((name for name in known if catalogue.problem(name).recognises(source)), None)
+    candidates = catalogue.likeliest_first(plain_path(source.path).suffix)
+    name = given or next((name for name in candidates if catalogue.problem(name).recognises(source)), None)
     return name or _problem_of_table(source, options, {name: catalogue.problem(name) for name in known})
 
 

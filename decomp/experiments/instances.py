@@ -8,7 +8,7 @@ from pathlib import Path
 from decomp.cli.configs import Catalogue
 from decomp.cli.watching import tell
 from decomp.errors import InputError
-from decomp.files.source import Source
+from decomp.files.source import Source, plain_path
 
 
 def find(paths: Sequence[str], catalogue: Catalogue, given: dict[str, str], avoid: Collection[Path]) -> list[Path]:
@@ -27,13 +27,17 @@ def find(paths: Sequence[str], catalogue: Catalogue, given: dict[str, str], avoi
 def _in_folder(folder: Path, catalogue: Catalogue, given: dict[str, str], avoid: set[Path]) -> list[Path]:
     """A file that nothing recognises is a damaged instance if instances share its ending, and else none at all."""
     kinds = {path: _is_instance(path, catalogue, given) for path in _walk(folder, avoid)}
-    endings = {".json", *(path.suffix.lower() for path, kind in kinds.items() if kind)}
-    taken = [path for path, kind in kinds.items() if kind or (kind is None and path.suffix.lower() in endings)]
+    endings = {".json", *(_ending(path) for path, kind in kinds.items() if kind)}
+    taken = [path for path, kind in kinds.items() if kind or (kind is None and _ending(path) in endings)]
     if not taken:
         raise InputError(f"{folder}: holds no instance of any problem. Name a file to see what it lacks")
     if others := Counter(path.suffix or path.name for path in sorted(kinds.keys() - set(taken))):
         tell(f"{folder}: left out as no instances: {', '.join(f'{n} {end}' for end, n in others.items())}")
     return taken
+
+
+def _ending(path: Path) -> str:
+    return plain_path(path).suffix.lower() + ".gz" * (plain_path(path) != path)
 
 
 def _walk(folder: Path, avoid: set[Path]) -> Iterator[Path]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config
@@ -42,6 +43,7 @@ class Planner(Catalogue):
         problems = [self.problem(name) for name in self.options("problem")]
         literal = {*PLAN_KEYS, *(key for problem in problems for key in problem.path_keys)}
         texts = {key for problem in problems for key in problem.text_keys}
+        literal, texts = literal - (taken := self._users_options()), texts - taken
         variants = expand(settings.experiment, settings.overrides, literal | texts)
         for name in {variant["problem"] for variant in variants if "problem" in variant}:
             self.problem(name)
@@ -57,6 +59,16 @@ class Planner(Catalogue):
         for twin, first in twins.items():
             tell(f"{twin}: has the content of {first}, and is solved once")
         return list(jobs.values())
+
+    def _users_options(self) -> set[str]:
+        """A user's own problem may call an option `master`, and sweep over its values, though that is a text here."""
+        keys: set[str] = set()
+        for name in self.options("problem"):
+            if self.path("problem", name).parent.parent != self.folders[0]:
+                problem = self.problem(name)
+                with suppress(InputError):
+                    keys |= {*self.compose(name, []), *self.groups()} - {*problem.path_keys, *problem.text_keys}
+        return keys - {*PLAN_KEYS}
 
     def _job(self, file: str, variant: Variant, cores: int) -> Job:
         content = self._hash(file)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -37,6 +38,12 @@ class Job:
 def digest(data: object) -> str:
     """A name for JSON data. 60 and 60.0 are the same number."""
     return hashlib.sha256(json.dumps(json.loads(to_json({"": data})), sort_keys=True).encode()).hexdigest()[:20]
+
+
+def content_of(sha256: str | None, inputs: Mapping[str, str], config: Mapping[str, Any]) -> str | None:
+    """What tells instances apart: the file's hash, with those of the files that are read since they lie beside it."""
+    beside = {key: known for key, known in inputs.items() if key in config and config[key] is None}
+    return digest([sha256, beside]) if beside else sha256
 
 
 def file_hash(path: str | Path) -> str | None:

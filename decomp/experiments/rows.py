@@ -10,7 +10,7 @@ from pydantic import Field
 
 from decomp.cli.watching import printable
 from decomp.errors import InputError
-from decomp.experiments.records import FINISHED, Folder, State, asked_solver, state_of
+from decomp.experiments.records import FINISHED, Folder, State, asked_solver, content_of, state_of
 from decomp.files.output import patiently
 from decomp.files.results import FORMAT
 from decomp.files.schema import Record, parse
@@ -35,6 +35,7 @@ class Counts(Record):
 class Origin(Record):
     file: str
     sha256: str | None
+    inputs: dict[str, str] = Field(default_factory=dict)
     overrides: dict[str, str]
     seed: int | None = None
     rules: str | None = None
@@ -89,7 +90,8 @@ class Row:
     @property
     def content(self) -> str:
         """What tells its instance from the others."""
-        return self.saved.run.sha256 or self.saved.run.file
+        run = self.saved.run
+        return content_of(run.sha256, run.inputs, self.saved.config) or run.file
 
     @property
     def asked_solver(self) -> str:

@@ -9,7 +9,7 @@ from decomp.errors import InputError
 from decomp.experiments import compiling, local, slurm, solver_choice
 from decomp.experiments.planning import Planner, shard
 from decomp.experiments.progress import Tally
-from decomp.experiments.records import Folder, Job
+from decomp.experiments.records import Folder, Job, content_of
 from decomp.experiments.settings import Local, Settings, Slurm
 from decomp.files.output import require_writable
 
@@ -70,11 +70,13 @@ def _dead_tasks(launcher: Local | Slurm, folder: Folder, jobs: list[Job]) -> lis
 
 def _forget_mended_files(folder: Folder, jobs: list[Job]) -> None:
     """A file that has changed has new runs, and the failures of what it held before say nothing any more."""
-    hashes = {printable(job.file): job.sha256 for job in jobs}
+    hashes = {printable(job.file): content_of(job.sha256, job.inputs, job.config) for job in jobs}
     for name in folder.names() - {job.name for job in jobs}:
         record = folder.read(name)
         if record.get("error") and record.get("plan") is None:
-            file, content = str(record["run"].get("file")), record["run"].get("sha256")
+            run = record["run"]
+            file = str(run.get("file"))
+            content = content_of(run.get("sha256"), run.get("inputs") or {}, record.get("config") or {})
             if hashes.get(file, content) != content:
                 folder.path(name).unlink(missing_ok=True)
 

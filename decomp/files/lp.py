@@ -43,7 +43,6 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self._parts = ModelParts(source)
         self._rows: list[tuple[str, float, float]] = []
-        self._binaries: list[int] = []
         self._declared_only: list[str] = []
         self._tokens: list[str] = []
         self._lines: list[int] = []
@@ -59,9 +58,6 @@ class _Reader:
             except Fault as fault:
                 line = section.lines[min(self._at, len(section.lines) - 1)] if section.lines else section.line
                 parts.source.fail(str(fault), f"line {line}")
-        for column in self._binaries:
-            parts.lower[column] = max(parts.lower.get(column, 0.0), 0.0)
-            parts.upper[column] = min(parts.upper.get(column, 1.0), 1.0)
         used = {*parts.costs, *parts.entry_columns, *(column for column, _ in parts.conditions.values())}
         idle = [name for name in self._declared_only if parts.columns[name] not in used]
         parts.note(idle, "in neither the objective nor a row, so perhaps misspelt")
@@ -87,8 +83,8 @@ class _Reader:
             elif kind == "bounds":
                 self._bound()
             else:
-                self._parts.integers.add(column := self._parts.columns[self._declared()])
-                self._binaries += [column] * (kind == "binaries")
+                members = self._parts.binaries if kind == "binaries" else self._parts.integers
+                members.add(self._parts.columns[self._declared()])
         return None
 
     @property

@@ -28,6 +28,9 @@ _HEADER = re.compile(
 )
 _NAME = r"[^\s\d+\-*^<>=:\[\]](?:\[[^\s\[\]]*\]|\([^\s()]*\)|[^\s+\-*^<>=:\[\]])*"
 _TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|<?->|[<>=]=|=[<>]|{_NAME}|\S")
+_BY_GUROBI = "\\ LP format - for model browsing"
+_SPACED_TOKEN = re.compile(r"<?->|[+-]|\S+")
+_HYPHENATED = re.compile(r"(?<!\S)[^\W\d]\w*+-\w+(?!\S)")
 _START = re.compile(r"(?:\s|\\[^\n]*+)*+(?:min|max)(?:imi[sz]e|imum)?(?:\s|\\|:)", re.IGNORECASE)
 
 
@@ -47,9 +50,12 @@ def is_lp(source: Source) -> bool:
 
 
 def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
-    """The sections before End. `variables` are those of the sections given so far, which may be named like headers."""
+    """The sections before End. `variables` are those of the sections given so far, which may be named like headers.
+
+    In a file that Gurobi wrote, only blanks part the tokens, since its names may hold signs such as a hyphen.
+    """
     lines = [(number, line) for number, raw in enumerate(source.text.split("\n"), 1) if (line := _code(raw))]
-    section = None
+    section, spaced, warned = None, _BY_GUROBI in source.head, False
     for number, line in lines:
         text, place = line.lstrip(), f"line {number}"
         header, indented = _HEADER.match(text), line[0].isspace()
@@ -75,7 +81,11 @@ def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
             if re.match(r"/\*|//|(?:min|max)\w*\s*:", text, re.IGNORECASE):
                 source.fail("this looks like lp_solve's format: write the model in CPLEX's LP format or as MPS", place)
             source.fail(f"expected Minimize or Maximize, not {shown(text)}", place)
-        tokens = _tokens(text)
+        label, text = _labelled(text)
+        tokens = [*label, *(_SPACED_TOKEN if spaced else _TOKEN).findall(text)]
+        if not (spaced or warned) and "-" in text and (hyphenated := _HYPHENATED.search(text)):
+            source.note(f"{place}: {shown(hyphenated[0])} is read as a difference. Gurobi would take it for one name")
+            warned = True
         section.tokens += tokens
         section.lines += [number] * len(tokens)
     if section:
@@ -87,9 +97,9 @@ def _code(line: str) -> str:
     return line.partition("\\")[0].rstrip()
 
 
-def _tokens(text: str) -> list[str]:
+def _labelled(text: str) -> tuple[list[str], str]:
     """A row's name, before the line's first colon, may hold any sign but a blank."""
     label, colon, rest = text.partition(":")
     if colon and len(label.split()) == 1:
-        return [label.strip(), ":", *_TOKEN.findall(rest)]
-    return _TOKEN.findall(text)
+        return [label.strip(), ":"], rest
+    return [], text

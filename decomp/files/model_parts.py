@@ -74,6 +74,7 @@ class ModelParts:
         self.lower: dict[int, float] = {}
         self.upper: dict[int, float] = {}
         self.integers: set[int] = set()
+        self.binaries: set[int] = set()
         self.entry_rows: list[int] = []
         self.entry_columns: list[int] = []
         self.entry_values: list[float] = []
@@ -105,7 +106,11 @@ class ModelParts:
         for array, values in ((costs, self.costs), (lower, self.lower), (upper, self.upper)):
             array[list(values)] = list(values.values())
         integral = np.zeros(len(names), bool)
-        integral[list(self.integers)] = True
+        integral[[*self.integers, *self.binaries]] = True
+        binaries = sorted(self.binaries)
+        wider = [names[at] for at in binaries if lower[at] < 0 or self.upper.get(at, 1) > 1]
+        self.note(wider, "a binary variable stays between 0 and 1, though its bounds are wider")
+        lower[binaries], upper[binaries] = np.maximum(lower[binaries], 0), np.minimum(upper[binaries], 1)
         for row, (column, _) in self.conditions.items():
             if not integral[column] or lower[column] < 0 or upper[column] > 1:
                 self.source.fail(f"its indicator {shown(names[column])} is not binary", f"row {shown(row_names[row])}")

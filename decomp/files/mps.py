@@ -27,7 +27,7 @@ _NOT_LINEAR = {
 }
 _ROW_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS")
 _SENSES = {word: word.startswith("MAX") for stem in ("MIN", "MAX") for word in (stem, stem + "IMIZE", stem + "IMISE")}
-_PLAIN_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (0.0, 1.0)}
+_PLAIN_BOUNDS = {"FR": (-math.inf, math.inf), "MI": (-math.inf, None), "PL": (None, math.inf), "BV": (None, None)}
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
 _ROWS = re.compile(r"^[ \t]*+ROWS[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _PULP_SENSE = re.compile(r"\s*\*SENSE:Maximize\s")
@@ -128,9 +128,10 @@ class _Reader:
 
     def _imply_bounds(self) -> None:
         parts, columns = self._parts, self._parts.columns
-        binary = [name for name in self._marked if (at := columns[name]) not in parts.lower and at not in parts.upper]
+        bounded = {*parts.lower, *parts.upper, *parts.binaries}
+        binary = [name for name in self._marked if columns[name] not in bounded]
         parts.upper.update((columns[name], 1.0) for name in binary)
-        parts.note(binary, "marked integers without any bound are binary. For no upper bound, give a PL bound to")
+        parts.note(binary, "marked integers without any bound are binary, unless they get a PL bound")
         negative = [name for name, at in columns.items() if parts.upper.get(at, 0) < 0 and at not in parts.lower]
         parts.lower.update((columns[name], -math.inf) for name in negative)
         parts.note(negative, "a negative upper bound alone removes the lower bound of 0, though not in every solver")
@@ -234,14 +235,14 @@ class _Reader:
             lower, upper = None if kind[0] == "U" else value, None if kind[0] == "L" else value
         elif needless:
             limit(rest.pop())
-        if len(rest) not in (1, 2) or lower is upper is None:
+        if len(rest) not in (1, 2) or (kind in _VALUED_BOUNDS and lower is upper is None):
             raise Fault(f"expected a type of bound, a name, a column and a value, not {shown(' '.join(fields))}")
         column = self._known_column(rest[-1])
         if len(rest) == 2:
             self._vector("BOUNDS", rest[0])
         parts.bound(rest[-1], lower, upper)
         if kind in ("BV", "LI", "UI"):
-            parts.integers.add(column)
+            (parts.binaries if kind == "BV" else parts.integers).add(column)
 
     def _known_column(self, name: str) -> int:
         if name not in self._parts.columns:

@@ -174,10 +174,12 @@ EXAMPLES = {
     "hub_exchange": "market.json",
     "late_delivery": "small.dat",
     "layer_loading": "small.json",
+    "linear_model": "lanes.mps",
     "load_or_wait": "small.txt",
     "pallet_routing": "small.json",
     "split_routing": "villages.vrp",
     "timed_loading": "small.txt",
+    "two_stage": "fleet.sto",
 }
 
 

@@ -6,6 +6,7 @@ import io
 import json
 import random
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -18,7 +19,8 @@ from decomp.files.source import Source
 
 CATALOGUE = Catalogue()
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SAMPLES = [file for problem in CATALOGUE.options("problem") for file in sorted((EXAMPLES / problem).iterdir())]
+FILES = [file for problem in CATALOGUE.options("problem") for file in sorted((EXAMPLES / problem).iterdir())]
+SAMPLES = [file for file in FILES if file.suffix not in (".cor", ".tim")]
 TEXTS = [file for file in SAMPLES if file.suffix != ".xlsx"]
 JSONS = [file for file in SAMPLES if file.suffix == ".json"]
 JUNK = [
@@ -50,6 +52,8 @@ def each(files):
 def read(sample, tmp_path):
     """Reads content as the sample's problem. All problems are asked whether they recognise it, too."""
     case, path = Setup.open(sample, [f"problem={sample.parent.name}"], CATALOGUE), tmp_path / sample.name
+    for companion in case.companions.values():
+        shutil.copy(companion, tmp_path)
 
     def run(content):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())

@@ -23,7 +23,7 @@ MAX_BARS = 25
 
 def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     form = instance.form
-    structure, bars = panels(figure, 2, instance.name, form.constant + form.costs @ instance.values_of(plan))
+    structure, bars = panels(figure, 2, instance.name, form.constant + float(form.costs @ instance.values_of(plan)))
     rows, columns = _entries(form)
     row_blocks, column_blocks = _blocks(rows, columns, len(form.row_names), instance.master)
     draw_matrix(structure, rows, columns, row_blocks, column_blocks)
@@ -53,7 +53,8 @@ def draw_matrix(axes: Axes, rows: Indices, columns: Indices, row_blocks: Indices
     axes.imshow(cells, colours, vmin=0, vmax=3, extent=(0, width, height, 0), aspect="auto", interpolation="nearest")
     axes.axvline(int((column_blocks == 0).sum()), color="#888888", linewidth=0.6)
     axes.axhline(int((row_blocks == 0).sum()), color="#888888", linewidth=0.6)
-    axes.spines[:].set_position(("outward", 3))
+    axes.spines[["left", "bottom"]].set_position(("outward", 3))
+    axes.spines[["top", "right"]].set_visible(False)
     axes.set(xlabel="variables", ylabel="rows")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, integer=True))

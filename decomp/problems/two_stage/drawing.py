@@ -26,7 +26,7 @@ SHOWN_SCENARIOS = 4
 def draw(instance: Instance, plan: Plan, figure: Figure) -> None:
     programme = instance.programme
     probabilities, (first, later) = programme.scenarios.probabilities, stage_costs(programme, plan)
-    structure, bars, distribution = panels(figure, 3, instance.name, first + probabilities @ later)
+    structure, bars, distribution = panels(figure, 3, instance.name, first + float(probabilities @ later))
     _structure(structure, programme)
     draw_values(bars, {name: value for name, value in plan.values.items() if value}, "First stage")
     _distribution(distribution, later, probabilities)
@@ -52,6 +52,7 @@ def _distribution(axes: Axes, costs: Floats, probabilities: Floats) -> None:
     axes.step(*steps, where="post", color=BLOCKS[0], linewidth=2)
     axes.axvline(expected, color=MASTER, linestyle="--", label=f"expected: {expected:.7g}")
     axes.set(title="Second stage", xlabel="a scenario's part of the objective", ylabel="cumulative probability")
+    axes.ticklabel_format(axis="x", useOffset=False)
     axes.locator_params(axis="x", nbins=5)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="lower right")

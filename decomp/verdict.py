@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, TypeVar
 
 from decomp.deadline import Deadline
 
@@ -64,22 +64,19 @@ def heuristic(checker: C) -> C:
     return checker
 
 
-@overload
-def monotone(checker: C, *, costs: bool = False) -> C: ...
-@overload
-def monotone(*, costs: bool) -> Callable[[C], C]: ...
-def monotone(checker: Any = None, *, costs: bool = False) -> Any:
-    """Declare that an infeasible task stays so with more items, which allows cores. A class sets `monotone = True`.
-
-    `@monotone(costs=True)` also declares that more items never cost less, so that `shrink` may strengthen optimality
-    cuts. A class then sets `monotone_costs = True` as well.
-    """
-    if checker is None:
-        return lambda checker: monotone(checker, costs=costs)
-    checker.monotone = True
-    if costs:
-        checker.monotone_costs = True
+def monotone(checker: C) -> C:
+    """Declare that an infeasible task stays so with more items, which allows cores. A class sets `monotone = True`."""
+    checker.monotone = True  # type: ignore[attr-defined]
     return checker
+
+
+def monotone_costs(checker: C) -> C:
+    """Declare a checker `monotone`, and that more items never cost less. `shrink` then strengthens optimality cuts.
+
+    A class sets `monotone = monotone_costs = True`.
+    """
+    checker.monotone_costs = True  # type: ignore[attr-defined]
+    return monotone(checker)
 
 
 def name_of(part: object) -> str:

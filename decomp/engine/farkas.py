@@ -35,13 +35,13 @@ def checked_ray(
     ]
     largest = max(map(abs, signed), default=0) or 1
     duals = {row: value / largest for row, value in zip(sides, signed, strict=True)}
-    parts: dict[Var, list[float]] = {}
+    parts: dict[int, list[float]] = {}
     for row, dual in duals.items():
         for var, value in row.terms.items() if dual else ():
-            parts.setdefault(var, []).append(-dual * value)
+            parts.setdefault(var.index, []).append(-dual * value)
     reduced, terms = {}, [duals[row] * rhs for row, (_, rhs) in sides.items()]
     for var, (lower, upper) in bounds.items():
-        cost = math.fsum(own := parts.get(var, []))
+        cost = math.fsum(own := parts.get(var.index, []))
         bound = lower if cost > 0 else upper
         if math.isinf(bound) and abs(cost) <= NOISE * max(1.0, sum(map(abs, own))):
             cost = bound = 0.0

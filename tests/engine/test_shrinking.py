@@ -6,6 +6,7 @@ import pytest
 
 import decomp
 from decomp import Verdict
+from decomp.verdict import monotone_costs
 from tests.toys import BUSY, Assignment, Load
 
 
@@ -52,7 +53,7 @@ def test_shrunk_optimality_cuts_hold_for_every_plan(solver, search, discounts, s
     def cost(jobs):
         return 3 * max((toy.least_lateness(pair) for pair in itertools.combinations(jobs, 2)), default=0)
 
-    @decomp.monotone(costs=True)
+    @monotone_costs
     def check(load, deadline):
         return Verdict.costs(cost(load.jobs), load, bound=cost(load.jobs))
 
@@ -94,7 +95,7 @@ def test_monotone_alone_says_nothing_of_costs():
 
 
 def test_a_part_that_costs_more_refutes_the_declaration():
-    model, *_ = one_task(cheaper_with_all, decomp.monotone(costs=True))
+    model, *_ = one_task(cheaper_with_all, monotone_costs)
     model.start(dict.fromkeys(model.variables[:3], 1))
     with pytest.raises(decomp.ProofError, match=r"declared monotone.*its part .* costs at least 20"):
         decomp.solve(model, solver="scip")
@@ -104,7 +105,7 @@ def test_the_whole_task_gets_the_cut_if_that_of_its_part_keeps_the_point():
     def cut(load, verdict, point):
         return paid >= (verdict.bound if len(load.jobs) > 2 else 0)
 
-    model, _, paid = one_task(lambda items: 5, decomp.monotone(costs=True), cut=cut, pays=lambda load: paid)
+    model, _, paid = one_task(lambda items: 5, monotone_costs, cut=cut, pays=lambda load: paid)
     assert decomp.solve(model, solver="scip").objective == 8.375
 
 
@@ -113,6 +114,6 @@ def test_a_part_must_be_paid_for_by_the_same_expression():
         return paid if len(load.jobs) > 2 else spare
 
     cut = decomp.optimality_cut(pays, lambda load: [take[item] for item in load.jobs])
-    model, take, paid = one_task(lambda items: 5, decomp.monotone(costs=True), cut=cut)
+    model, take, paid = one_task(lambda items: 5, monotone_costs, cut=cut)
     spare = model.continuous(cost=1)
     assert decomp.solve(model, solver="scip").objective == 8.375

@@ -35,7 +35,7 @@ def _load(model: Any, job: Job) -> Bridge:
         if var.index % 256 == 0:
             job.deadline.check()
         kind = "C" if not var.integral else "B" if (var.lower, var.upper) == (0, 1) or var in switches else "I"
-        lower, upper = (None if math.isinf(limit) else limit for limit in (var.lower, var.upper))
+        lower, upper = None if math.isinf(var.lower) else var.lower, None if math.isinf(var.upper) else var.upper
         variables.append(model.addVar(vtype=kind, lb=lower, ub=upper, obj=source.sign * costs.get(var, 0)))
         if var.priority:
             model.chgVarBranchPriority(variables[-1], var.priority)

@@ -6,7 +6,6 @@ from typing import Any
 
 import pyscipopt as scip
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
-from pyscipopt.scip import Term
 
 from decomp.backends.contract import Job
 from decomp.modelling.algebra import Row
@@ -23,7 +22,7 @@ class Bridge:
         self.model = model
         self.job = job
         self.variables = variables
-        self.monomials = [Term(var) for var in variables]
+        self.monomials = [term for var in variables for term in var.terms]  # a variable is its own one term
         self.error: BaseException | None = None
         self.cutoff = math.inf
         self.slacks: list[tuple[Any, Row, int]] = []  # SCIP's own variable for each side of an indicator row

@@ -63,7 +63,8 @@ class Judge:
 
     def examine(self, point: Point) -> Finding:
         self._ledger.stats.incumbents += 1
-        self._ledger.emit("incumbent", objective=point[self._model.objective], point=point, model=self._model)
+        if self._ledger.has_listener:
+            self._ledger.emit("incumbent", objective=point[self._model.objective], point=point, model=self._model)
         finding = Finding()
         for stage in self._model.stages:
             if isinstance(stage, Decomposition):

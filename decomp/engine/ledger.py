@@ -91,6 +91,10 @@ class Ledger:
     def earlier(self) -> Sequence[Phase]:
         return self.phases[: len(self.phase.limits)]
 
+    @property
+    def has_listener(self) -> bool:
+        return self._on_event is not None
+
     def enter(self, name: str) -> None:
         """Pursue this objective, among the plans that are as good as the best one in each earlier objective."""
         names = [phase.name for phase in self.phases]
@@ -233,6 +237,10 @@ class Probe(Ledger):
         cutoff = self._limit + max(4 * precision(self._limit), 1e-5 * max(1.0, step))
         super().__init__([Phase(MAIN, model.sign, cost=cutoff)], 0, ledger._clock, None)
         self.stats, self.warnings = ledger.stats, ledger.warnings
+
+    @property
+    def has_listener(self) -> bool:
+        return self._ledger.has_listener
 
     def emit(self, kind: Any, **data: Any) -> None:
         self._ledger.emit(kind, **data)

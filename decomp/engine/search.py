@@ -7,6 +7,7 @@ import reprlib
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from operator import mul
 from pathlib import Path
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
@@ -61,6 +62,7 @@ class Search:
         self._stuck = False  # the tree holds a point that no row could remove
         self._suggested: object = None
         self._integers = [var.index for var in model.variables if var.integral]
+        self._costs = [var.index for var in model.objective.terms], list(model.objective.terms.values())
         self._round_up = bound_rounding(model)
 
     def run(self, backend: Backend, threads: int, seed: int, log: bool | Path = False) -> None:
@@ -156,21 +158,29 @@ class Search:
             self._ledger.prove(min(bound, self._outside))
 
     def _rule(self, values: Sequence[float], binding: bool) -> list[Row] | None:
-        raw, model = Point(values), self._model
-        if not self._ledger.beats(model.sign * raw[model.objective]):
+        if not self._ledger.beats(self._cost(values)):
             return None
-        rounded = list(values)
-        for index in self._integers:
-            rounded[index] = round(values[index])
-        point = Point._over(model.variables, rounded)
+        raw, point = Point(values), Point._over(self._model.variables, self._rounded(values))
         finding = self._judge.examine(point)
         if not binding:
             return finding.cuts if finding.cuts or finding.undecided else None
         if any(raw.violates(row) for row in finding.cuts):
             return finding.cuts
-        if finding.undecided and self._ledger.beats(model.sign * point[model.objective]):
+        if finding.undecided and self._ledger.beats(self._cost(point.values)):
             return self._set_aside(point, finding)
         return None
+
+    def _cost(self, values: Sequence[float]) -> float:
+        """As `point[objective]` would give, but sooner: SCIP shows the referee many points."""
+        indices, costs = self._costs
+        linear: float = sum(map(mul, costs, map(values.__getitem__, indices)))
+        return self._model.sign * (self._model.objective.constant + linear)
+
+    def _rounded(self, values: Sequence[float]) -> list[float]:
+        rounded = list(values)
+        for index in self._integers:
+            rounded[index] = round(value) if (value := values[index]) else 0  # most are 0
+        return rounded
 
     def _set_aside(self, point: Point, finding: Finding) -> list[Row] | None:
         for doubt in self._doubts:

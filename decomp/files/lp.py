@@ -44,6 +44,7 @@ class _Reader:
         self._parts = ModelParts(source)
         self._rows: list[tuple[str, float, float]] = []
         self._declared_only: list[str] = []
+        self._with_constants: list[str] = []
         self._tokens: list[str] = []
         self._lines: list[int] = []
         self._at = 0
@@ -61,6 +62,7 @@ class _Reader:
         used = {*parts.costs, *parts.entry_columns, *(column for column, _ in parts.conditions.values())}
         idle = [name for name in self._declared_only if parts.columns[name] not in used]
         parts.note(idle, "in neither the objective nor a row, so perhaps misspelt")
+        parts.note(self._with_constants, "a constant among a row's terms counts, though not in every solver")
         names, lower, upper = zip(*self._rows, strict=True) if self._rows else ((), (), ())
         return parts.form(list(names), lower, upper)
 
@@ -201,6 +203,7 @@ class _Reader:
         require_reachable(name, lower, upper)
         self._at += 1
         self._rows.append((name, lower - constant, upper - constant))
+        self._with_constants += [name] * bool(constant)
         parts.entry_rows += [row] * len(terms)
         parts.entry_columns += terms
         parts.entry_values += terms.values()

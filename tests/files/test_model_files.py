@@ -58,7 +58,7 @@ Maximize
 Subject To
  most: 5 <= on + .25 y <= 9
  least: 6 >= n >= 1
- up: 3 <= 2 x - x + 1 <= 4
+ up: 2 <= 2 x - x <= 3
  down: 2 <= -y <= 3
  maybe: on = 0 -> 2e0 x =< 5
 Bounds
@@ -151,8 +151,9 @@ def test_a_model_may_have_more_lines_than_other_files(read):
         (MPS, "ENDATA", "ENDATA\nthe end", {}, "follows ENDATA"),
         (LP, "Bounds", "User Cuts\n c: x <= 1\nBounds", {}, "user cuts"),
         (LP, "2 x - x", "3 x - x + x-x - x", {}, "'x-x' is read as a difference"),
+        (LP, "2 <= -y <= 3", "3 <= 1 - y <= 4", {}, "a constant among a row's terms counts.*'down'"),
     ],
-    ids=range(9),
+    ids=range(10),
 )  # fmt: skip
 def test_where_solvers_differ_a_note_says_what_holds(text, old, new, changed, note, read):
     assert read(re.sub(old, new, text)) == EXPECTED | changed

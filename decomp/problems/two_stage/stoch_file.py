@@ -92,7 +92,7 @@ class StochReader:
             raise Fault(f"there is already a scenario {shown(name)}")
         position = scenarios.names.get(parent, scenarios.names.get(parent.strip("'\"")))
         if position is None and parent.strip("'\"").upper() != "ROOT":
-            raise unknown("parent, which must come earlier:", parent, ["ROOT", *scenarios.names])
+            raise unknown("parent", parent, ["ROOT", *scenarios.names])
         scenarios.names[name] = len(scenarios.outcomes)
         return self._add(scenarios, fields[3], fields[4:], position)
 

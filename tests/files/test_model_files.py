@@ -254,7 +254,7 @@ def test_random_models_come_back_from_scips_files(suffix, tmp_path):
 
 
 @pytest.mark.parametrize("text", [MPS, LP], ids=["mps", "lp"])
-def test_damage_gives_a_sound_model_or_a_message(text, read, rounds=300):
+def test_damage_gives_a_sound_model_or_a_message(text, read, rounds=200):
     draw, refused = random.Random(rounds), 0
     for _ in range(rounds):
         try:

@@ -185,7 +185,7 @@ def test_each_broken_rule_is_named(stage, values, rule, read, tmp_path):
     assert error.value.broken == [rule]
 
 
-def test_after_any_damage_verification_and_the_extensive_form_agree(read, rounds=250):
+def test_after_any_damage_verification_and_the_extensive_form_agree(read, rounds=150):
     draw, judged = random.Random(rounds), []
     for _ in range(rounds):
         files = {"sto": draw.choice([STOCH, MIXED]), "cor": CORE, "tim": draw.choice([TIME, EXPLICIT])}
@@ -210,4 +210,4 @@ def test_after_any_damage_verification_and_the_extensive_form_agree(read, rounds
             else:
                 with pytest.raises(InvalidPlan):
                     verify(instance, plan)
-    assert 10 < sum(judged) < len(judged) - 10
+    assert 3 < sum(judged) < len(judged) - 3

@@ -1,0 +1,173 @@
+"""The checkers of blocks: their LPs in batches, and their MIPs one by one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import eye_array, hstack
+
+from decomp.backends import backend
+from decomp.backends.contract import Job, Unbounded
+from decomp.backends.highs_sparse import NumericalTrouble, SparseLp
+from decomp.deadline import Deadline
+from decomp.engine.benders.blocks import Batch
+from decomp.matrix_form import Flags, Floats, MatrixForm
+from decomp.modelling.matrices import model_of
+from decomp.verdict import Verdict
+
+TOLERATED = 4e-7
+"""By how much a block's row may be broken. A feasibility cut for less would not move the master."""
+
+
+class UnboundedBlock(Exception):
+    """A block's LP has a ray of falling cost, whatever the master's values. The argument is a column of the block."""
+
+
+class Blocks(NamedTuple):
+    """A task: these blocks, with `shifts`, the bytes of what the master's values add to each of their rows."""
+
+    batch: Batch
+    shifts: bytes
+
+    def __repr__(self) -> str:
+        numbers = (self.batch.blocks + 1).tolist()
+        shown = numbers if len(numbers) <= 4 else [*numbers[:2], "...", numbers[-1]]
+        return f"block{'s' * (len(numbers) > 1)} {', '.join(map(str, shown))}"
+
+    def limits(self) -> tuple[Floats, Floats]:
+        shifts = np.frombuffer(self.shifts).reshape(self.batch.rows.shape)
+        return self.batch.row_lower - shifts, self.batch.row_upper - shifts
+
+
+@dataclass(frozen=True)
+class LpAnswers:
+    """A line for each block. If it is infeasible, its `duals` are a Farkas ray, and its `bounds` the ray's violation."""
+
+    values: Floats
+    duals: Floats
+    bounds: Floats
+    infeasible: Flags
+
+
+def block_lp(task: Blocks, deadline: Deadline) -> Verdict:
+    """Solve the blocks' LPs. Neighbouring blocks at one point differ less than one block does at two points."""
+    batch, (row_lower, row_upper) = task.batch, task.limits()
+    count = len(batch.blocks)
+    answers = LpAnswers(np.zeros(batch.costs.shape), np.zeros(row_lower.shape), np.zeros(count), np.zeros(count, bool))
+    lp = SparseLp(batch.matrix, batch.costs[0], batch.lower[0], batch.upper[0], row_lower[0], row_upper[0])
+    lp.basis, elastic = batch.basis, _ElasticLp(batch)
+    own_costs = (batch.costs != batch.costs[0]).any()
+    own_bounds = (batch.lower != batch.lower[0]).any() or (batch.upper != batch.upper[0]).any()
+    for line in range(count):
+        lower, upper, slack = row_lower[line], row_upper[line], np.zeros(row_lower.shape[1])
+        if own_costs:
+            lp.set_costs(batch.costs[line])
+        if own_bounds:
+            lp.set_bounds(batch.lower[line], batch.upper[line])
+        lp.set_limits(lower, upper)
+        try:
+            if (optimum := lp.solve(deadline, confirm=False)) is None:
+                slack, ray = elastic.solve(line, lower, upper, deadline)
+                if abs(slack).max() > TOLERATED:
+                    answers.duals[line], answers.bounds[line], answers.infeasible[line] = ray, abs(slack).sum(), True
+                    continue
+                lp.set_limits(lower - slack, upper - slack)
+                if (optimum := lp.solve(deadline)) is None:
+                    raise NumericalTrouble("a block's LP is neither clearly feasible nor clearly infeasible")
+        except Unbounded:
+            raise UnboundedBlock(int(batch.columns[line, 0])) from None
+        answers.values[line], answers.duals[line] = optimum.values, batch.scales[line] * optimum.duals
+        answers.bounds[line] = batch.scales[line] * (batch.costs[line] @ optimum.values + optimum.duals @ slack)
+    batch.basis = lp.basis
+    if answers.infeasible.any():
+        return Verdict("infeasible", answers)
+    return Verdict.costs(cost := float(answers.bounds.sum()), answers, bound=cost)
+
+
+class _ElasticLp:
+    """Minimises the sum of the amounts by which a block's rows are broken. Its duals are a Farkas ray, scaled to 1."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._lp: SparseLp | None = None
+
+    def solve(self, line: int, row_lower: Floats, row_upper: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
+        """What must be added to each row, and the ray."""
+        batch, (rows, columns) = self._batch, self._batch.matrix.shape
+        lower = np.concatenate([batch.lower[line], np.zeros(2 * rows)])
+        upper = np.concatenate([batch.upper[line], np.full(2 * rows, np.inf)])
+        if self._lp is None:
+            matrix = hstack([batch.matrix, eye_array(rows), -eye_array(rows)], format="csr")
+            costs = np.concatenate([np.zeros(columns), np.ones(2 * rows)])
+            self._lp = SparseLp(matrix, costs, lower, upper, row_lower, row_upper)
+        self._lp.set_bounds(lower, upper)
+        self._lp.set_limits(row_lower, row_upper)
+        if (optimum := self._lp.solve(deadline)) is None:
+            raise NumericalTrouble("HiGHS called a feasible LP infeasible")
+        return optimum.values[columns : columns + rows] - optimum.values[columns + rows :], optimum.duals
+
+
+@dataclass(frozen=True)
+class BlockMip:
+    """Solves the MIP of a task with one block: to the end, or only for `nodes` nodes."""
+
+    solver: str
+    seed: int
+    nodes: int | None = None
+
+    @property
+    def name(self) -> str:
+        return "block_mip" if self.nodes is None else "block_mip_root"
+
+    def __call__(self, task: Blocks, deadline: Deadline) -> Verdict:
+        batch, (row_lower, row_upper) = task.batch, task.limits()
+        (rows, columns), costs, scale = batch.matrix.shape, batch.costs[0], float(batch.scales[0])
+        form = MatrixForm(
+            names=[""] * columns,
+            costs=costs,
+            lower=batch.lower[0],
+            upper=batch.upper[0],
+            integral=batch.integral,
+            matrix=batch.matrix,
+            row_names=[""] * rows,
+            row_lower=row_lower[0],
+            row_upper=row_upper[0],
+        )
+        model = model_of(form, deadline)
+        model.tune(scip=SCIP)
+        if self.nodes is not None:
+            model.tune(scip={"limits/totalnodes": self.nodes}, gurobi={"NodeLimit": self.nodes})
+        try:
+            outcome = backend(self.solver).solve(Job(model, (), _Onlooker(), False, deadline, 1, self.seed))
+        except Unbounded:  # "or infeasible", and its LP is bounded
+            return Verdict.infeasible()
+        if outcome.values is None:
+            return Verdict.infeasible() if outcome.bound == math.inf else Verdict.unknown(bound=scale * outcome.bound)
+        values = np.where(batch.integral, np.round(outcome.values), outcome.values)
+        cost = float(costs @ values)
+        met = outcome.complete and cost - outcome.bound <= 1e-8 * max(1.0, abs(cost))
+        return Verdict.costs(scale * cost, values, bound=scale * (cost if met else min(cost, outcome.bound)))
+
+
+SCIP = {"heuristics": "fast", "separating/maxroundsroot": 3, "separating/maxrounds": 0, "presolving/maxrestarts": 0}
+
+
+class _Onlooker:
+    """The referee of a search that needs none."""
+
+    def incumbent(self, values: Sequence[float], binding: bool) -> None:
+        return None
+
+    def fractional(self, values: Sequence[float]) -> list:
+        return []
+
+    def progress(self, bound: float, nodes: int) -> bool:
+        return False
+
+    def suggestion(self) -> None:
+        return None
+
+    def cutoff(self) -> float:
+        return math.inf

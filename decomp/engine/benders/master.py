@@ -1,0 +1,88 @@
+"""The master problem: the master's variables, the digits of some of them, and a cost variable per group of blocks."""
+
+import numpy as np
+from scipy.sparse import block_array, csr_array
+
+from decomp.deadline import Deadline
+from decomp.engine.benders.blocks import Partition
+from decomp.matrix_form import Floats, MatrixForm
+from decomp.modelling.matrices import model_of
+from decomp.modelling.point import Point
+
+AUTO_GROUPS = 50
+
+
+class Master:
+    """`form` and `model` are the same problem. `own` are the columns of the model's variables, `recourse` the costs'.
+
+    An integer cut must tell whether a variable has changed. So a general integer variable that enters an integer block
+    gets binary digits, and a binary one is its own digit. `digits` has a line for each block, with those that it sees.
+    """
+
+    def __init__(self, partition: Partition, cuts: str | int, deadline: Deadline) -> None:
+        form, columns, count = partition.form, partition.master, partition.count
+        groups = min(count, {"auto": AUTO_GROUPS, "single": 1, "multi": count}[cuts] if isinstance(cuts, str) else cuts)
+        self.group_of = np.arange(count) * groups // max(1, count)
+        self.sign = -1 if form.maximize else 1
+        lower, upper, names = form.lower[columns], form.upper[columns], [form.names[column] for column in columns]
+        general = np.flatnonzero(partition.links_integers & (upper - lower > 1))
+        pairs = [(column, power) for column in general for power in range(int(upper[column] - lower[column]).bit_length())]
+        self._owners, self._powers = np.array(pairs, np.intp).reshape(-1, 2).T
+        size, digits = len(columns), len(pairs)
+        self.own, self._digits = slice(0, size), slice(size, size + digits)
+        self.recourse = np.arange(groups) + size + digits
+        self.width = size + digits + groups
+
+        binaries = np.flatnonzero(partition.links_integers & (upper - lower == 1))
+        places = np.concatenate([binaries, self._owners]), np.concatenate([binaries, size + np.arange(digits)])
+        self.digits = partition.linking @ csr_array((np.ones(len(places[0])), places), shape=(size, self.width))
+        technology = partition.technology
+        self.technology = csr_array(
+            (technology.data, technology.indices, technology.indptr), shape=(technology.shape[0], self.width)
+        )
+
+        rows = np.flatnonzero(partition.block_of_row < 0)
+        lines = np.concatenate([np.arange(len(general)), np.searchsorted(general, self._owners)])
+        entries = np.concatenate([np.ones(len(general)), -(2.0**self._powers)])
+        places = lines, np.concatenate([general, size + np.arange(digits)])
+        expansion = csr_array((entries, places), shape=(len(general), self.width))
+        costs = partition.costs
+        least = self.by_group(partition.over_columns(costs * np.where(costs > 0, form.lower, np.where(costs < 0, form.upper, 0))))
+        paid = self.by_group(partition.over_columns(costs != 0)) > 0
+        self.form = MatrixForm(
+            names=[*names, *(f"{names[c]}_digit_{p}" for c, p in pairs), *(f"recourse_{g + 1}" for g in range(groups))],
+            costs=np.concatenate([form.costs[columns], np.zeros(digits), self.sign * paid]),
+            lower=np.concatenate([lower, np.zeros(digits), least]),
+            upper=np.concatenate([upper, np.ones(digits), np.where(paid, np.inf, 0)]),
+            integral=np.concatenate([form.integral[columns], np.ones(digits, bool), np.zeros(groups, bool)]),
+            matrix=block_array([[self.technology[rows]], [expansion]], format="csr"),
+            row_names=[*(form.row_names[row] for row in rows), *(f"{names[column]}_digits" for column in general)],
+            row_lower=np.concatenate([form.row_lower[rows], lower[general]]),
+            row_upper=np.concatenate([form.row_upper[rows], lower[general]]),
+            constant=form.constant,
+            maximize=form.maximize,
+            conditions={
+                int(np.searchsorted(rows, row)): (int(np.searchsorted(columns, binary)), value)
+                for row, (binary, value) in form.conditions.items()
+            },
+        )
+        self.model = model_of(self.form, deadline)
+
+    def by_group(self, values: Floats) -> Floats:
+        """The sum of the blocks' values in each group."""
+        return np.bincount(self.group_of, values, len(self.recourse)).astype(float)
+
+    def point(self, own: Floats, costs: Floats) -> Floats:
+        """The master's point with these values of the model's variables, which pays these costs of the blocks."""
+        steps = np.round(own[self._owners] - self.form.lower[self._owners]).astype(np.intp)
+        return np.concatenate([own, (steps >> self._powers) & 1, self.by_group(costs)])
+
+    def cost(self, point: Floats) -> float:
+        return self.sign * float(self.form.constant + self.form.costs @ point)
+
+    def paying(self, point: Floats, costs: Floats) -> Floats:
+        """The same point, but that it pays these costs of the blocks."""
+        return np.concatenate([point[: self._digits.stop], self.by_group(costs)])
+
+    def as_point(self, values: Floats) -> Point:
+        return Point._over(self.model.variables, values.tolist())

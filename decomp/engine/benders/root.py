@@ -1,0 +1,134 @@
+"""The L-shaped method on the master's LP, with in-out stabilisation."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from decomp.backends.contract import Unbounded
+from decomp.backends.highs_sparse import NumericalTrouble, SparseLp
+from decomp.deadline import Deadline
+from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.cuts import Cuts, dual_cuts
+from decomp.engine.benders.master import Master
+from decomp.engine.benders.subproblems import INTEGRALITY, Evaluation, Subproblems
+from decomp.engine.ledger import precision
+from decomp.matrix_form import Floats, MatrixForm
+
+STALE = 8
+"""Rounds without a dual after which a slack cut leaves the LP."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """`bound` is the LP's cost before the `cuts`. `solution` is an evaluation at a point that keeps the master's rows."""
+
+    bound: float
+    cuts: Cuts | None = None
+    solution: Evaluation | None = None
+    whole_lp: bool = False
+
+
+class Root:
+    """The master's LP with its cuts.
+
+    Cuts at the LP's own optimum make it jump from one extreme to another. In-out stabilisation (Ben-Ameur and Neto,
+    "Acceleration of cutting-plane and column generation algorithms") cuts halfway between that point and a centre.
+    """
+
+    def __init__(self, partition: Partition, master: Master, subproblems: Subproblems, deadline: Deadline) -> None:
+        self._partition, self._master, self._subproblems, self._deadline = partition, master, subproblems, deadline
+        form = master.form
+        self._lp = _relaxation(form, master.sign * form.costs)
+        self._open = np.zeros(master.width, bool)  # cost variables that nothing bounds yet, and that are held at 0
+        self._open[master.recourse] = np.isinf(form.lower[master.recourse])
+        self._cuts = Cuts(form.matrix[:0], np.zeros(0), np.zeros(0, np.intp))
+        self._idle = np.zeros(0)
+        self._whole_lp_solved = False
+
+    @property
+    def cuts(self) -> Cuts:
+        """Those that the LP has used of late. They keep it bounded."""
+        return self._cuts
+
+    def rounds(self, in_out: bool, fixed: Floats | None = None) -> Iterator[Round]:
+        """Rounds until no cut is violated. With `fixed`, the integer variables keep that point's values."""
+        master, form = self._master, self._master.form
+        lower, upper = (b if fixed is None else np.where(form.integral, fixed, b) for b in (form.lower, form.upper))
+        integers = form.integral & (lower < upper)
+        centre, best, last, bound = None, math.inf, None, -math.inf
+        while True:
+            self._lp.set_bounds(np.where(self._open, 0, lower), np.where(self._open, 0, upper))
+            try:
+                optimum = self._lp.solve(self._deadline)
+            except Unbounded:
+                yield self._whole_lp()
+                continue
+            if optimum is None:
+                yield Round(math.inf)
+                return
+            out, before = np.clip(optimum.values, lower, upper), bound
+            bound = -math.inf if self._open.any() else master.cost(out)
+            yield Round(bound)
+            if last is not None and bound == before and np.array_equal(out, last) and not self._open.any():
+                return  # the LP takes the last cuts for met
+            self._age(optimum.duals[len(form.row_lower) :], out, bound > before + precision(bound))
+            last = out
+            if centre is None and in_out and integers.any():
+                bounded = np.isfinite(upper - lower)
+                centre = np.where(bounded, (np.where(bounded, lower, 0) + np.where(bounded, upper, 0)) / 2, out)
+            whole = abs(out - np.round(out))[form.integral].max(initial=0) <= INTEGRALITY
+            exact = np.where(form.integral, np.round(out), out) if whole else out
+            for point in [exact] if centre is None else [(out + centre) / 2, exact]:
+                at = self._subproblems.solve_lps(point)
+                cost = math.inf if at.lp_infeasible.any() else master.cost(master.paying(point, at.lp_bounds))
+                if in_out and (integers.any() or cost < best):
+                    centre, best = point, cost
+                cuts = self._violated(dual_cuts(master, at), out, bound)
+                yield Round(bound, cuts, at if not integers.any() or (whole and point is exact) else None)
+                if len(cuts):
+                    self._add(cuts)
+                    break
+            else:
+                return
+
+    def _violated(self, cuts: Cuts, point: Floats, bound: float) -> Cuts:
+        """Together, those left out move the bound by a tenth of a proof's precision at most."""
+        least = 0.1 * precision(bound if math.isfinite(bound) else 0) / len(self._master.recourse)
+        first = (cuts.groups >= 0) & self._open[self._master.recourse[cuts.groups]]
+        return cuts[first | (cuts.violation(point) > np.where(cuts.groups < 0, 1e-9, least))]
+
+    def _add(self, cuts: Cuts) -> None:
+        self._lp.add_rows(cuts.matrix, cuts.rhs)
+        self._cuts, self._idle = self._cuts + cuts, np.concatenate([self._idle, np.zeros(len(cuts))])
+        self._open[self._master.recourse[cuts.groups[cuts.groups >= 0]]] = False
+
+    def _age(self, duals: Floats, point: Floats, risen: bool) -> None:
+        """Cuts leave only when the bound has risen, so the rounds cannot cycle."""
+        self._idle = np.where(duals == 0, self._idle + 1, 0)
+        stale = (self._idle >= STALE) & (self._cuts.violation(point) < -1e-6)
+        if risen and stale.any():
+            self._lp.remove_rows(np.flatnonzero(stale) + len(self._master.form.row_lower))
+            self._cuts, self._idle = self._cuts[~stale], self._idle[~stale]
+
+    def _whole_lp(self) -> Round:
+        """Bound an unbounded master by the duals of the whole model's LP, whose cuts give the master that LP's value."""
+        partition, master = self._partition, self._master
+        if self._whole_lp_solved:
+            raise NumericalTrouble("the master's LP is unbounded, though the whole model's is not")
+        self._whole_lp_solved = True
+        if (optimum := _relaxation(partition.form, partition.costs).solve(self._deadline)) is None:
+            return Round(math.inf, whole_lp=True)
+        costs = partition.over_columns(partition.costs * optimum.values)
+        point = master.point(optimum.values[partition.master], costs)
+        at = self._subproblems.evaluation(point, optimum.values, optimum.duals, costs, np.zeros(len(costs), bool))
+        self._add(cuts := dual_cuts(master, at))
+        return Round(master.cost(point), cuts, at, whole_lp=True)
+
+
+def _relaxation(form: MatrixForm, costs: Floats) -> SparseLp:
+    """The LP without integrality and indicator rows."""
+    lower, upper = form.row_lower.copy(), form.row_upper.copy()
+    lower[list(form.conditions)], upper[list(form.conditions)] = -np.inf, np.inf
+    return SparseLp(form.matrix, costs, form.lower, form.upper, lower, upper)

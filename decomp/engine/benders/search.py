@@ -1,0 +1,231 @@
+"""Benders from start to end: the root, then the master's trees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from decomp.backends import backend
+from decomp.backends.contract import Unbounded
+from decomp.backends.highs_sparse import NumericalTrouble
+from decomp.deadline import Deadline, OutOfTime
+from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.checkers import BlockMip, UnboundedBlock
+from decomp.engine.benders.master import Master
+from decomp.engine.benders.root import Root, Round
+from decomp.engine.benders.subproblems import Evaluation, Subproblems
+from decomp.engine.benders.tree import BlockRule, MasterLedger
+from decomp.engine.judge import Judge
+from decomp.engine.ledger import Ledger, bound_rounding, precision
+from decomp.engine.phases import MAIN, Phase
+from decomp.engine.result import Solution
+from decomp.engine.search import Search
+from decomp.errors import InputError
+from decomp.matrix_form import Floats, MatrixForm
+from decomp.modelling.coefficients import CoefficientCheck
+from decomp.modelling.point import FEASIBILITY
+from decomp.modelling.stages import BendersOptions
+
+if TYPE_CHECKING:
+    from decomp.engine.run import Run
+
+ROOT_NODES = 1
+STALL_ROUNDS, STALL_GAIN = 3, 0.002
+"""Before a tree, the root ends once so many rounds have raised its bound by less than this share."""
+SHARE, LONGEST = 1 / 3, 60
+"""The part of the time left, and the most seconds, for a step that may give no plan."""
+
+
+@dataclass(frozen=True)
+class Benders:
+    """What to decompose, and how.
+
+    offer: takes the values of a plan that keeps the rows of `form`, and the witnesses of the user's tasks.
+    attach: adds the user's own rules to the master.
+    audit: the values of a known good plan.
+    """
+
+    form: MatrixForm
+    partition: Partition
+    options: BendersOptions
+    offer: Callable[[Floats, dict[Any, Any]], object]
+    attach: Callable[[Master], object] = field(default=lambda master: None)
+    audit: Floats | None = None
+
+
+class BendersSearch:
+    """`bound` holds for the plans that beat the best one, and `obstacle` says what kept it from a proof."""
+
+    def __init__(
+        self,
+        benders: Benders,
+        run: Run,
+        ledger: Ledger,
+        deadline: Deadline,
+        *,
+        iterative: bool = False,
+        outside: float = math.inf,
+        node_limit: int | None = None,
+    ) -> None:
+        self.bound = -math.inf
+        self.obstacle: str | None = None
+        self.master = master = Master(benders.partition, benders.options.cuts, deadline)
+        benders.attach(master)
+        self._benders, self._run, self._ledger, self._deadline = benders, run, ledger, deadline
+        self._iterative, self._outside, self._node_limit = iterative or run._iterative, outside, node_limit
+        self._round_up = bound_rounding(master.model)
+        self._subproblems = Subproblems(benders.partition, master, run._checking, deadline)
+        self._audit = None
+        if (known := benders.audit) is not None:
+            costs = benders.partition.over_columns(benders.partition.costs * known)
+            self._audit = master.as_point(master.point(known[benders.partition.master], costs))
+        self._counter = self._judge(ledger, deadline, lambda plan: False)
+
+    def run(self) -> None:
+        form = self._benders.partition.form
+        try:
+            if (form.lower > form.upper).any() or (form.row_lower > form.row_upper).any():
+                self._prove(math.inf)
+            else:
+                self._search()
+        except OutOfTime:
+            pass
+        except NumericalTrouble as trouble:
+            self.obstacle = f"{trouble}: are the rows badly scaled?"
+        except UnboundedBlock as block:
+            self._settle(f"the objective improves without limit in the block of {form.names[block.args[0]]}")
+        except Unbounded:
+            if self.master.model.stages:
+                raise ValueError("the master is unbounded: give its objective's variables bounds") from None
+            self._settle("the objective improves without limit")
+
+    @property
+    def over(self) -> bool:
+        return self._ledger.closes(self.bound + precision(self._ledger.cost if self._ledger.plan is not None else 0))
+
+    def _search(self) -> None:
+        master, partition, run = self.master, self._benders.partition, self._run
+        chains: list[Sequence[BlockMip]] = [()]
+        if partition.integer.any():
+            first, exact = BlockMip(run.solver, run.seed, ROOT_NODES), BlockMip(run.solver, run.seed)
+            chains += [(first,), (first, exact)]
+        root = Root(partition, master, self._subproblems, self._deadline)
+        if partition.count:
+            self._cut_root(root)
+        for chain in chains[:-1]:
+            if not self.over:
+                self._search_tree(chain, self._deadline if chain else self._share())
+        before = None
+        while not self.over and before != (before := (self.bound, self._ledger.cost)):
+            if (passed := self._search_tree(chains[-1], self._deadline).passed) is None or self.over:
+                return
+            # The solver keeps a cut to a millionth of its right side, which may be too coarse for a proof. As one of
+            # the master's own rows, it is met exactly.
+            point, found = passed
+            master.model.cuts += [row for cuts in found for row in cuts[cuts.violation(point) > 0].rows(master.model)]
+            if partition.count and not master.form.integral[master.own].all():
+                for step in root.rounds(self._benders.options.in_out, fixed=point):
+                    self._take(step)
+                master.model.cuts += root.cuts.rows(master.model)
+            if self._node_limit is not None:
+                return
+
+    def _cut_root(self, root: Root) -> None:
+        """Without integers or rules of the user's, the root alone gives the proof."""
+        master, options, share = self.master, self._benders.options, self._share()
+        branches = master.form.integral.any() or master.model.stages
+        bounds: list[float] = []
+        try:
+            for step in root.rounds(options.in_out):
+                self._take(step)
+                self._prove(self._round_up(step.bound))
+                if self.over:
+                    return
+                if branches and step.cuts is None and math.isfinite(step.bound):
+                    bounds.append(step.bound)
+                    gain = step.bound - bounds[-STALL_ROUNDS - 1] if len(bounds) > STALL_ROUNDS else math.inf
+                    stalled = step.bound > bounds[0] and gain <= STALL_GAIN * abs(step.bound)
+                    if stalled or share.expired or not options.root_cuts:
+                        return
+        finally:
+            master.model.cuts += root.cuts.rows(master.model)
+
+    def _take(self, step: Round) -> None:
+        if step.whole_lp:
+            self._ledger.note("the master's LP was unbounded, so the whole model's LP was solved once to bound it")
+        if step.cuts is not None:
+            self._counter.count(step.cuts.rows(self.master.model))
+        if step.solution is not None and not self.master.model.stages:
+            self._offer(step.solution, {})
+
+    def _search_tree(self, chain: Sequence[BlockMip], deadline: Deadline) -> BlockRule:
+        """Search with the blocks' costs as `chain` bounds them. The best point is the first that the next search sees."""
+        master, model, run, checking = self.master, self.master.model, self._run, self._run._checking
+        self._deadline.check()
+        ledger, solver = MasterLedger(self._ledger, master.sign, self._prove), backend(run.solver)
+        rule = BlockRule(master, self._subproblems, chain, ledger, self._offer, self._deadline)
+        threads = max(1, run.workers // 2) if solver.PARALLEL else 1
+        model.stages.append(rule)
+        checking.workers = run.workers - threads + 1
+        try:
+            judge = self._judge(ledger, deadline, rule.accept)
+            limits = {"iterative": self._iterative, "outside": math.inf, "node_limit": self._node_limit}
+            search = Search(model, judge, ledger, checking, deadline, **limits)  # type: ignore[arg-type]
+            search.run(solver, threads, run.seed, run._log)
+        finally:
+            model.stages.pop()
+            checking.workers = run.workers
+        self.obstacle = search.obstacle
+        if isinstance(ledger.plan, Solution):
+            model.starts = [dict(zip(model.variables, ledger.plan.point.values, strict=True))]
+        return rule
+
+    def _judge(self, ledger: Ledger, deadline: Deadline, offer: Callable[[Any], bool]) -> Judge:
+        coefficients = CoefficientCheck(self._ledger.warn)
+        coefficients.model(self.master.model)
+        return Judge(self.master.model, ledger, self._run._checking, deadline, offer, self._audit, coefficients)
+
+    def _offer(self, at: Evaluation, witnesses: dict[Any, Any]) -> None:
+        master = self.master
+        if at.costs.sum() < math.inf and self._ledger.beats(master.cost(master.paying(at.point, at.costs))):
+            values = at.values.copy()
+            values[self._benders.partition.master] = at.point[master.own]
+            if _satisfied(self._benders.form, values):
+                self._benders.offer(values, witnesses)
+
+    def _prove(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._ledger.prove(min(bound, self._outside))
+
+    def _share(self) -> Deadline:
+        return self._deadline.within(min(LONGEST, SHARE * self._deadline.remaining))
+
+    def _settle(self, ray: str) -> None:
+        """The model's LP has a ray of falling cost, so the model is unbounded if it has any solution at all."""
+        form = replace(self._benders.form, costs=np.zeros(len(self._benders.form.costs)), constant=0)
+        ledger = Ledger([Phase(MAIN, self.master.sign)], 0, self._deadline, None)
+        partition = Partition(form, self._benders.partition.block_of_column < 0)
+        benders = replace(self._benders, form=form, partition=partition, offer=lambda *plan: ledger.record(plan, 0))
+        with suppress(OutOfTime):
+            (search := BendersSearch(replace(benders, audit=None), self._run, ledger, self._deadline)).run()
+            if ledger.plan is not None:
+                raise InputError(f"the model is unbounded: {ray}")
+            if search.bound == math.inf:
+                self._prove(math.inf)
+        self.obstacle = f"the model is unbounded or infeasible: {ray}"
+
+
+def _satisfied(form: MatrixForm, values: Floats) -> bool:
+    """Whether the values keep the model's own bounds, integrality, rows and indicator rows."""
+    tolerance = 0.9 * FEASIBILITY
+    activity, size = form.matrix @ values, np.maximum(1, abs(form.matrix) @ abs(values))
+    broken = np.maximum(form.row_lower - activity, activity - form.row_upper) > tolerance * size
+    broken[[row for row, (binary, value) in form.conditions.items() if values[binary] != value]] = False
+    outside = np.maximum(form.lower - values, values - form.upper) > tolerance
+    return not (broken.any() or outside.any() or (values[form.integral] % 1).any())

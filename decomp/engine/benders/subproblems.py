@@ -1,0 +1,110 @@
+"""Solves all blocks at a point of the master, through the engine's cache and pool."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from decomp.deadline import Deadline, OutOfTime
+from decomp.engine.benders.blocks import Batch, Partition
+from decomp.engine.benders.checkers import BlockMip, Blocks, block_lp
+from decomp.engine.benders.master import Master
+from decomp.engine.checking import Checking
+from decomp.engine.ledger import precision
+from decomp.matrix_form import Flags, Floats, Indices
+
+CACHED = 10_000_000
+"""How many numbers the cached LP solutions may hold."""
+INTEGRALITY = 1e-9
+
+
+@dataclass
+class Evaluation:
+    """The blocks at a point of the master. `values` is for the model's variables, and the rest has an entry per block.
+
+    `lp_bounds` is the LP's cost, or its ray's violation, and `falls` how fast that falls with each master variable.
+    `costs` is that of the block's `values`, and infinite if these are no solution. No solution costs less than `bounds`.
+    """
+
+    point: Floats
+    values: Floats
+    lp_bounds: Floats
+    lp_infeasible: Flags
+    falls: csr_array
+    costs: Floats
+    bounds: Floats
+
+
+class Subproblems:
+    def __init__(self, partition: Partition, master: Master, checking: Checking, deadline: Deadline) -> None:
+        self._partition, self._master, self._checking, self._deadline = partition, master, checking, deadline
+        self._batches = partition.batches(1 if checking.workers == 1 else 2 * checking.workers, deadline)
+        self._places = {block: (batch, line) for batch in self._batches for line, block in enumerate(batch.blocks)}
+        self._singles: dict[int, Batch] = {}
+        self._chain = (block_lp,)
+        self._cached = 0
+
+    def solve_lps(self, point: Floats) -> Evaluation:
+        partition, shifts = self._partition, self._master.technology @ point
+        values, duals = np.zeros(len(partition.costs)), np.zeros(len(shifts))
+        bounds, infeasible = np.zeros(partition.count), np.zeros(partition.count, bool)
+        self._cached += len(values) + 2 * len(shifts)
+        if self._cached > CACHED:
+            self._checking.forget(self._chain)
+            self._cached = 0
+        tasks = [Blocks(batch, shifts[batch.rows].tobytes()) for batch in self._batches]
+        for (batch, _), verdict in self._checking.decide(self._chain, tasks, self._deadline, None).items():
+            if (answers := verdict.witness) is None:
+                raise OutOfTime
+            values[batch.columns], duals[batch.rows] = answers.values, answers.duals
+            bounds[batch.blocks], infeasible[batch.blocks] = answers.bounds, answers.infeasible
+        return self.evaluation(point, values, duals, bounds, infeasible)
+
+    def evaluation(self, point: Floats, values: Floats, duals: Floats, bounds: Floats, infeasible: Flags) -> Evaluation:
+        """What the LPs' solutions show. One that happens to be whole needs no MIP."""
+        partition = self._partition
+        values[partition.master] = point[self._master.own]
+        whole = partition.form.integral & (abs(values - np.round(values)) <= INTEGRALITY)
+        values[whole] = np.round(values[whole])
+        unsolved = infeasible | (partition.over_columns(partition.form.integral & ~whole) > 0)
+        costs = np.where(unsolved, np.inf, partition.over_columns(partition.costs * values))
+        falls = partition.over_rows(duals) @ self._master.technology
+        return Evaluation(point, values, bounds, infeasible, falls, costs, np.where(infeasible, np.inf, bounds))
+
+    def solve_mips(self, at: Evaluation, chain: Sequence[BlockMip], allowance: float) -> bool:
+        """Improve an evaluation by each checker in turn. False if it stopped as the bounds reached `allowance`.
+
+        Where that may happen, the blocks are taken in growing shares, and first those whose bound may rise most.
+        """
+        shifts, blocks = self._master.technology @ at.point, np.flatnonzero(at.costs == np.inf)
+        for checker in chain:
+            final, may_stop = np.zeros(len(at.costs), bool), at.costs.sum() > allowance + precision(allowance)
+            for share in _shares(blocks, self._checking.workers) if may_stop else [blocks]:
+                if may_stop and at.bounds.sum() >= allowance:
+                    return False
+                tasks = [Blocks(single := self._single(block), shifts[single.rows].tobytes()) for block in share]
+                for (batch, _), verdict in self._checking.decide((checker,), tasks, self._deadline, None).items():
+                    block, final[batch.blocks] = batch.blocks[0], verdict.final
+                    at.bounds[block] = np.inf if verdict.kind == "infeasible" else max(at.bounds[block], verdict.bound)
+                    if verdict.cost < at.costs[block]:
+                        at.costs[block], at.values[batch.columns[0]] = verdict.cost, verdict.witness
+            blocks = blocks[~final[blocks] & (at.bounds.sum() < np.inf)]
+            blocks = blocks[np.argsort(at.bounds[blocks] - at.costs[blocks], kind="stable")]
+        return True
+
+    def _single(self, block: int) -> Batch:
+        if block not in self._singles:
+            batch, line = self._places[block]
+            shared = {"matrix": batch.matrix, "integral": batch.integral, "basis": None}
+            own = {f.name: getattr(batch, f.name)[line : line + 1] for f in fields(Batch) if f.name not in shared}
+            self._singles[block] = Batch(**shared, **own)
+        return self._singles[block]
+
+
+def _shares(blocks: Indices, workers: int) -> Iterator[Indices]:
+    start, size = 0, 1 if workers == 1 else 4 * workers
+    while start < len(blocks):
+        yield blocks[start : start + size]
+        start += size
+        size = max(size, start // 2)

@@ -1,0 +1,39 @@
+"""The public call. It imports numpy and scipy only on use."""
+
+from typing import Any
+
+from decomp.modelling.model import Model
+from decomp.modelling.stages import BendersOptions
+
+
+class _Decomposed(Model):
+    """A second name for a model. All that it holds is the other's too, but for its `benders`."""
+
+    __slots__ = ("benders",)
+
+
+def benders(
+    model: Model, *, master: Any = None, cuts: str | int = "auto", root_cuts: bool = True, in_out: bool = True
+) -> Model:
+    """The same model, which `solve` now decomposes by Benders. Whatever is added to either is in both.
+
+    With the master's variables fixed, the others fall into independent blocks, which are solved in parallel. A block may
+    have integer variables if the master's variables in it are integer and bounded; else this raises `InputError`.
+    The model's own `lazy`, `on_incumbent` and `on_fractional` rules may use the master's variables.
+
+    master: variables, names or patterns, as `model.select` takes them. By default, the integer variables.
+    cuts: "multi" for a cut per block, "single" for their sum, or the number of groups of blocks that get one each.
+        "auto" is up to 50 groups.
+    root_cuts: whether to cut at the fractional points of the master's LP, before branching.
+    in_out: whether those cuts are stabilised, by cutting between the LP's optimum and a central point.
+    """
+    from decomp.engine.benders.models import partition_of
+
+    if not isinstance(model, Model):
+        raise TypeError(f"benders takes a decomp.Model, not a {type(model).__name__}: use decomp.import_model first")
+    options = BendersOptions(None if master is None else frozenset(model.select(master)), cuts, root_cuts, in_out)
+    partition_of(model, options)  # refuses now what would be refused in the solve
+    view = object.__new__(_Decomposed)
+    view.__dict__ = model.__dict__
+    view.benders = options
+    return view

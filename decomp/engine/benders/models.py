@@ -1,0 +1,142 @@
+"""Benders for a `Model`: the public call, and the user's own rules, which speak of the model's variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.master import Master
+from decomp.engine.benders.search import Benders
+from decomp.engine.judge import satisfies
+from decomp.engine.result import Solution
+from decomp.errors import InputError
+from decomp.matrix_form import Floats, MatrixForm
+from decomp.modelling.algebra import Expr, Linear, Row, Var, require_owner
+from decomp.modelling.matrices import form_of
+from decomp.modelling.model import Model
+from decomp.modelling.point import Point
+from decomp.modelling.stages import BendersOptions, Decomposition, Rows, listed
+from decomp.verdict import name_of
+
+
+def partition_of(model: Model, options: BendersOptions) -> tuple[MatrixForm, Partition]:
+    """The model as it is now, and its blocks. A master variable takes its thresholds along."""
+    if model.generation is not None:
+        raise InputError("Benders needs all of a model's variables, and a model with on_duals has none")
+    form = form_of(model)
+    master = form.integral.copy()
+    if options.master is not None:
+        master[:] = False
+        master[[each.index for var in options.master for each in (var, *var.thresholds)]] = True
+    return form, Partition(form, master)
+
+
+def decomposed(model: Model, options: BendersOptions, offer: Callable[[Any], bool], audit: Point | None) -> Benders:
+    form, partition = partition_of(model, options)
+
+    def point_of(values: Floats) -> Point:
+        exact = [round(v) if var.integral else v for var, v in zip(model.variables, values.tolist(), strict=True)]
+        return Point._over(model.variables, exact)
+
+    def take(values: Floats, witnesses: dict[Any, Any]) -> None:
+        point = point_of(values)
+        plan = Solution(point, witnesses) if model.decode is None else model.decode(point, witnesses)
+        if plan is not None:
+            offer(plan)
+
+    known = None if audit is None else np.array(audit.values, float)
+    return Benders(form, partition, options, take, lambda master: _Translation(model, partition, master).attach(), known)
+
+
+class _Translation:
+    """Shows the master's points to the user's rules as points of the model, and gives their rows to the master."""
+
+    def __init__(self, model: Model, partition: Partition, master: Master) -> None:
+        self._model, self._master = model, master
+        self._twins = dict(zip(partition.master.tolist(), master.model.variables, strict=False))
+        self._row_lists = [[rows, len(rows)] for rows in (model.rows, model._original_rows)]
+
+    def attach(self) -> None:
+        model, master = self._model, self._master.model
+        for index, twin in self._twins.items():
+            var = model.variables[index]
+            twin.priority, twin.thresholds = var.priority, [self.twin(each.index) for each in var.thresholds]
+        master.stages += [self._stage(stage) for stage in model.stages]
+        master.separators += [_Rule(self, separator) for separator in model.separators]
+        master.cuts += [self.row(row) for row in model.cuts if all(var.index in self._twins for var in row.terms)]
+        master.tune(**model.parameters)
+        master._auxiliary = model._auxiliary
+        for values in model.starts:
+            start = Point.of(model.variables, values)
+            self._master.starts.append(np.array([start.values[index] for index in self._twins], float))
+
+    def twin(self, index: int) -> Var:
+        if index not in self._twins:
+            raise InputError(
+                f"a callback uses {self._model.variables[index].name}, which Benders leaves to a block. Callbacks see "
+                "only the master's variables, so name it in master="
+            )
+        return self._twins[index]
+
+    def point(self, point: Point) -> Point:
+        return Point._over(self._model.variables, _Values(self, point, len(self._model.variables)))
+
+    def expr(self, linear: Linear) -> Expr:
+        expr = linear.expr()
+        require_owner(self._model._owner, expr.terms, "a cut or an expression")
+        return Expr({self.twin(var.index): value for var, value in expr.terms.items()}, expr.constant)
+
+    def row(self, row: Row) -> Row:
+        return Row(self.expr(Expr(row.terms)), row.sense, row.rhs).named(row.name)
+
+    def pass_on_added_rows(self) -> None:
+        """A row that a callback gave to `model.add` counts as returned."""
+        added = dict.fromkeys(row for rows, seen in self._row_lists for row in rows[seen:])
+        self._row_lists = [[rows, len(rows)] for rows, _ in self._row_lists]
+        self._master.model.rows += map(self.row, added)
+
+    def _stage(self, stage: Any) -> Any:
+        if not isinstance(stage, Decomposition):
+            return _Rule(self, stage)
+        pays, set_aside = stage.pays, stage.set_aside
+        return replace(
+            stage,
+            split=lambda point: stage.split(self.point(point)),
+            cut=_Rule(self, stage.cut),
+            pays=None if pays is None else lambda task: self.expr(pays(task)),
+            set_aside=None if set_aside is None else lambda task, point: self.row(set_aside(task, self.point(point))),
+        )
+
+
+class _Rule:
+    """A separator or a cut rule of the user's. Its last argument is the point."""
+
+    def __init__(self, translation: _Translation, rule: Callable[..., Rows]) -> None:
+        self.name = name_of(rule)
+        self._translation, self._rule = translation, rule
+
+    def __call__(self, *arguments: Any) -> list[Row]:
+        translation = self._translation
+        rows = [translation.row(row) for row in listed(self._rule(*arguments[:-1], translation.point(arguments[-1])))]
+        translation.pass_on_added_rows()
+        return rows
+
+
+class _Values(Sequence[float]):
+    """A master's point by the positions of the model's variables."""
+
+    def __init__(self, translation: _Translation, point: Point, size: int) -> None:
+        self._translation, self._point, self._size = translation, point, size
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, index: Any) -> Any:
+        places = range(self._size)[index]
+        if isinstance(places, range):
+            return [self[place] for place in places]
+        return self._point[self._translation.twin(places)]

@@ -2,6 +2,7 @@
 
 from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
+from decomp.engine.benders.call import benders
 from decomp.engine.column_generation.branching import Pair, branch_on_sums, ryan_foster
 from decomp.engine.infeasible_sets import InfeasibleSet, irreducible_infeasible_set
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
@@ -54,6 +55,7 @@ __all__ = [
     "Stats",
     "Var",
     "Verdict",
+    "benders",
     "branch_on_sums",
     "heuristic",
     "import_model",

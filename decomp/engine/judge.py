@@ -95,6 +95,11 @@ class Judge:
                 cuts.append(row)
         return cuts
 
+    def count(self, rows: Iterable[Row]) -> None:
+        """Count and audit named cuts that were found at a fractional point outside a search."""
+        for row in rows:
+            self._count(row, None, fractional=True)
+
     def decide(self, stage: Decomposition, tasks: Iterable[Any]) -> dict[Any, Verdict]:
         patience, durations, imposed = self.patience[stage], list[float](), stage.patience == "auto"
         verdicts = self._checking.decide(

@@ -85,7 +85,7 @@ def _variant(model: Model) -> Model:
     """A model of the same rows and cuts that can grow, and whose plans are plain points."""
     variant = copy.copy(model)
     variant.variables, variant.rows, variant.cuts = list(model.variables), list(model.rows), list(model.cuts)
-    variant.decode = variant.encode = variant.repair = None
+    variant.decode = variant.encode = variant.repair = variant.benders = None
     variant.objectives, variant._auxiliary = {}, True
     return variant
 

@@ -17,7 +17,7 @@ from decomp.engine.options import Options, usable_cores
 from decomp.engine.phases import cost_of, holding_rows, variant
 from decomp.engine.relaxation import LpSolution, cutting_planes
 from decomp.engine.result import Solution
-from decomp.engine.search import Search
+from decomp.engine.search import Limits, Search, Searched
 from decomp.errors import ProofError
 from decomp.modelling.coefficients import CoefficientCheck
 from decomp.modelling.columns import Generation
@@ -133,26 +133,23 @@ class Run:
         row for the first objective: it caps the present one, whose values must be whole, and pursues the first until
         a plan is as good as the best or none can be. The latter proves the bound `at_most + 1`.
         """
-        ledger, checking, solver = self._ledger, self._checking, backend(self.solver)
-        deadline = self.deadline.within(time_limit)
+        ledger, deadline = self._ledger, self.deadline.within(time_limit)
         rest = -math.inf if restricted else math.inf if outside is None else ledger.sign * outside
         if model.generation is not None:
             return self._generate(self._posed(model, at_most), model.generation, deadline, rest, node_limit)
-        iterative = iterative or self._iterative
-        threads = self.workers if solver.PARALLEL else 1
-        if not iterative and any(isinstance(stage, Decomposition) for stage in model.stages):
-            threads = max(1, threads // 2)
-        posed = self._posed(model, at_most)
+        iterative, posed = iterative or self._iterative, self._posed(model, at_most)
         account = ledger if at_most is None else Probe(ledger, at_most, posed)
-        judge = self._judge(model, posed, account, deadline, restricted)
-        search = Search(
-            posed, judge, account, checking, deadline, iterative=iterative, outside=rest, node_limit=node_limit
-        )
-        checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
-        try:
-            search.run(solver, threads, self.seed, self._log)
-        finally:
-            checking.workers = self.workers
+        limits = Limits(deadline, iterative, rest, node_limit)
+        if model.benders is None:
+            checks = any(isinstance(stage, Decomposition) for stage in model.stages)
+            judge = self._judge(model, posed, account, deadline, restricted)
+            search: Searched = self._branch(posed, judge, account, limits, checks)
+        else:
+            from decomp.engine.benders.models import search_by_benders  # it needs numpy
+
+            audit = None if restricted else self._audited(model)
+            search = search_by_benders(posed, model.benders, self, account, limits, self._offering(model), audit)
+            model.benders_master = posed.benders_master
         if not restricted:
             ledger.obstacle = search.obstacle
         bound = search.bound
@@ -182,6 +179,20 @@ class Run:
             rows = set(model.rows)
             model.cuts += [row for row, dual in solution.duals.items() if dual and row not in rows]
         return solution
+
+    def _branch(self, model: Model, judge: Judge, account: Ledger, limits: Limits, checks: bool) -> Search:
+        """Run the solver. It shares the workers with the checkers, if it `checks` points in its callbacks."""
+        checking, solver = self._checking, backend(self.solver)
+        threads = self.workers if solver.PARALLEL else 1
+        if checks and not limits.iterative:
+            threads = max(1, threads // 2)
+        search = Search(model, judge, account, checking, limits)
+        checking.workers = self.workers - threads + 1  # the solver thread that called back is waiting
+        try:
+            search.run(solver, threads, self.seed, self._log)
+        finally:
+            checking.workers = self.workers
+        return search
 
     def _generate(
         self, model: Model, generation: Generation, deadline: Deadline, outside: float, node_limit: int | None
@@ -234,18 +245,21 @@ class Run:
         capped.parameters = model.parameters | {"scip": model.parameters["scip"] | {"misc/scaleobj": False}}
         return capped
 
-    def _judge(self, model: Model, posed: Model, account: Ledger, deadline: Deadline, restricted: bool) -> Judge:
+    def _offering(self, model: Model) -> Callable[[Any], bool]:
         def offer(plan: Any) -> bool:
-            if isinstance(plan, Solution) and self._verify is None:  # the judge has checked it against the rows
+            if isinstance(plan, Solution) and self._verify is None:  # it has been checked against the rows
                 return self._ledger.record(plan, model.sign * plan.point[model.objective])
             return self.offer(plan)
 
+        return offer
+
+    def _judge(self, model: Model, posed: Model, account: Ledger, deadline: Deadline, restricted: bool) -> Judge:
         audit = None if restricted else self._audited(model)
         coefficients = CoefficientCheck(self._ledger.warn)
         coefficients.model(posed)
         for indicator in posed.indicators:
             coefficients.row(indicator.row)
-        return Judge(posed, account, self._checking, deadline, offer, audit, coefficients)
+        return Judge(posed, account, self._checking, deadline, self._offering(model), audit, coefficients)
 
     def _audited(self, model: Model) -> Point | None:
         if self._audit is None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from operator import mul
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from decomp.backends.contract import Backend, Job, Outcome, Unbounded
 from decomp.deadline import Deadline, OutOfTime
@@ -25,6 +26,22 @@ from decomp.modelling.point import Point
 from decomp.verdict import name_of
 
 
+class Limits(NamedTuple):
+    """How a model is searched. `outside` is the least cost of a plan that the model lacks."""
+
+    deadline: Deadline
+    iterative: bool
+    outside: float = math.inf
+    nodes: int | None = None
+
+
+class Searched(Protocol):
+    """A search that has ended, with the fields that `Search` explains."""
+
+    bound: float
+    obstacle: str | None
+
+
 class Search:
     """The solver's referee.
 
@@ -33,28 +50,15 @@ class Search:
     it is the answer whenever a point is no better than the best plan, or cannot be dealt with.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        judge: Judge,
-        ledger: Ledger,
-        checking: Checking,
-        deadline: Deadline,
-        *,
-        iterative: bool,
-        outside: float,
-        node_limit: int | None,
-    ) -> None:
+    def __init__(self, model: Model, judge: Judge, ledger: Ledger, checking: Checking, limits: Limits) -> None:
         self.bound = -math.inf  # proven for this model's plans that beat the best one
         self.obstacle: str | None = None  # why it ended without a proof, if not for the time or its node limit
         self._model = model
         self._judge = judge
         self._ledger = ledger
         self._checking = checking
-        self._deadline = deadline
-        self._iterative = iterative
-        self._outside = outside  # the least cost of a plan that the model lacks
-        self._node_limit = math.inf if node_limit is None else node_limit
+        self._deadline, self._iterative, self._outside = limits.deadline, limits.iterative, limits.outside
+        self._node_limit = math.inf if limits.nodes is None else limits.nodes
         self._nodes = self._earlier_nodes = 0
         self._unexplored = math.inf  # with a gap, the solver drops points from this cost on, though they beat the plan
         self._doubts: list[Doubt] = []

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from decomp.errors import InputError
 from decomp.modelling.algebra import Linear, Row, Var
 from decomp.modelling.point import Point
 from decomp.verdict import Checker, Verdict
@@ -47,6 +48,13 @@ class BendersOptions:
     cuts: str | int = "auto"
     root_cuts: bool = True
     in_out: bool = True
+
+    def __post_init__(self) -> None:
+        if self.cuts not in ("auto", "single", "multi") and not (type(self.cuts) is int and self.cuts > 0):
+            raise InputError(f"Benders' cuts must be auto, single, multi or a number of groups, not {self.cuts!r}")
+        for key in ("root_cuts", "in_out"):
+            if not isinstance(value := getattr(self, key), bool):
+                raise InputError(f"Benders' {key} must be true or false, not {value!r}")
 
 
 def listed(rows: Rows) -> list[Row]:

@@ -26,7 +26,9 @@ class Master:
         self.sign = -1 if form.maximize else 1
         lower, upper, names = form.lower[columns], form.upper[columns], [form.names[column] for column in columns]
         general = np.flatnonzero(partition.links_integers & (upper - lower > 1))
-        pairs = [(column, power) for column in general for power in range(int(upper[column] - lower[column]).bit_length())]
+        pairs = [
+            (column, power) for column in general for power in range(int(upper[column] - lower[column]).bit_length())
+        ]
         self._owners, self._powers = np.array(pairs, np.intp).reshape(-1, 2).T
         size, digits = len(columns), len(pairs)
         self.own, self._digits = slice(0, size), slice(size, size + digits)
@@ -47,7 +49,9 @@ class Master:
         places = lines, np.concatenate([general, size + np.arange(digits)])
         expansion = csr_array((entries, places), shape=(len(general), self.width))
         costs = partition.costs
-        least = self.by_group(partition.over_columns(costs * np.where(costs > 0, form.lower, np.where(costs < 0, form.upper, 0))))
+        least = self.by_group(
+            partition.over_columns(costs * np.where(costs > 0, form.lower, np.where(costs < 0, form.upper, 0)))
+        )
         paid = self.by_group(partition.over_columns(costs != 0)) > 0
         self.form = MatrixForm(
             names=[*names, *(f"{names[c]}_digit_{p}" for c, p in pairs), *(f"recourse_{g + 1}" for g in range(groups))],

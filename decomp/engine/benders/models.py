@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from decomp.engine.benders.blocks import Partition
-from decomp.engine.benders.master import Master
-from decomp.engine.benders.search import Benders
-from decomp.engine.judge import satisfies
+from decomp.engine.benders.search import Benders, BendersSearch
+from decomp.engine.ledger import Ledger
 from decomp.engine.result import Solution
+from decomp.engine.search import Limits
 from decomp.errors import InputError
 from decomp.matrix_form import Floats, MatrixForm
 from decomp.modelling.algebra import Expr, Linear, Row, Var, require_owner
+from decomp.modelling.coefficients import CoefficientCheck
 from decomp.modelling.matrices import form_of
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.modelling.stages import BendersOptions, Decomposition, Rows, listed
 from decomp.verdict import name_of
+
+if TYPE_CHECKING:
+    from decomp.engine.run import Run
 
 
 def partition_of(model: Model, options: BendersOptions) -> tuple[MatrixForm, Partition]:
@@ -35,33 +39,45 @@ def partition_of(model: Model, options: BendersOptions) -> tuple[MatrixForm, Par
     return form, Partition(form, master)
 
 
-def decomposed(model: Model, options: BendersOptions, offer: Callable[[Any], bool], audit: Point | None) -> Benders:
-    form, partition = partition_of(model, options)
-
-    def point_of(values: Floats) -> Point:
-        exact = [round(v) if var.integral else v for var, v in zip(model.variables, values.tolist(), strict=True)]
-        return Point._over(model.variables, exact)
-
+def search_by_benders(
+    model: Model,
+    options: BendersOptions,
+    run: Run,
+    ledger: Ledger,
+    limits: Limits,
+    offer: Callable[[Any], bool],
+    audit: Point | None,
+) -> BendersSearch:
     def take(values: Floats, witnesses: dict[Any, Any]) -> None:
-        point = point_of(values)
+        exact = [round(v) if var.integral else v for var, v in zip(model.variables, values.tolist(), strict=True)]
+        point = Point._over(model.variables, exact)
         plan = Solution(point, witnesses) if model.decode is None else model.decode(point, witnesses)
         if plan is not None:
             offer(plan)
 
+    def attach(master: Model) -> None:
+        _Translation(model, partition, master).attach()
+
+    form, partition = partition_of(model, options)
+    CoefficientCheck(ledger.warn).model(model)
+    starts = [np.array(Point.of(model.variables, values).values, float) for values in model.starts]
     known = None if audit is None else np.array(audit.values, float)
-    return Benders(form, partition, options, take, lambda master: _Translation(model, partition, master).attach(), known)
+    search = BendersSearch(Benders(form, partition, options, take, attach, starts, known), run, ledger, limits)
+    model.benders_master = search.master.model
+    search.run()
+    return search
 
 
 class _Translation:
     """Shows the master's points to the user's rules as points of the model, and gives their rows to the master."""
 
-    def __init__(self, model: Model, partition: Partition, master: Master) -> None:
+    def __init__(self, model: Model, partition: Partition, master: Model) -> None:
         self._model, self._master = model, master
-        self._twins = dict(zip(partition.master.tolist(), master.model.variables, strict=False))
-        self._row_lists = [[rows, len(rows)] for rows in (model.rows, model._original_rows)]
+        self._twins = dict(zip(partition.master.tolist(), master.variables, strict=False))
+        self._row_lists = [(rows, len(rows)) for rows in (model.rows, model._original_rows)]
 
     def attach(self) -> None:
-        model, master = self._model, self._master.model
+        model, master = self._model, self._master
         for index, twin in self._twins.items():
             var = model.variables[index]
             twin.priority, twin.thresholds = var.priority, [self.twin(each.index) for each in var.thresholds]
@@ -70,9 +86,6 @@ class _Translation:
         master.cuts += [self.row(row) for row in model.cuts if all(var.index in self._twins for var in row.terms)]
         master.tune(**model.parameters)
         master._auxiliary = model._auxiliary
-        for values in model.starts:
-            start = Point.of(model.variables, values)
-            self._master.starts.append(np.array([start.values[index] for index in self._twins], float))
 
     def twin(self, index: int) -> Var:
         if index not in self._twins:
@@ -96,8 +109,8 @@ class _Translation:
     def pass_on_added_rows(self) -> None:
         """A row that a callback gave to `model.add` counts as returned."""
         added = dict.fromkeys(row for rows, seen in self._row_lists for row in rows[seen:])
-        self._row_lists = [[rows, len(rows)] for rows, _ in self._row_lists]
-        self._master.model.rows += map(self.row, added)
+        self._row_lists = [(rows, len(rows)) for rows, _ in self._row_lists]
+        self._master.rows += map(self.row, added)
 
     def _stage(self, stage: Any) -> Any:
         if not isinstance(stage, Decomposition):

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from decomp.backends import backend
 from decomp.backends.contract import Unbounded
 from decomp.backends.highs_sparse import NumericalTrouble
 from decomp.deadline import Deadline, OutOfTime
-from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.blocks import NotDecomposable, Partition
 from decomp.engine.benders.checkers import BlockMip, UnboundedBlock
 from decomp.engine.benders.master import Master
 from decomp.engine.benders.root import Root, Round
@@ -24,16 +23,18 @@ from decomp.engine.judge import Judge
 from decomp.engine.ledger import Ledger, bound_rounding, precision
 from decomp.engine.phases import MAIN, Phase
 from decomp.engine.result import Solution
-from decomp.engine.search import Search
+from decomp.engine.search import Limits
 from decomp.errors import InputError
 from decomp.matrix_form import Floats, MatrixForm
 from decomp.modelling.coefficients import CoefficientCheck
+from decomp.modelling.model import Model
 from decomp.modelling.point import FEASIBILITY
 from decomp.modelling.stages import BendersOptions
 
 if TYPE_CHECKING:
     from decomp.engine.run import Run
 
+MASTER_PARAMETERS: dict[str, dict[str, Any]] = {"scip": {"heuristics": "off"}, "gurobi": {"DualReductions": 0}}
 ROOT_NODES = 1
 STALL_ROUNDS, STALL_GAIN = 3, 0.002
 """Before a tree, the root ends once so many rounds have raised its bound by less than this share."""
@@ -47,43 +48,32 @@ class Benders:
 
     offer: takes the values of a plan that keeps the rows of `form`, and the witnesses of the user's tasks.
     attach: adds the user's own rules to the master.
-    audit: the values of a known good plan.
+    starts, audit: the values of suggested solutions, and of a known good plan.
     """
 
     form: MatrixForm
     partition: Partition
     options: BendersOptions
     offer: Callable[[Floats, dict[Any, Any]], object]
-    attach: Callable[[Master], object] = field(default=lambda master: None)
+    attach: Callable[[Model], object] = field(default=lambda master: None)
+    starts: Sequence[Floats] = ()
     audit: Floats | None = None
 
 
 class BendersSearch:
     """`bound` holds for the plans that beat the best one, and `obstacle` says what kept it from a proof."""
 
-    def __init__(
-        self,
-        benders: Benders,
-        run: Run,
-        ledger: Ledger,
-        deadline: Deadline,
-        *,
-        iterative: bool = False,
-        outside: float = math.inf,
-        node_limit: int | None = None,
-    ) -> None:
+    def __init__(self, benders: Benders, run: Run, ledger: Ledger, limits: Limits) -> None:
         self.bound = -math.inf
         self.obstacle: str | None = None
+        self._benders, self._run, self._ledger, self._limits = benders, run, ledger, limits
+        self._deadline = deadline = limits.deadline
         self.master = master = Master(benders.partition, benders.options.cuts, deadline)
-        benders.attach(master)
-        self._benders, self._run, self._ledger, self._deadline = benders, run, ledger, deadline
-        self._iterative, self._outside, self._node_limit = iterative or run._iterative, outside, node_limit
+        master.model.tune(**MASTER_PARAMETERS)
+        benders.attach(master.model)
         self._round_up = bound_rounding(master.model)
         self._subproblems = Subproblems(benders.partition, master, run._checking, deadline)
-        self._audit = None
-        if (known := benders.audit) is not None:
-            costs = benders.partition.over_columns(benders.partition.costs * known)
-            self._audit = master.as_point(master.point(known[benders.partition.master], costs))
+        self._audit = None if benders.audit is None else master.as_point(self._projected(benders.audit))
         self._counter = self._judge(ledger, deadline, lambda plan: False)
 
     def run(self) -> None:
@@ -100,8 +90,11 @@ class BendersSearch:
         except UnboundedBlock as block:
             self._settle(f"the objective improves without limit in the block of {form.names[block.args[0]]}")
         except Unbounded:
-            if self.master.model.stages:
-                raise ValueError("the master is unbounded: give its objective's variables bounds") from None
+            if self.master.model.stages or self.master.model.indicators:
+                raise NotDecomposable(
+                    "Benders needs a bounded LP, and this model's is unbounded without its callbacks and indicator "
+                    "rows: give the objective's variables bounds"
+                ) from None
             self._settle("the objective improves without limit")
 
     @property
@@ -114,6 +107,10 @@ class BendersSearch:
         if partition.integer.any():
             first, exact = BlockMip(run.solver, run.seed, ROOT_NODES), BlockMip(run.solver, run.seed)
             chains += [(first,), (first, exact)]
+        for values in self._benders.starts:
+            master.model.start(dict(zip(master.model.variables, self._projected(values).tolist(), strict=True)))
+            if not master.model.stages and _satisfied(self._benders.form, values):
+                self._benders.offer(values, {})
         root = Root(partition, master, self._subproblems, self._deadline)
         if partition.count:
             self._cut_root(root)
@@ -132,7 +129,7 @@ class BendersSearch:
                 for step in root.rounds(self._benders.options.in_out, fixed=point):
                     self._take(step)
                 master.model.cuts += root.cuts.rows(master.model)
-            if self._node_limit is not None:
+            if self._limits.nodes is not None:
                 return
 
     def _cut_root(self, root: Root) -> None:
@@ -165,24 +162,19 @@ class BendersSearch:
 
     def _search_tree(self, chain: Sequence[BlockMip], deadline: Deadline) -> BlockRule:
         """Search with the blocks' costs as `chain` bounds them. The best point is the first that the next search sees."""
-        master, model, run, checking = self.master, self.master.model, self._run, self._run._checking
+        master, model = self.master, self.master.model
         self._deadline.check()
-        ledger, solver = MasterLedger(self._ledger, master.sign, self._prove), backend(run.solver)
+        ledger = MasterLedger(self._ledger, master.sign, self._prove)
         rule = BlockRule(master, self._subproblems, chain, ledger, self._offer, self._deadline)
-        threads = max(1, run.workers // 2) if solver.PARALLEL else 1
+        limits = self._limits._replace(deadline=deadline, outside=math.inf)
         model.stages.append(rule)
-        checking.workers = run.workers - threads + 1
         try:
-            judge = self._judge(ledger, deadline, rule.accept)
-            limits = {"iterative": self._iterative, "outside": math.inf, "node_limit": self._node_limit}
-            search = Search(model, judge, ledger, checking, deadline, **limits)  # type: ignore[arg-type]
-            search.run(solver, threads, run.seed, run._log)
+            search = self._run._branch(model, self._judge(ledger, deadline, rule.accept), ledger, limits, checks=True)
         finally:
             model.stages.pop()
-            checking.workers = run.workers
         self.obstacle = search.obstacle
         if isinstance(ledger.plan, Solution):
-            model.starts = [dict(zip(model.variables, ledger.plan.point.values, strict=True))]
+            model.starts.insert(0, dict(zip(model.variables, ledger.plan.point.values, strict=True)))
         return rule
 
     def _judge(self, ledger: Ledger, deadline: Deadline, offer: Callable[[Any], bool]) -> Judge:
@@ -198,10 +190,15 @@ class BendersSearch:
             if _satisfied(self._benders.form, values):
                 self._benders.offer(values, witnesses)
 
+    def _projected(self, values: Floats) -> Floats:
+        """The master's point for values of all the model's variables."""
+        partition = self._benders.partition
+        return self.master.point(values[partition.master], partition.over_columns(partition.costs * values))
+
     def _prove(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
-            self._ledger.prove(min(bound, self._outside))
+            self._ledger.prove(min(bound, self._limits.outside))
 
     def _share(self) -> Deadline:
         return self._deadline.within(min(LONGEST, SHARE * self._deadline.remaining))
@@ -213,7 +210,8 @@ class BendersSearch:
         partition = Partition(form, self._benders.partition.block_of_column < 0)
         benders = replace(self._benders, form=form, partition=partition, offer=lambda *plan: ledger.record(plan, 0))
         with suppress(OutOfTime):
-            (search := BendersSearch(replace(benders, audit=None), self._run, ledger, self._deadline)).run()
+            search = BendersSearch(benders, self._run, ledger, Limits(self._deadline, self._limits.iterative))
+            search.run()
             if ledger.plan is not None:
                 raise InputError(f"the model is unbounded: {ray}")
             if search.bound == math.inf:

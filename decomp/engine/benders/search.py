@@ -219,6 +219,16 @@ class BendersSearch:
         self.obstacle = f"the model is unbounded or infeasible: {ray}"
 
 
+def search_form(benders: Benders, run: Run, values_of: Callable[[Any], Floats]) -> bool:
+    """Search as a method of the run, whose plans `values_of` reads, and say whether the proof is complete."""
+    starts, audit = [] if run.plan is None else [values_of(run.plan)], run._audit
+    benders = replace(benders, starts=starts, audit=None if audit is None else values_of(audit))
+    search = BendersSearch(benders, run, run._ledger, Limits(run.deadline, run._iterative))
+    search.run()
+    run._ledger.obstacle = search.obstacle
+    return search.over
+
+
 def _satisfied(form: MatrixForm, values: Floats) -> bool:
     """Whether the values keep the model's own bounds, integrality, rows and indicator rows."""
     tolerance = 0.9 * FEASIBILITY

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import eye_array, hstack
@@ -19,6 +19,10 @@ from decomp.verdict import Verdict
 
 TOLERATED = 4e-7
 """By how much a block's row may be broken. A feasibility cut for less would not move the master."""
+ROOT_ONLY: dict[str, dict[str, Any]] = {
+    "scip": {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics": "fast", "separating/maxroundsroot": 5},
+    "gurobi": {"NodeLimit": 1, "CutPasses": 5},
+}
 
 
 class UnboundedBlock(Exception):
@@ -82,7 +86,7 @@ def block_lp(task: Blocks, deadline: Deadline) -> Verdict:
         answers.bounds[line] = batch.scales[line] * (batch.costs[line] @ optimum.values + optimum.duals @ slack)
     batch.basis = lp.basis
     if answers.infeasible.any():
-        return Verdict("infeasible", answers)
+        return Verdict.infeasible(certificate=answers)
     return Verdict.costs(cost := float(answers.bounds.sum()), answers, bound=cost)
 
 
@@ -111,15 +115,15 @@ class _ElasticLp:
 
 @dataclass(frozen=True)
 class BlockMip:
-    """Solves the MIP of a task with one block: to the end, or only for `nodes` nodes."""
+    """Solves the MIP of a task with one block: to the end, or only its root, for a quick solution and a bound."""
 
     solver: str
     seed: int
-    nodes: int | None = None
+    root_only: bool = False
 
     @property
     def name(self) -> str:
-        return "block_mip" if self.nodes is None else "block_mip_root"
+        return "block_mip_root" if self.root_only else "block_mip"
 
     def __call__(self, task: Blocks, deadline: Deadline) -> Verdict:
         batch, (row_lower, row_upper) = task.batch, task.limits()
@@ -136,9 +140,8 @@ class BlockMip:
             row_upper=row_upper[0],
         )
         model = model_of(form, deadline)
-        model.tune(scip=SCIP)
-        if self.nodes is not None:
-            model.tune(scip={"limits/totalnodes": self.nodes}, gurobi={"NodeLimit": self.nodes})
+        if self.root_only:
+            model.tune(**ROOT_ONLY)
         try:
             outcome = backend(self.solver).solve(Job(model, (), _Onlooker(), False, deadline, 1, self.seed))
         except Unbounded:  # "or infeasible", and its LP is bounded
@@ -149,9 +152,6 @@ class BlockMip:
         cost = float(costs @ values)
         met = outcome.complete and cost - outcome.bound <= 1e-8 * max(1.0, abs(cost))
         return Verdict.costs(scale * cost, values, bound=scale * (cost if met else min(cost, outcome.bound)))
-
-
-SCIP = {"heuristics": "fast", "separating/maxroundsroot": 3, "separating/maxrounds": 0, "presolving/maxrestarts": 0}
 
 
 class _Onlooker:

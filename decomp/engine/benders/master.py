@@ -9,7 +9,7 @@ from decomp.matrix_form import Floats, MatrixForm
 from decomp.modelling.matrices import model_of
 from decomp.modelling.point import Point
 
-AUTO_GROUPS = 50
+FEWEST_GROUPS, MOST_GROUPS = 5, 200
 
 
 class Master:
@@ -21,7 +21,7 @@ class Master:
 
     def __init__(self, partition: Partition, cuts: str | int, deadline: Deadline) -> None:
         form, columns, count = partition.form, partition.master, partition.count
-        groups = min(count, {"auto": AUTO_GROUPS, "single": 1, "multi": count}[cuts] if isinstance(cuts, str) else cuts)
+        groups = _groups(partition, cuts)
         self.group_of = np.arange(count) * groups // max(1, count)
         self.sign = -1 if form.maximize else 1
         lower, upper, names = form.lower[columns], form.upper[columns], [form.names[column] for column in columns]
@@ -90,3 +90,10 @@ class Master:
 
     def as_point(self, values: Floats) -> Point:
         return Point._over(self.model.variables, values.tolist())
+
+
+def _groups(partition: Partition, cuts: str | int) -> int:
+    """More cuts in a round save rounds, but slow the master. They pay up to about the number of linking variables."""
+    linking = len(np.unique(partition.linking.indices))
+    named = {"auto": min(max(FEWEST_GROUPS, linking), MOST_GROUPS), "single": 1, "multi": partition.count}
+    return min(partition.count, named[cuts] if isinstance(cuts, str) else cuts)

@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     from decomp.engine.run import Run
 
 MASTER_PARAMETERS: dict[str, dict[str, Any]] = {"scip": {"heuristics": "off"}, "gurobi": {"DualReductions": 0}}
-ROOT_NODES = 1
 STALL_ROUNDS, STALL_GAIN = 3, 0.002
 """Before a tree, the root ends once so many rounds have raised its bound by less than this share."""
 SHARE, LONGEST = 1 / 3, 60
@@ -105,7 +104,7 @@ class BendersSearch:
         master, partition, run = self.master, self._benders.partition, self._run
         chains: list[Sequence[BlockMip]] = [()]
         if partition.integer.any():
-            first, exact = BlockMip(run.solver, run.seed, ROOT_NODES), BlockMip(run.solver, run.seed)
+            first, exact = BlockMip(run.solver, run.seed, root_only=True), BlockMip(run.solver, run.seed)
             chains += [(first,), (first, exact)]
         for values in self._benders.starts:
             master.model.start(dict(zip(master.model.variables, self._projected(values).tolist(), strict=True)))

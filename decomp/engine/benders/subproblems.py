@@ -55,7 +55,7 @@ class Subproblems:
             self._cached = 0
         tasks = [Blocks(batch, shifts[batch.rows].tobytes()) for batch in self._batches]
         for (batch, _), verdict in self._checking.decide(self._chain, tasks, self._deadline, None).items():
-            if (answers := verdict.witness) is None:
+            if (answers := verdict.witness or verdict.certificate) is None:
                 raise OutOfTime
             values[batch.columns], duals[batch.rows] = answers.values, answers.duals
             bounds[batch.blocks], infeasible[batch.blocks] = answers.bounds, answers.infeasible

@@ -23,7 +23,7 @@ def benders(
 
     master: variables, names or patterns, as `model.select` takes them. By default, the integer variables.
     cuts: "multi" for a cut per block, "single" for their sum, or the number of groups of blocks that get one each.
-        "auto" is up to 50 groups.
+        "auto" is a group for each linking variable, but at least 5 and at most 200.
     root_cuts: whether to cut at the fractional points of the master's LP, before branching.
     in_out: whether those cuts are stabilised, by cutting between the LP's optimum and a central point.
     """

@@ -10,6 +10,9 @@ from decomp.modelling.matrices import model_of
 from decomp.modelling.point import Point
 
 FEWEST_GROUPS, MOST_GROUPS = 5, 200
+FEW_ROWS = 10
+_BARE = {"heuristics": "off", "separating": "off", "presolving": "off", "branching/pscost/priority": 10**6, "lp/rowagelimit": 2}
+"""For a master that is little but dense cuts. SCIP's own cuts and strong branching cost more there than they save."""
 
 
 class Master:
@@ -71,6 +74,7 @@ class Master:
             },
         )
         self.model = model_of(self.form, deadline)
+        self.model.tune(scip=_BARE if len(rows) <= FEW_ROWS else {"heuristics": "fast"}, gurobi={"DualReductions": 0})
 
     def by_group(self, values: Floats) -> Floats:
         """The sum of the blocks' values in each group."""

@@ -34,8 +34,7 @@ from decomp.modelling.stages import BendersOptions
 if TYPE_CHECKING:
     from decomp.engine.run import Run
 
-MASTER_PARAMETERS: dict[str, dict[str, Any]] = {"scip": {"heuristics": "off"}, "gurobi": {"DualReductions": 0}}
-STALL_ROUNDS, STALL_GAIN = 3, 0.002
+STALL_ROUNDS, STALL_GAIN = 10, 1e-4
 """Before a tree, the root ends once so many rounds have raised its bound by less than this share."""
 SHARE, LONGEST = 1 / 3, 60
 """The part of the time left, and the most seconds, for a step that may give no plan."""
@@ -68,7 +67,6 @@ class BendersSearch:
         self._benders, self._run, self._ledger, self._limits = benders, run, ledger, limits
         self._deadline = deadline = limits.deadline
         self.master = master = Master(benders.partition, benders.options.cuts, deadline)
-        master.model.tune(**MASTER_PARAMETERS)
         benders.attach(master.model)
         self._round_up = bound_rounding(master.model)
         self._subproblems = Subproblems(benders.partition, master, run._checking, deadline)
@@ -113,9 +111,14 @@ class BendersSearch:
         root = Root(partition, master, self._subproblems, self._deadline)
         if partition.count:
             self._cut_root(root)
-        for chain in chains[:-1]:
+        if len(chains) > 1 and not self.over:
+            self._search_tree((), share := self._share())
+            if share.expired:  # get a plan from the best point so far, and if that works, go on
+                self._search_tree(chains[1], Deadline(0))
+                if self._ledger.plan is not None:
+                    self._search_tree((), self._deadline)
             if not self.over:
-                self._search_tree(chain, self._deadline if chain else self._share())
+                self._search_tree(chains[1], self._deadline)
         before = None
         while not self.over and before != (before := (self.bound, self._ledger.cost)):
             if (passed := self._search_tree(chains[-1], self._deadline).passed) is None or self.over:

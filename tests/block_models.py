@@ -38,7 +38,10 @@ def random_model(seed):
         add([(var, rng.randint(-3, 3)) for var in master], rng.choice([-1, 1, 1, 0]))
     for block in range(rng.randint(1, 5)):
         if block == 0 or rng.random() < 0.5:
-            shape = [variable(integer := integer_blocks and rng.random() < 0.6, integer or rng.random() < 0.6) for _ in range(rng.randint(1, 4))]
+            shape = [
+                variable(integer := integer_blocks and rng.random() < 0.6, integer or rng.random() < 0.6)
+                for _ in range(rng.randint(1, 4))
+            ]
             lines = [[rng.choice([0, 1, 2, 3, 5, -1, -2, -4]) for _ in shape] for _ in range(rng.randint(1, 3))]
         own = [made(kind) for kind in shape]
         for line in lines:

@@ -1,5 +1,6 @@
 """What the engine asks of a solver. Back ends always minimise: costs and bounds are the objective times its sign."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -28,6 +29,28 @@ class Referee(Protocol):
 
     def cutoff(self) -> float:
         """The cost from which points are of no interest."""
+
+
+class AcceptsAll:
+    """The referee of a search that only its deadline ends early."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+
+    def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
+        return None
+
+    def fractional(self, values: Sequence[float]) -> list[Row]:
+        return []
+
+    def progress(self, bound: float, nodes: int) -> bool:
+        return self._deadline.expired
+
+    def suggestion(self) -> Sequence[float] | None:
+        return None
+
+    def cutoff(self) -> float:
+        return math.inf
 
 
 @dataclass(frozen=True)

@@ -106,6 +106,10 @@ class JoblibPool:
                     raise OutOfTime from None
                 raise
 
+    def size(self) -> int:
+        """How many checks it runs at once."""
+        return max(1, int(self._parallel._effective_n_jobs()))
+
     def close(self) -> None:
         with self._lock:
             if self._open is not None:

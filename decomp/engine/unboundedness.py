@@ -2,10 +2,10 @@
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
-from decomp.backends.contract import Backend, Job, Outcome, Unbounded
+from decomp.backends.contract import AcceptsAll, Backend, Job, Outcome, Unbounded
 from decomp.deadline import OutOfTime
 from decomp.engine.doubt import least_cost
 from decomp.engine.payments import rows_in_force
@@ -16,28 +16,6 @@ from decomp.modelling.point import Point
 from decomp.modelling.stages import Indicator
 
 _UNDECIDED = "the master is unbounded, or infeasible: give its objective's variables bounds"
-
-
-class _AcceptsAll:
-    """The referee of a search for any point at all."""
-
-    def __init__(self, job: Job) -> None:
-        self._deadline = job.deadline
-
-    def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
-        return None
-
-    def fractional(self, values: Sequence[float]) -> list[Row]:
-        return []
-
-    def progress(self, bound: float, nodes: int) -> bool:
-        return self._deadline.expired
-
-    def suggestion(self) -> Sequence[float] | None:
-        return None
-
-    def cutoff(self) -> float:
-        return math.inf
 
 
 def settle(backend: Backend, job: Job) -> Outcome:
@@ -118,7 +96,7 @@ def _without_objective(job: Job) -> Model:
 
 
 def _search(backend: Backend, job: Job, model: Model) -> Outcome:
-    return backend.solve(replace(job, model=model, extra_rows=[], referee=_AcceptsAll(job), lazy=False))
+    return backend.solve(replace(job, model=model, extra_rows=[], referee=AcceptsAll(job.deadline), lazy=False))
 
 
 def _limit(bound: float) -> float:

@@ -79,7 +79,7 @@ def _require_numbers(form: MatrixForm) -> None:
     in_rows[np.searchsorted(form.matrix.indptr, entries, side="right") - 1] = True
     in_variables = ~(form.lower < math.inf) | ~(form.upper > -math.inf) | ~np.isfinite(form.costs)
     for kind, names, faulty in (("variable", form.names, in_variables), ("row", form.row_names, in_rows)):
-        for place in np.flatnonzero(faulty):
+        for place in np.flatnonzero(faulty).tolist():
             raise InputError(f"the {kind} '{names[place] or place}' has a number that is not finite")
     if not math.isfinite(form.constant):
         raise InputError("the objective's constant is not finite")

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from decomp.deadline import Deadline
 from decomp.errors import InputError
 from decomp.matrix_form import Flags, Floats, Indices, MatrixForm
+from decomp.modelling.point import FEASIBILITY
 
 MAX_BIG_M = 1e7
 
@@ -140,8 +141,8 @@ def _by_block(block_of: Indices, count: int) -> tuple[Indices, Indices]:
 
 
 def _with_whole_bounds(form: MatrixForm) -> MatrixForm:
-    lower = np.where(form.integral, np.ceil(form.lower), form.lower)
-    return replace(form, lower=lower, upper=np.where(form.integral, np.floor(form.upper), form.upper))
+    lower = np.where(form.integral, np.ceil(form.lower - FEASIBILITY), form.lower)
+    return replace(form, lower=lower, upper=np.where(form.integral, np.floor(form.upper + FEASIBILITY), form.upper))
 
 
 def _with_big_m(form: MatrixForm, master: Flags) -> MatrixForm:

@@ -17,8 +17,8 @@ def benders(
 ) -> Model:
     """The same model, which `solve` now decomposes by Benders. Whatever is added to either is in both.
 
-    With the master's variables fixed, the others fall into independent blocks, which are solved in parallel. A block may
-    have integer variables if the master's variables in it are integer and bounded; else this raises `InputError`.
+    With the master's variables fixed, the others fall into independent blocks, which are solved in parallel. A block
+    may have integer variables if the master's variables in it are integer and bounded; else this raises `InputError`.
     The model's own `lazy`, `on_incumbent` and `on_fractional` rules may use the master's variables.
 
     master: variables, names or patterns, as `model.select` takes them. By default, the integer variables.

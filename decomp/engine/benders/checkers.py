@@ -1,7 +1,6 @@
 """The checkers of blocks: their LPs in batches, and their MIPs one by one."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from decomp.backends import backend
-from decomp.backends.contract import Job, Unbounded
+from decomp.backends.contract import AcceptsAll, Job, Unbounded
 from decomp.backends.highs_sparse import NumericalTrouble, SparseLp
 from decomp.deadline import Deadline
 from decomp.engine.benders.blocks import Batch
@@ -47,7 +46,7 @@ class Blocks(NamedTuple):
 
 @dataclass(frozen=True)
 class LpAnswers:
-    """A line for each block. If it is infeasible, its `duals` are a Farkas ray, and its `bounds` the ray's violation."""
+    """A line for each block. An infeasible one has a Farkas ray as `duals`, and its violation in `bounds`."""
 
     values: Floats
     duals: Floats
@@ -143,7 +142,7 @@ class BlockMip:
         if self.root_only:
             model.tune(**ROOT_ONLY)
         try:
-            outcome = backend(self.solver).solve(Job(model, (), _Onlooker(), False, deadline, 1, self.seed))
+            outcome = backend(self.solver).solve(Job(model, (), AcceptsAll(deadline), False, deadline, 1, self.seed))
         except Unbounded:  # "or infeasible", and its LP is bounded
             return Verdict.infeasible()
         if outcome.values is None:
@@ -152,22 +151,3 @@ class BlockMip:
         cost = float(costs @ values)
         met = outcome.complete and cost - outcome.bound <= 1e-8 * max(1.0, abs(cost))
         return Verdict.costs(scale * cost, values, bound=scale * (cost if met else min(cost, outcome.bound)))
-
-
-class _Onlooker:
-    """The referee of a search that needs none."""
-
-    def incumbent(self, values: Sequence[float], binding: bool) -> None:
-        return None
-
-    def fractional(self, values: Sequence[float]) -> list:
-        return []
-
-    def progress(self, bound: float, nodes: int) -> bool:
-        return False
-
-    def suggestion(self) -> None:
-        return None
-
-    def cutoff(self) -> float:
-        return math.inf

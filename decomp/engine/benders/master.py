@@ -11,7 +11,13 @@ from decomp.modelling.point import Point
 
 FEWEST_GROUPS, MOST_GROUPS = 5, 200
 FEW_ROWS = 10
-_BARE = {"heuristics": "off", "separating": "off", "presolving": "off", "branching/pscost/priority": 10**6, "lp/rowagelimit": 2}
+_BARE = {
+    "heuristics": "off",
+    "separating": "off",
+    "presolving": "off",
+    "branching/pscost/priority": 10**6,
+    "lp/rowagelimit": 2,
+}
 """For a master that is little but dense cuts. SCIP's own cuts and strong branching cost more there than they save."""
 
 
@@ -27,7 +33,11 @@ class Master:
         groups = _groups(partition, cuts)
         self.group_of = np.arange(count) * groups // max(1, count)
         self.sign = -1 if form.maximize else 1
-        lower, upper, names = form.lower[columns], form.upper[columns], [form.names[column] for column in columns]
+        lower, upper, names = (
+            form.lower[columns],
+            form.upper[columns],
+            [form.names[column] for column in columns.tolist()],
+        )
         general = np.flatnonzero(partition.links_integers & (upper - lower > 1))
         pairs = [
             (column, power) for column in general for power in range(int(upper[column] - lower[column]).bit_length())
@@ -63,7 +73,10 @@ class Master:
             upper=np.concatenate([upper, np.ones(digits), np.where(paid, np.inf, 0)]),
             integral=np.concatenate([form.integral[columns], np.ones(digits, bool), np.zeros(groups, bool)]),
             matrix=block_array([[self.technology[rows]], [expansion]], format="csr"),
-            row_names=[*(form.row_names[row] for row in rows), *(f"{names[column]}_digits" for column in general)],
+            row_names=[
+                *(form.row_names[row] for row in rows.tolist()),
+                *(f"{names[column]}_digits" for column in general),
+            ],
             row_lower=np.concatenate([form.row_lower[rows], lower[general]]),
             row_upper=np.concatenate([form.row_upper[rows], lower[general]]),
             constant=form.constant,

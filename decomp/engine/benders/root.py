@@ -13,7 +13,7 @@ from decomp.engine.benders.blocks import Partition
 from decomp.engine.benders.cuts import Cuts, dual_cuts
 from decomp.engine.benders.master import Master
 from decomp.engine.benders.subproblems import INTEGRALITY, Evaluation, Subproblems
-from decomp.engine.ledger import precision
+from decomp.engine.ledger import precision, rounding
 from decomp.matrix_form import Floats, MatrixForm
 
 STALE = 8
@@ -22,7 +22,7 @@ STALE = 8
 
 @dataclass(frozen=True)
 class Round:
-    """`bound` is the LP's cost before the `cuts`. `solution` is an evaluation at a point that keeps the master's rows."""
+    """`bound` is the LP's cost before the `cuts`. `solution` is at a point that keeps the master's rows."""
 
     bound: float
     cuts: Cuts | None = None
@@ -94,8 +94,8 @@ class Root:
                 return
 
     def _violated(self, cuts: Cuts, point: Floats, bound: float) -> Cuts:
-        """Together, those left out move the bound by a tenth of a proof's precision at most."""
-        least = 0.1 * precision(bound if math.isfinite(bound) else 0) / len(self._master.recourse)
+        """Together, those left out move the bound by far less than the precision of a proof."""
+        least = 10 * rounding(bound if math.isfinite(bound) else 0) / len(self._master.recourse)
         first = (cuts.groups >= 0) & self._open[self._master.recourse[cuts.groups]]
         return cuts[first | (cuts.violation(point) > np.where(cuts.groups < 0, 1e-9, least))]
 
@@ -113,7 +113,7 @@ class Root:
             self._cuts, self._idle = self._cuts[~stale], self._idle[~stale]
 
     def _whole_lp(self) -> Round:
-        """Bound an unbounded master by the duals of the whole model's LP, whose cuts give the master that LP's value."""
+        """Bound the master by the duals of the whole model's LP, whose cuts give it that LP's value."""
         partition, master = self._partition, self._master
         if self._whole_lp_solved:
             raise NumericalTrouble("the master's LP is unbounded, though the whole model's is not")

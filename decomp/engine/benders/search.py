@@ -96,7 +96,9 @@ class BendersSearch:
 
     @property
     def over(self) -> bool:
-        return self._ledger.closes(self.bound + precision(self._ledger.cost if self._ledger.plan is not None else 0))
+        """Whether the proof is complete."""
+        cost = self._ledger.cost
+        return self._ledger.closes(self.bound + (precision(cost) if math.isfinite(cost) else 0))
 
     def _search(self) -> None:
         master, partition, run = self.master, self._benders.partition, self._run
@@ -143,7 +145,7 @@ class BendersSearch:
             for step in root.rounds(options.in_out):
                 self._take(step)
                 self._prove(self._round_up(step.bound))
-                if self.over:
+                if self._ledger.closes(self.bound):
                     return
                 if branches and step.cuts is None and math.isfinite(step.bound):
                     bounds.append(step.bound)
@@ -163,7 +165,7 @@ class BendersSearch:
             self._offer(step.solution, {})
 
     def _search_tree(self, chain: Sequence[BlockMip], deadline: Deadline) -> BlockRule:
-        """Search with the blocks' costs as `chain` bounds them. The best point is the first that the next search sees."""
+        """Search with the blocks' costs as `chain` bounds them. The next search starts from the best point."""
         master, model = self.master, self.master.model
         self._deadline.check()
         ledger = MasterLedger(self._ledger, master.sign, self._prove)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -24,7 +25,7 @@ class Evaluation:
     """The blocks at a point of the master. `values` is for the model's variables, and the rest has an entry per block.
 
     `lp_bounds` is the LP's cost, or its ray's violation, and `falls` how fast that falls with each master variable.
-    `costs` is that of the block's `values`, and infinite if these are no solution. No solution costs less than `bounds`.
+    `costs` is that of the block's `values`, or infinite if these are no solution. No solution is below `bounds`.
     """
 
     point: Floats
@@ -39,7 +40,8 @@ class Evaluation:
 class Subproblems:
     def __init__(self, partition: Partition, master: Master, checking: Checking, deadline: Deadline) -> None:
         self._partition, self._master, self._checking, self._deadline = partition, master, checking, deadline
-        self._batches = partition.batches(1 if checking.workers == 1 else 2 * checking.workers, deadline)
+        self._workers = checking.workers if checking.configured is None else checking.configured.size()
+        self._batches = partition.batches(1 if self._workers == 1 else 2 * self._workers, deadline)
         self._places = {block: (batch, line) for batch in self._batches for line, block in enumerate(batch.blocks)}
         self._singles: dict[int, Batch] = {}
         self._chain = (block_lp,)
@@ -80,7 +82,7 @@ class Subproblems:
         shifts, blocks = self._master.technology @ at.point, np.flatnonzero(at.costs == np.inf)
         for checker in chain:
             final, may_stop = np.zeros(len(at.costs), bool), at.costs.sum() > allowance + precision(allowance)
-            for share in _shares(blocks, self._checking.workers) if may_stop else [blocks]:
+            for share in _shares(blocks, self._workers) if may_stop else [blocks]:
                 if may_stop and at.bounds.sum() >= allowance:
                     return False
                 tasks = [Blocks(single := self._single(block), shifts[single.rows].tobytes()) for block in share]
@@ -96,7 +98,7 @@ class Subproblems:
     def _single(self, block: int) -> Batch:
         if block not in self._singles:
             batch, line = self._places[block]
-            shared = {"matrix": batch.matrix, "integral": batch.integral, "basis": None}
+            shared: dict[str, Any] = {"matrix": batch.matrix, "integral": batch.integral, "basis": None}
             own = {f.name: getattr(batch, f.name)[line : line + 1] for f in fields(Batch) if f.name not in shared}
             self._singles[block] = Batch(**shared, **own)
         return self._singles[block]

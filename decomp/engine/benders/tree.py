@@ -89,7 +89,7 @@ class BlockRule:
         return rows
 
     def accept(self, solution: Solution) -> bool:
-        """Take the point that this rule saw last, now that all rules have passed it. The user's costs may have risen."""
+        """Take the point that this rule saw last, now that all rules passed it. The user's costs may have risen."""
         if self._alone or self._at is None:
             return False
         self._at.point = np.array(solution.point.values, float)

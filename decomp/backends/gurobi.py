@@ -166,9 +166,15 @@ class _Tree:
 
 
 def _defaults(model: Model) -> dict[str, Any]:
-    """With indicator rows and a free variable, Gurobi 14 may cut off the optimum, unless it takes the greatest care."""
+    """Parameters against two faults of Gurobi 14.
+
+    With indicator rows and a free variable, it may cut off the optimum, unless it takes the greatest care. And its dual
+    reductions may turn an unbounded model into one with an optimum.
+    """
     free = model.indicators and any(math.isinf(var.lower) and math.isinf(var.upper) for var in model.variables)
-    return {"NumericFocus": 3} if free else {}
+    costs = [(var, model.sign * cost) for var, cost in model.objective.terms.items() if cost]
+    unlimited = any(math.isinf(var.lower if cost > 0 else var.upper) for var, cost in costs)
+    return ({"NumericFocus": 3} if free else {}) | ({"DualReductions": 0} if unlimited else {})
 
 
 def _open_log(model: Any, log: bool | Path) -> None:

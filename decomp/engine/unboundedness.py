@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from decomp.backends.contract import AcceptsAll, Backend, Job, Outcome, Unbounded
@@ -38,14 +39,45 @@ def settle(backend: Backend, job: Job) -> Outcome:
 
 
 def exclude_rays(backend: Backend, job: Job) -> None:
-    """Raise if a model with indicator rows is unbounded: both solvers may call a point of such a model optimal.
+    """Raise if the model is unbounded: both solvers may call a point of such a model optimal.
 
     It is unbounded if it has a point and a direction that gains, and that keeps the rows in force at that point.
     """
     model = job.model
-    if not model.indicators or least_cost(model) > -math.inf:
+    if least_cost(model) > -math.inf:
         return
-    both = _without_objective(job)
+    if model.indicators:
+        _exclude_rays_through_indicators(backend, job)
+    elif not _has_more_rules(model) and _has_ray(job):
+        outcome = _search(backend, job, _without_objective(job))
+        if outcome.values is not None:
+            raise _unbounded(model)
+        if not outcome.complete:
+            raise OutOfTime
+
+
+def _has_ray(job: Job) -> bool:
+    """Whether the LP over the directions that keep all rows and bounds is unbounded."""
+    import numpy as np
+
+    from decomp.backends.highs_sparse import NumericalTrouble, SparseLp
+    from decomp.modelling.matrices import form_of
+
+    model = _without_objective(job)
+    model.objective = job.model.sign * job.model.objective
+    form = form_of(model)
+    limits = (np.where(np.isinf(each), each, 0) for each in (form.lower, form.upper, form.row_lower, form.row_upper))
+    try:
+        with suppress(NumericalTrouble):  # then the solver's word stands
+            SparseLp(form.matrix, form.costs, *limits).solve(job.deadline)
+    except Unbounded:
+        return True
+    return False
+
+
+def _exclude_rays_through_indicators(backend: Backend, job: Job) -> None:
+    """Which rows are in force depends on the point, so one search looks for the point and the direction."""
+    model, both = job.model, _without_objective(job)
     steps = {
         var: both.continuous(lower=_limit(var.lower), upper=_limit(var.upper))
         for var in model.variables

@@ -87,7 +87,7 @@ class Master:
             },
         )
         self.model = model_of(self.form, deadline)
-        self.model.tune(scip=_BARE if len(rows) <= FEW_ROWS else {"heuristics": "fast"}, gurobi={"DualReductions": 0})
+        self.model.tune(scip=_BARE if len(rows) <= FEW_ROWS else {"heuristics": "fast"})
 
     def by_group(self, values: Floats) -> Floats:
         """The sum of the blocks' values in each group."""

@@ -13,7 +13,7 @@ seed: 0  # seeds the solver, the heuristics and the generators
 out: null  # where to write the result, as JSON
 plot: null  # where to draw the plan: png, svg or pdf
 trace: null  # where to write a JSON line per incumbent, verdict and cut
-log: null  # where to write the solver's own log
+solver_log: null  # where to write the solver's own log
 start: null  # a result whose plan the solve goes on from; it may be the same file as out
 audit: null  # a result with a good plan: the first cut that removes it is an error
 encoding: null  # of a text file that is not Unicode, such as cp1251

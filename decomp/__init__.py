@@ -4,6 +4,7 @@ from decomp.case import Case, CaseResult, load
 from decomp.deadline import Deadline
 from decomp.engine.benders.call import benders
 from decomp.engine.column_generation.branching import Pair, branch_on_sums, ryan_foster
+from decomp.engine.farkas import FarkasRay
 from decomp.engine.infeasible_sets import InfeasibleSet, irreducible_infeasible_set
 from decomp.engine.matheuristics import proximity_search, relax_and_fix
 from decomp.engine.relaxation import LpSolution, Relaxation
@@ -21,7 +22,7 @@ from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 from decomp.problem import Problem
 from decomp.simulation import Scenario
-from decomp.verdict import Checker, Verdict, heuristic, monotone
+from decomp.verdict import Checker, Verdict, heuristic, monotone, monotone_costs
 
 __all__ = [
     "Case",
@@ -33,6 +34,7 @@ __all__ = [
     "Duals",
     "Event",
     "Expr",
+    "FarkasRay",
     "InfeasibleSet",
     "InputError",
     "InvalidPlan",
@@ -62,6 +64,7 @@ __all__ = [
     "irreducible_infeasible_set",
     "load",
     "monotone",
+    "monotone_costs",
     "no_good",
     "optimality_cut",
     "proximity_search",

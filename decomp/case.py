@@ -69,14 +69,15 @@ class Case:
         *,
         start: Any = None,
         trace: AnyPath | None = None,
-        log: AnyPath | None = None,
+        solver_log: AnyPath | None = None,
         on_event: Callable[[Event], object] | None = None,
         **options: Option,
     ) -> CaseResult:
         """Run the method. `options` such as `method`, `solver` and `time_limit` come after those of `load`.
 
-        Options that change the instance, such as `rules`, belong to `load`. `trace`, `log`, `on_event`: as in `solve`.
-        `start` is a plan to go on from, given as for `verify`. After an exception, `error.result` has the best plan.
+        Options that change the instance, such as `rules`, belong to `load`. `trace`, `solver_log` and `on_event` are
+        as in `solve`. `start` is a plan to go on from, given as for `verify`. After an exception, `error.result` has
+        the best plan.
         """
         clock = Deadline()
         setup = self._opened(options) if options else self._setup
@@ -88,8 +89,8 @@ class Case:
         if start is not None:
             setup.verify(start := self._plan(start))
         try:
-            trace, log = (None if path is None else Path(path) for path in (trace, log))
-            result = setup.solve(clock, on_event, trace, start, log)
+            trace, solver_log = (None if path is None else Path(path) for path in (trace, solver_log))
+            result = setup.solve(clock, on_event, trace, start, solver_log)
         except BaseException as error:
             if type(kept := getattr(error, "result", None)) is Result:
                 vars(error)["result"] = CaseResult(**vars(setup.with_notes(kept)), _setup=setup)
@@ -133,7 +134,9 @@ class Case:
 
         options = {**self._options, **more}
         if written := sorted(options.keys() & OUTPUT_KEYS):
-            raise InputError(f"{written[0]} is no option here: use result.save, case.plot and case.solve(trace=, log=)")
+            raise InputError(
+                f"{written[0]} is no option here: use result.save, case.plot and case.solve(trace=, solver_log=)"
+            )
         return Setup.open(self._path, list(_overrides(options)), self._catalogue)
 
     def _plan(self, plan: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Random models with blocks, and their outcomes by plain enumeration and LPs."""
+"""Random models with blocks, and how a solve ends."""
 
 import math
 import random

@@ -60,3 +60,9 @@ def test_the_engine_pages_program_maximises_profits():
     names = {"decomp": decomp}
     exec(program("docs/engine.md"), names)
     assert names["model"].maximize
+
+
+def test_the_benders_pages_program_runs():
+    names = {}
+    exec(program("docs/benders.md"), names)
+    assert "block_lp" in names["result"].stats.checkers

@@ -19,7 +19,7 @@ from decomp.problem import Problem
 
 Config = dict[str, Any]
 
-OUTPUT_KEYS = ("out", "plot", "trace", "log")
+OUTPUT_KEYS = ("out", "plot", "trace", "solver_log")
 PLAN_KEYS = ("start", "audit")
 
 

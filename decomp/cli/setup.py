@@ -97,7 +97,7 @@ class Setup:
         on_event: Callable[[decomp.Event], object] | None,
         trace: Path | None = None,
         start: Any = None,
-        log: Path | None = None,
+        solver_log: Path | None = None,
     ) -> decomp.Result:
         """Run the config's method. The time limit counts from the start of `clock`. `start` is a verified plan."""
         options, instance, audit = dict(vars(self.options)), self.instance, self._saved_plan("audit")
@@ -127,7 +127,7 @@ class Setup:
             deadline=clock,
             on_event=on_event,
             trace=trace,
-            log=log,
+            solver_log=solver_log,
             **options,
         )
 

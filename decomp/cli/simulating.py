@@ -111,7 +111,7 @@ def _opened(arguments: Namespace) -> Setup:
     overrides = []
     for text in arguments.overrides:
         key, _, value = text.removeprefix("simulation.").partition("=")
-        if key in ("trace", "log", "audit"):
+        if key in ("trace", "solver_log", "audit"):
             raise InputError(f"{key}= is an option of `decomp solve`, not of a simulation")
         listed = f"[{value}]" if "," in value and not value.startswith("[") else value
         overrides.append(f"simulation.{key}={listed}" if key in plain["simulation"] else text)

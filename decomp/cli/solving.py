@@ -55,7 +55,7 @@ def _watched(setup: Setup, clock: Deadline, out: Path | None) -> Result:
                 autosave(event)
             show(event)
 
-        return setup.solve(clock, listen, setup.output("trace"), log=setup.output("log"))
+        return setup.solve(clock, listen, setup.output("trace"), solver_log=setup.output("solver_log"))
 
 
 def _deliver_after_fault(setup: Setup, result: Result, out: Path | None) -> None:

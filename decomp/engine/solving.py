@@ -43,7 +43,7 @@ def solve(
     deadline: Deadline | None = None,
     on_event: Callable[[Event], object] | None = None,
     trace: str | Path | None = None,
-    log: bool | str | Path | None = False,
+    solver_log: bool | str | Path | None = False,
 ) -> Result:
     """Solve a model, or run a method: a function that takes a `Run`.
 
@@ -65,7 +65,7 @@ def solve(
     deadline: an outer limit, such as a checker's own. Times in the result count from its start.
     on_event: is called with each `Event`, one at a time.
     trace: a file for a JSON line per event, which `decomp explain` turns into a page.
-    log: True prints the solver's own log of each tree, and a path writes it to that file.
+    solver_log: True prints the solver's own log of each tree, and a path writes it to that file.
     """
     options = Options(solver, search, time_limit, gap, workers, pool, seed)
     end = Deadline(time_limit, deadline)
@@ -78,7 +78,7 @@ def solve(
         ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, listener, prefer)
         with listening(ledger.note_once):
             run = Run(options, end, ledger, verify, audit)
-            run._log = start_log(log)
+            run._log = start_log(solver_log)
 
             def work() -> None:
                 try:

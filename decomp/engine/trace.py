@@ -55,7 +55,7 @@ def start_log(log: bool | str | Path | None) -> bool | Path:
         _created(log).close()
         return Path(log).absolute()
     if log not in (None, False, True):
-        raise InputError(f"log must be True, False or the path of a file, not {log!r}")
+        raise InputError(f"solver_log must be True, False or the path of a file, not {log!r}")
     return bool(log)
 
 

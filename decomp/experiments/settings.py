@@ -67,7 +67,7 @@ class Settings:
             key, _, value = text.partition("=")
             if key in ("out", "shard", "launcher", "experiment"):
                 own[key] = value
-            elif key in ("plot", "trace", "log"):
+            elif key in ("plot", "trace", "solver_log"):
                 raise InputError(f"{key}= names one file, and a sweep has many runs: use it with `decomp solve`")
             elif key.lstrip("+").startswith("launcher."):
                 tuning.append(text.lstrip("+").removeprefix("launcher."))

@@ -193,7 +193,8 @@ class Model:
         pays: `pays(task)` is the part of the objective that stands for the task's cost. Cost verdicts need it.
         set_aside: `set_aside(task, point)` gives a row that removes the point, and would be valid if the undecided
             task were infeasible. By default it is the cut rule's own, or a no-good on all integer variables.
-        shrink: the field of a task (a named tuple or dataclass) whose items are dropped one by one from a conflict.
+        shrink: the field of a task (a named tuple or dataclass) whose items are dropped one by one from a conflict,
+            and from an underpaid task if the checkers are declared `monotone_costs`.
         patience: seconds for a checker's first attempt at a task, or None for no limit. What stays undecided is retried
             in spare time. "auto" begins at a hundredth of the time limit, and rises if the checkers need more.
         """

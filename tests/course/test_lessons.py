@@ -72,7 +72,7 @@ def test_the_page_quotes_its_files_and_each_lesson_has_an_exercise():
     files = [re.sub(r"(?m)^ +", "", file.read_text()) for file in COURSE.glob("*.py")]
     for block in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
         assert any(re.sub(r"(?m)^ +", "", textwrap.dedent(block)) in file for file in files), block
-    assert ["**Exercise.**" in part for part in re.split(r"\n## ", PAGE)[1:]] == [True] * 6
+    assert ["**Exercise.**" in part for part in re.split(r"\n## ", PAGE)[1:]] == [True] * 7
 
 
 def test_column_generation_proves_a_packing_in_under_40_lines(lesson):
@@ -82,3 +82,15 @@ def test_column_generation_proves_a_packing_in_under_40_lines(lesson):
     assert sorted(size for own in bins for size in own) == sorted(ran["size"])
     assert max(map(sum, bins)) <= ran["capacity"]
     assert len((COURSE / "6_column_generation.py").read_text().splitlines()) < 40
+
+
+def test_five_lines_decompose_a_gurobipy_script_and_the_readme_shows_them(lesson):
+    ran = lesson("7_automatic_benders")
+    ran["mine"].optimize()
+    result = ran["result"]
+    assert (result.status, result.objective) == ("optimal", pytest.approx(ran["mine"].ObjVal))
+    assert result[ran["is_open"]] == {depot: round(var.X) for depot, var in ran["is_open"].items()}
+    assert set(result.stats.cuts_by_rule) == {"benders_optimality", "benders_feasibility"}
+    added = "import decomp" + (COURSE / "7_automatic_benders.py").read_text().partition("import decomp")[2]
+    assert len([line for line in added.splitlines() if line]) == 5
+    assert added in (ROOT / "README.md").read_text(encoding="utf-8")

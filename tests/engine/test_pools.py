@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import sys
 import threading
 import time
 
@@ -10,6 +11,8 @@ import pytest
 
 import decomp
 from decomp import Deadline, Verdict
+from decomp.engine.pools import JoblibPool
+from tests.block_models import random_model
 from tests.toys import BUSY, Assignment
 
 
@@ -94,6 +97,13 @@ def test_checkers_on_a_dask_cluster():
         result = decomp.solve(toy.model(check=slow), solver="scip", workers=1, on_event=watch)
         assert (result.status, result.objective) == ("optimal", toy.best()[0])
         assert workers <= ran
+
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(JoblibPool, "WORTHWHILE", 0)
+            model, master = random_model(16)
+            decomposed = decomp.solve(decomp.benders(model, master=master), solver="scip", workers=1)
+        assert decomposed.objective == pytest.approx(decomp.solve(model, solver="scip").objective)
+        assert any(client.run(lambda: "decomp.engine.benders.checkers" in sys.modules).values())
 
         def broken(load, deadline):
             raise KeyError(f"broken in {os.getpid()}")

@@ -33,9 +33,9 @@ def file(tmp_path):
 
 def test_a_maximising_file_is_solved_verified_explained_and_drawn(file, solver, solved, cli, tmp_path):
     trace, log, out = (tmp_path / name for name in ("trace", "log", "result.json"))
-    result = solved(file, "method=mip", f"solver={solver}", f"trace={trace}", f"log={log}")
+    result = solved(file, "method=mip", f"solver={solver}", f"trace={trace}", f"solver_log={log}")
     assert (result["status"], result["objective"], result["plan"]) == ("optimal", 22, {"values": BEST})
-    assert (log.stat().st_size > 0, result["config"]["log"]) == (True, None)
+    assert (log.stat().st_size > 0, result["config"]["solver_log"]) == (True, None)
     assert [cli("verify", file, out).code, cli("explain", trace).code] == [0, 0]
     assert solved(file, "method=mip", f"solver={solver}", f"audit={out.rename(tmp_path / 'good.json')}")["bound"] == 22
     for bound, code in ((23, 0), (21, 1)):

@@ -19,7 +19,7 @@ def read(model: Any) -> Imported:
     if model.Params.LazyConstraints:
         message = "the gurobipy model sets LazyConstraints, but no callback is imported: give its rows to model.lazy"
         warnings.warn(message, stacklevel=3)
-    indicators = [(row.GenConstrName, *model.getGenConstrIndicator(row)) for row in general]
+    indicators: list[Any] = [(_name(row, "GenConstrName"), *model.getGenConstrIndicator(row)) for row in general]
     switches = {indicator[1].index for indicator in indicators}  # Gurobi makes them binary, whatever their type
     parts = FormBuilder()
     columns = _attributes(model, variables, "VarName", "LB", "UB", "VType")
@@ -43,7 +43,21 @@ def read(model: Any) -> Imported:
 
 
 def _attributes(model: Any, items: list[Any], *names: str) -> Iterator[Any]:
-    return zip(items, *(model.getAttr(name, items) if items else () for name in names), strict=True)
+    def values(name: str) -> Any:
+        try:
+            return model.getAttr(name, items) if items else ()
+        except UnicodeDecodeError:
+            return [_name(item, name) for item in items]
+
+    return zip(items, *map(values, names), strict=True)
+
+
+def _name(item: Any, attribute: str) -> str:
+    """`addVars` stores a key such as São Paulo in Latin-1, and gurobipy then cannot read its own name."""
+    try:
+        return str(item.getAttr(attribute))
+    except UnicodeDecodeError as error:
+        return error.object.decode("latin-1")
 
 
 def _sides(sense: str, side: float) -> tuple[float | None, float | None]:
@@ -60,16 +74,17 @@ def _not_linear(model: Any, variables: list[Any], general: list[Any]) -> Iterato
     if model.NumPWLObjVars:
         yield "a piecewise-linear objective"
     if model.NumQConstrs:
-        yield f"the quadratic constraint '{model.getQConstrs()[0].QCName}'"
+        yield f"the quadratic constraint '{_name(model.getQConstrs()[0], 'QCName')}'"
     if model.NumSOS:
         yield "an SOS constraint"
     if (other := next((row for row in general if row.GenConstrType != GRB.GENCONSTR_INDICATOR), None)) is not None:
-        yield f"the general constraint '{other.GenConstrName}' of type {_KINDS.get(other.GenConstrType, 'unknown')}"
+        name = _name(other, "GenConstrName")
+        yield f"the general constraint '{name}' of type {_KINDS.get(other.GenConstrType, 'unknown')}"
     if getattr(model, "NumNLConstrs", 0):
         yield "a nonlinear constraint"
     if getattr(model, "IsNLP", False):
         yield "a nonlinear part"
     for var, kind in _attributes(model, variables, "VType"):
         if kind in (GRB.SEMICONT, GRB.SEMIINT):
-            yield f"the semi-{'continuous' if kind == GRB.SEMICONT else 'integer'} variable '{var.VarName}'"
+            yield f"the semi-{'continuous' if kind == GRB.SEMICONT else 'integer'} variable '{_name(var, 'VarName')}'"
             break

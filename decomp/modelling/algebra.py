@@ -7,6 +7,8 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
+from decomp.modelling.containers import refuse_foreign
+
 if TYPE_CHECKING:
     from decomp.modelling.lookup import Directory
 
@@ -71,6 +73,7 @@ class Linear:
 
     def _broadcast(self, operation: Callable[[Any, Any], Any], other: object, error: TypeError) -> Any:
         """The operation with each entry of an array. It is tried last, so that plain numbers pay nothing for it."""
+        refuse_foreign(other)
         if not getattr(other, "shape", None):
             raise error
         from decomp.modelling.arrays import elementwise
@@ -198,7 +201,11 @@ class Row:
 
 
 def as_expr(value: Linear | float) -> Expr:
-    return value.expr() if isinstance(value, Linear) else Expr(constant=value)
+    try:
+        return value.expr() if isinstance(value, Linear) else Expr(constant=value)
+    except TypeError:
+        refuse_foreign(value)
+        raise
 
 
 def require_owner(owner: int | None, variables: Iterable[Var], place: object) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from decomp.modelling.algebra import Row, Var, require_owner, total
 from decomp.modelling.arrays import LinearArray
-from decomp.modelling.containers import indexed_name, mapped
+from decomp.modelling.containers import indexed_name, mapped, refuse_foreign
 from decomp.modelling.stages import Indicator
 
 if TYPE_CHECKING:
@@ -110,6 +110,7 @@ def checked_rows(model: Model, rows: Any, name: str) -> tuple[Any, list[Row]]:
 
     def take(row: Any, keys: tuple[Any, ...]) -> Row:
         if not isinstance(row, Row):
+            refuse_foreign(row)
             raise TypeError(f"expected a row, got {row!r}: decomp.total keeps an empty sum an expression")
         require_owner(model._owner, row.terms, "a row")
         flat.append(row.named(indexed_name(name, keys) if keys else name) if name else row)
@@ -120,6 +121,7 @@ def checked_rows(model: Model, rows: Any, name: str) -> tuple[Any, list[Row]]:
 
 def add_indicators(model: Model, binary: Var, rows: Any, value: int, name: str) -> Any:
     if not isinstance(binary, Var):
+        refuse_foreign(binary)
         raise TypeError(f"an indicator row needs one binary variable, got {binary!r}. For its opposite, give value=0")
     require_owner(model._owner, [binary], "an indicator row")
     if not binary.integral or binary.lower < 0 or binary.upper > 1:

@@ -9,6 +9,20 @@ def library_of(item: object) -> str:
     return type(item).__module__.partition(".")[0]
 
 
+def is_foreign(item: object) -> bool:
+    """Whether it belongs to one of the libraries whose models can be imported."""
+    return library_of(item) in ("gurobipy", "pyscipopt", "pyomo", "pulp")
+
+
+def refuse_foreign(item: object) -> None:
+    """Another library's variables are keys here, and its algebra builds nothing that a `Model` can take."""
+    if is_foreign(item):
+        raise TypeError(
+            f"this {library_of(item)} {type(item).__name__} is not part of a decomp.Model. After import_model, write "
+            "rows and expressions with model[x] in place of each variable x, as in model[x] + model[y] <= 1"
+        ) from None
+
+
 def mapped(
     function: Callable[[Any, tuple[Any, ...]], Any], item: Any, arrays: Callable[[Any], Any] = lambda a: a
 ) -> Any:

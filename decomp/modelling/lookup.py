@@ -7,7 +7,7 @@ from typing import Any
 
 from decomp.errors import InputError, suggestion
 from decomp.modelling.algebra import Linear, Var, require_owner
-from decomp.modelling.containers import library_of, mapped
+from decomp.modelling.containers import is_foreign, library_of, mapped
 
 
 class Directory:
@@ -132,7 +132,7 @@ def _one(variables: Sequence[Var], key: Any) -> Linear:
         return variables[places[0]]
     if (place := _place(variables, key)) is not None:
         return variables[place]
-    if library_of(key) in ("gurobipy", "pyscipopt", "pyomo", "pulp"):
+    if is_foreign(key):
         raise InputError(
             f"this {library_of(key)} {type(key).__name__} is not among the variables that the model was imported with. "
             "It may be an expression, unused, of another model, or newer. After pickling, only names are known"

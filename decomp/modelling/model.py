@@ -13,6 +13,7 @@ from decomp.deadline import Deadline
 from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner
 from decomp.modelling.building import add_indicators, add_thresholds, add_variable, add_variables, checked_rows
 from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Duals, Generation, Pricer, Restriction
+from decomp.modelling.containers import is_foreign
 from decomp.modelling.lookup import Directory, look_up, selected
 from decomp.modelling.point import Point
 from decomp.modelling.stages import BendersOptions, CutRule, Decomposition, Indicator, Separator
@@ -164,7 +165,7 @@ class Model:
 
     def start(self, values: Mapping[Var, float]) -> None:
         """Suggest a solution; variables left out are 0. It is checked like any incumbent, and dropped if it fails."""
-        self.starts.append(values)
+        self.starts.append({self[k] if isinstance(k, str) or is_foreign(k) else k: v for k, v in values.items()})
 
     def lazy(self, separate: Separator) -> None:
         """Call `separate(point)` at each incumbent, and reject the incumbent if it violates a row that comes back."""

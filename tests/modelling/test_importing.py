@@ -272,3 +272,31 @@ def test_bounds_that_leave_no_value_make_the_model_infeasible(solver):
 def test_other_sources_are_refused(source, message):
     with pytest.raises(decomp.InputError, match=message):
         decomp.import_model(source)
+
+
+def test_names_that_gurobipy_cannot_read_back_are_imported(grb):
+    opened = grb.addVars(["São Paulo", "Oslo"], vtype="B", name="open")
+    grb.addConstrs((opened[town] <= 1 for town in ["São Paulo"]), "für")
+    model = decomp.import_model(grb)
+    assert model["open[São Paulo]"] is model[opened["São Paulo"]]
+    assert model.rows[0].name == "für[São Paulo]"
+
+
+def test_the_algebra_of_the_source_is_refused_with_advice_but_its_variables_give_a_start(sc):
+    x = sc.addVar("x", vtype="B")
+    model = decomp.import_model(sc)
+    for mistake in (
+        lambda: model.add(x <= 1),
+        lambda: model[x] + x,
+        lambda: model[x] <= x,
+        lambda: setattr(model, "objective", 2 * x),
+        lambda: model.add_indicator(x, model[x] <= 1),
+    ):
+        with pytest.raises(TypeError, match=r"pyscipopt .* model\[x\] in place of"):
+            mistake()
+    mine = pyo.ConcreteModel()
+    mine.x, mine.y = pyo.Var(), pyo.Var()
+    model = decomp.import_model(mine)
+    model.start(pyo.ComponentMap([(mine.y, 2)]))
+    model.start({"x": 1})
+    assert [[(var.index, value) for var, value in start.items()] for start in model.starts] == [[(1, 2)], [(0, 1)]]

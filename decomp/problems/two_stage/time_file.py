@@ -78,6 +78,8 @@ class _Reader:
         return np.array([self._is_first[kind][name] for name in names], bool)
 
     def _period(self, fields: list[str]) -> None:
+        if len(fields) == 2:  # a period without a name goes by its number
+            fields = [*fields, str(len(self._periods) + 1)]
         if len(fields) not in (1, 3):
             raise Fault(f"expected a period's first column, its first row and its name, not {shown(' '.join(fields))}")
         if fields[-1] in self._periods[:100]:

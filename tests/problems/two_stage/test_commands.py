@@ -94,3 +94,8 @@ def test_published_optima(name, data, solved):
     optima = dict(csv.reader((data / "two_stage" / "optima.csv").read_text().splitlines()))
     result = solved(data / "two_stage" / name, "method=mip", "solver=scip")
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(float(optima[name]), rel=1e-7))
+
+
+def test_implicit_periods_need_no_names(folder):
+    (folder / "fleet.tim").write_text("TIME\nPERIODS\n trucks yard\n t_far t_room\nENDATA\n")
+    assert decomp.load(folder / "fleet.sto").instance.master.sum() == 2

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,8 @@ import decomp
 from decomp.cli.configs import OUTPUT_KEYS, PLAN_KEYS, Catalogue, Config, assign, build, leaves
 from decomp.cli.figures import drawn, picture_format
 from decomp.engine.options import Options
+from decomp.engine.result import Stats
+from decomp.engine.supervision import supervise
 from decomp.errors import InputError, InvalidPlan, suggestion
 from decomp.files.headers import first_header, listed
 from decomp.files.output import require_writable
@@ -23,12 +25,18 @@ from decomp.files.spreadsheets import grids
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_QUICK_BYTES = 2**20
+"""Files of this size together are read within the time limit's margin, so a fault in them is told under any limit."""
+_PACKING = 100
+"""How much larger a compressed file may turn out to be."""
+
 
 @dataclass
 class Setup:
     source: Source
     problem: decomp.Problem
     config: Config
+    _plans: dict[str, Any] = field(default_factory=dict, init=False)
 
     @classmethod
     def open(cls, path: str | Path, overrides: Sequence[str], catalogue: Catalogue) -> "Setup":
@@ -64,6 +72,48 @@ class Setup:
     @cached_property
     def instance(self) -> Any:
         return self.problem.read(self.source, self.config)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether reading may take long enough to matter to a time limit."""
+        named = [self.config.get(key) for key in (*PLAN_KEYS, *self.problem.path_keys)]
+        paths = [Path(str(name)).expanduser() for name in (*named, *self.companions.values()) if name]
+        sizes = (p.stat().st_size * (1 if plain_path(p) == p else _PACKING) for p in paths if os.path.isfile(p))
+        return len(self.source.content) + sum(sizes) > _QUICK_BYTES
+
+    def read_in_time(self, clock: decomp.Deadline, config: Mapping[str, Any] | None = None) -> decomp.Result | None:
+        """Read the instance and the saved plans. If the time limit or a signal comes first, this gives the result.
+
+        The reader is then left behind, as a busy solver is, and the setup has no instance.
+        """
+        found = []
+
+        def read() -> None:
+            own = replace(self)
+            own.instance = self.problem.read(self.source, config or self.config)
+            found.append((own.instance, {key: own._saved_plan(key) for key in PLAN_KEYS}))
+
+        limit = self.options.time_limit
+        end = clock.within(None if limit is None else limit - clock.elapsed)
+        if not self.is_large:
+            read()
+        elif not end.expired:
+            supervise(read, end, lambda: None)
+        if found:
+            self.instance, self._plans = found[0]
+            if end.stopped:  # the signal was meant for the whole solve
+                clock._signal = end._cause
+                clock.stop()
+            return None
+        cause = f"stopped by {end._cause or 'request'}" if end.stopped else "the time limit ran out"
+        notes = (f"{self.source.path}: {cause} while the input was being read, so nothing was solved",)
+        solver = self.config["solver"]
+        return decomp.Result("unknown", None, None, clock.elapsed, solver, None, Stats(), end.stopped, notes=notes)
+
+    @property
+    def name(self) -> str:
+        """The instance's name, or the file's as long as it is not read."""
+        return str(self.instance.name) if "instance" in vars(self) else plain_path(self.source.path).stem
 
     @property
     def options(self) -> Options:
@@ -136,7 +186,7 @@ class Setup:
         config = self.config | dict.fromkeys(OUTPUT_KEYS) | {"solver": result.solver}
         config |= {key: os.path.realpath(self.config[key]) for key in self.problem.path_keys if config.get(key)}
         plan = None if result.plan is None else self.problem.describe(self.instance, result.plan)
-        return result_data(self.with_notes(result), self.instance.name, config, plan)
+        return result_data(self.with_notes(result), self.name, config, plan)
 
     def with_notes(self, result: decomp.Result) -> decomp.Result:
         """The result, with the reader's notes before its own."""
@@ -179,6 +229,8 @@ class Setup:
         return lambda plan: export(self.instance, plan)
 
     def _saved_plan(self, key: str) -> Any:
+        if key in self._plans:
+            return self._plans[key]
         if (path := self.config.get(key)) is None:
             return None
         saved = read_result(source := Source(Path(path).expanduser()))

@@ -27,12 +27,12 @@ def solve(arguments: Namespace) -> int:
         print(OmegaConf.to_yaml(setup.config), end="")
         return 0
     out, picture = setup.output("out"), setup.output("plot", picture=True)
-    _ = setup.instance
-    for note in setup.source.notes:
+    unread = setup.read_in_time(arguments.clock)
+    for note in setup.source.notes if unread is None else unread.notes:
         tell(note)
     with stopping_on_signals(arguments.clock):  # also while the files are written
         try:
-            result = _watched(setup, arguments.clock, out)
+            result = unread or _watched(setup, arguments.clock, out)
         except Exception as error:
             kept = getattr(error, "result", None)
             if isinstance(kept, Result) and kept.plan is not None:
@@ -74,7 +74,7 @@ def _deliver(setup: Setup, result: Result, out: Path | None, picture: Path | Non
         elif picture is not None:
             tell(f"{picture} is not written: there is no plan to draw")
     finally:
-        title = f"{setup.instance.name}: {setup.config['problem']}, method {setup.config['method']}"
+        title = f"{setup.name}: {setup.config['problem']}, method {setup.config['method']}"
         print(printable(f"{title}\n{setup.summary(replace(result, notes=()))}"))  # notes were told as they came
 
 

@@ -146,7 +146,9 @@ def _lines(path: Path) -> Iterator[Line]:
             encoding = "utf-16" if file.read(2) in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         with path.open(encoding=encoding, errors="replace") as file:
             for number, text in enumerate(iter(lambda: file.readline(MAX_LINE + 1), ""), 1):
-                if len(text) > MAX_LINE:
+                if len(text) > MAX_LINE and text.startswith('{"event": '):  # as a large model's incumbent is written
+                    text += "" if text.endswith("\n") else file.readline()
+                elif len(text) > MAX_LINE:
                     raise InputError(f"{path}: line {number}: longer than the limit of {MAX_LINE // 2**20} MB")
                 data = _json(text)
                 if isinstance(data, dict) and "event" in data:

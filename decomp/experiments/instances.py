@@ -8,7 +8,7 @@ from pathlib import Path
 from decomp.cli.configs import Catalogue
 from decomp.cli.watching import tell
 from decomp.errors import InputError
-from decomp.files.source import Source, plain_path
+from decomp.files.source import Source, is_own_result, plain_path
 
 
 def find(paths: Sequence[str], catalogue: Catalogue, given: dict[str, str], avoid: Collection[Path]) -> list[Path]:
@@ -54,6 +54,8 @@ def _walk(folder: Path, avoid: set[Path]) -> Iterator[Path]:
 
 def _is_instance(path: Path, catalogue: Catalogue, given: dict[str, str]) -> bool | None:
     """None if the content does not tell."""
+    if is_own_result(path):  # which may be past the limits of an instance
+        return False
     problems = [catalogue.problem(name) for name in catalogue.options("problem")]
     try:
         source = Source(path, given.get("encoding"))

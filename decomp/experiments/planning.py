@@ -87,7 +87,7 @@ class Planner(Catalogue):
             raise InputError(f"{missing[0]}={setup.config[missing[0]]}: no such file")
         effective = {key: value for key, value in (config | inputs).items() if key not in _NO_EFFECT}
         settings = config_digest(effective, setup.problem)
-        if settings not in self._tried:
+        if settings not in self._tried and not setup.is_large:  # a large file is read by its run, within the limit
             self._tried.add(settings)
             _try_reading(setup)
         self._companions.update(map(os.path.realpath, setup.problem.companions(setup.source).values()))

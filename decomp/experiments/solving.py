@@ -79,10 +79,11 @@ class _Attempt:
         # The content of a compressed file is not what lies on the disk.
         if changed or job.sha256 not in (hashlib.sha256(source.content).hexdigest(), file_hash(job.file)):
             raise InputError(f"{changed[0] if changed else job.file}: has changed since the sweep began")
-        self._setup.instance = self._setup.problem.read(source, watched)
+        if (unread := self._setup.read_in_time(clock, watched)) is not None:
+            return self._folder.store(job, self._setup.record(unread), peak_memory_mb=_peak_memory())
         rules = {key: job.inputs.get(key, config[key]) for key in {"problem", *watched.used}}
         self._rules = config_digest(rules, self._setup.problem)
-        self._store(self._setup.solve(clock, self._follow))
+        return self._store(self._setup.solve(clock, self._follow))
 
     def fail(self, error: BaseException) -> None:
         """Record the cause, with the result that the error carries, or else with the last plan that was reported."""

@@ -82,7 +82,7 @@ def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
                 source.fail("this looks like lp_solve's format: write the model in CPLEX's LP format or as MPS", place)
             source.fail(f"expected Minimize or Maximize, not {shown(text)}", place)
         label, text = _labelled(text)
-        tokens = [*label, *(_SPACED_TOKEN if spaced else _TOKEN).findall(text)]
+        tokens = [*label, *_tokens(_SPACED_TOKEN if spaced else _TOKEN, text)]
         if not (spaced or warned) and "-" in text and (hyphenated := _HYPHENATED.search(text)):
             source.note(f"{place}: {shown(hyphenated[0])} is read as a difference. Gurobi would take it for one name")
             warned = True
@@ -91,6 +91,11 @@ def sections(source: Source, variables: Container[str]) -> Iterator[Section]:
     if section:
         yield section
     source.fail("the file ends without End, so it may be cut short", f"line {lines[-1][0] if lines else 1}")
+
+
+def _tokens(token: re.Pattern[str], text: str) -> list[str]:
+    """One call for a line of megabytes would hold the interpreter, and so the thread that keeps the time limit."""
+    return token.findall(text) if len(text) < 100_000 else [match[0] for match in token.finditer(text)]
 
 
 def _code(line: str) -> str:

@@ -7,6 +7,7 @@ import re
 import sys
 import zlib
 from collections import Counter
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
@@ -23,6 +24,8 @@ MAX_MODEL_BYTES = 128 * 2**20
 
 _JSON_START = re.compile(r"""\s*+(?:[{\[]|(?>(?://|#)[^\n]*\s*|/\*.*?\*/\s*)++\{\s*["/#])""", re.DOTALL)
 """Comments may come first, so that they get a message about JSON."""
+_RESULT_START = re.compile(rb'\s*\{\s*"format":\s*\d+,\s*"problem":')
+_COMPRESSED = re.compile(rb"BZh[1-9]1AY&SY|\xfd7zXZ\0|7z\xbc\xaf|\x28\xb5\x2f\xfd|\x1f\x8b\x08")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,7 +39,8 @@ class Source:
     """A file to read, with its `path` and its bytes as `content`. What a reader had to assume is kept in `notes`.
 
     `understood` has the labelled lines with which a summary begins. With `plain_ids`, number formats change no id.
-    A result is not `counted`: only its size is limited, since a plan may have many more parts than its instance.
+    A result is not `counted`, since a plan may have many more parts than its instance. Only its size is limited, and
+    not even that if it begins as those do that this program writes.
     """
 
     def __init__(self, path: str | Path, encoding: str | None = None, notes: list[str] | None = None) -> None:
@@ -52,11 +56,13 @@ class Source:
             with self.path.open("rb") as file:
                 packed = self._is_model and file.peek(2).startswith(b"\x1f\x8b")
                 self.content = (gzip.GzipFile(fileobj=file) if packed else file).read(most + 1)
+                if unlimited := not packed and _RESULT_START.match(self.content):
+                    self.content += file.read()
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             self.fail(f"the gzip file is damaged: {error}")
         except OSError as error:
             self.fail(error.strerror or str(error))
-        if len(self.content) > most:
+        if len(self.content) > most and not unlimited:
             self.fail(f"the file is larger than the limit of {most // 2**20} MB")
 
     def beside(self, path: str | Path) -> "Source":
@@ -90,6 +96,8 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded content, with Unix line ends."""
+        if _COMPRESSED.match(self.content):
+            self.fail("this is not a text file, but a compressed one: unpack it. A model may be gzip, as model.mps.gz")
         encoding = next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
         encoding = encoding or self._encoding or self._unmarked_encoding()
         try:
@@ -186,6 +194,13 @@ class Source:
 def plain_path(path: Path) -> Path:
     """The path without a last `.gz`."""
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def is_own_result(path: Path) -> bool:
+    """Whether the file begins as the results do that this program writes."""
+    with suppress(OSError), path.open("rb") as file:
+        return _RESULT_START.match(file.read(200)) is not None
+    return False
 
 
 def _too_deep(data: Any) -> bool:

@@ -66,7 +66,7 @@ def test_hard_integer_blocks_with_general_integers_in_the_master(solver):
     whole = decomp.solve(model, solver="gurobi")
     result = decomp.solve(decomp.benders(model, master=steps), solver=solver, workers=1, audit=whole.plan)
     assert (result.status, result.objective) == ("optimal", pytest.approx(whole.objective))
-    assert min(result.stats.cuts_by_rule["integer_l_shaped"], result.stats.checkers["block_mip"].calls) > 0
+    assert min(result.stats.cuts_by_rule["integer_l_shaped"], result.stats.checkers["block_mip_limited"].calls) > 0
 
 
 def test_an_integer_block_that_only_its_lp_can_satisfy_gets_no_goods(solver):

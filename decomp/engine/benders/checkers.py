@@ -18,10 +18,16 @@ from decomp.verdict import Verdict
 
 TOLERATED = 4e-7
 """By how much a block's row may be broken. A feasibility cut for less would not move the master."""
-ROOT_ONLY: dict[str, dict[str, Any]] = {
-    "scip": {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics": "fast", "separating/maxroundsroot": 5},
-    "gurobi": {"NodeLimit": 1, "CutPasses": 5},
+EFFORTS: dict[str, dict[str, dict[str, Any]]] = {
+    "block_mip_root": {
+        "scip": {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics": "fast", "separating/maxroundsroot": 5},
+        "gurobi": {"NodeLimit": 1, "CutPasses": 5},
+    },
+    "block_mip_limited": {"scip": {"limits/totalnodes": 1000}, "gurobi": {"NodeLimit": 5000}},
+    "block_mip": {},
 }
+"""The solvers' parameters for each checker of a MIP. The second lets all blocks have a good solution before one of
+them can take the rest of the time."""
 
 
 class UnboundedBlock(Exception):
@@ -114,15 +120,11 @@ class _ElasticLp:
 
 @dataclass(frozen=True)
 class BlockMip:
-    """Solves the MIP of a task with one block: to the end, or only its root, for a quick solution and a bound."""
+    """Solves the MIP of a task with one block, with the effort that its `name` stands for."""
 
+    name: str
     solver: str
     seed: int
-    root_only: bool = False
-
-    @property
-    def name(self) -> str:
-        return "block_mip_root" if self.root_only else "block_mip"
 
     def __call__(self, task: Blocks, deadline: Deadline) -> Verdict:
         batch, (row_lower, row_upper) = task.batch, task.limits()
@@ -139,8 +141,7 @@ class BlockMip:
             row_upper=row_upper[0],
         )
         model = model_of(form, deadline)
-        if self.root_only:
-            model.tune(**ROOT_ONLY)
+        model.tune(**EFFORTS[self.name])
         try:
             outcome = backend(self.solver).solve(Job(model, (), AcceptsAll(deadline), False, deadline, 1, self.seed))
         except Unbounded:  # "or infeasible", and its LP is bounded

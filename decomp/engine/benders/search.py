@@ -14,7 +14,7 @@ from decomp.backends.contract import Unbounded
 from decomp.backends.highs_sparse import NumericalTrouble
 from decomp.deadline import Deadline, OutOfTime
 from decomp.engine.benders.blocks import NotDecomposable, Partition
-from decomp.engine.benders.checkers import BlockMip, UnboundedBlock
+from decomp.engine.benders.checkers import EFFORTS, BlockMip, UnboundedBlock
 from decomp.engine.benders.master import Master
 from decomp.engine.benders.root import Root, Round
 from decomp.engine.benders.subproblems import Evaluation, Subproblems
@@ -104,8 +104,8 @@ class BendersSearch:
         master, partition, run = self.master, self._benders.partition, self._run
         chains: list[Sequence[BlockMip]] = [()]
         if partition.integer.any():
-            first, exact = BlockMip(run.solver, run.seed, root_only=True), BlockMip(run.solver, run.seed)
-            chains += [(first,), (first, exact)]
+            checkers = [BlockMip(name, run.solver, run.seed) for name in EFFORTS]
+            chains += [checkers[:1], checkers]
         for values in self._benders.starts:
             master.model.start(dict(zip(master.model.variables, self._projected(values).tolist(), strict=True)))
             if not master.model.stages and _satisfied(self._benders.form, values):

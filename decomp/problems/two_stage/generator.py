@@ -44,7 +44,7 @@ def _core(recipe: Recipe, draw: random.Random) -> Iterator[str]:
     """A client's use of a server is also what it pays. Use beyond the capacity is overflow."""
     servers, clients = range(1, recipe.servers + 1), range(1, recipe.clients + 1)
     use = {(c, s): draw.randint(1, 25) for c in clients for s in servers}
-    capacity = max(25, math.ceil(1.5 * sum(use.values()) / len(servers) ** 2))
+    capacity = max(25, math.ceil(3.5 * recipe.clients))  # three or four servers suffice, as in SIPLIB's files
     yield from ("ROWS", _line("N", "cost"), _line("L", "servers"))
     yield from (_line("L", f"load_{s}") for s in servers)
     yield from (_line("E", f"here_{c}") for c in clients)

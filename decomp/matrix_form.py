@@ -41,6 +41,17 @@ class MatrixForm:
     maximize: bool = False
     conditions: Mapping[int, tuple[int, int]] = field(default_factory=dict)
 
+    def holds_at(self, values: Floats) -> bool:
+        """Whether the values are whole where they must be, and keep the bounds and rows within a solver's tolerance."""
+        activity, rounding = self.matrix @ values, 1e-11 * (abs(self.matrix) @ abs(values))
+        broken = _outside(activity, self.row_lower - rounding, self.row_upper + rounding)
+        broken[[row for row, (binary, value) in self.conditions.items() if values[binary] != value]] = False
+        return not (broken.any() or _outside(values, self.lower, self.upper).any() or (values[self.integral] % 1).any())
+
+
+def _outside(values: Floats, lower: Floats, upper: Floats) -> Flags:
+    return np.maximum(lower - values, values - upper) > 1e-6 * np.maximum(1, abs(values))
+
 
 def matching(names: Sequence[str], patterns: Iterable[str]) -> list[int]:
     """The positions of the names that fit a pattern. Only `*` and `?` are wild, since names often hold brackets."""

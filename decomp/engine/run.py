@@ -140,16 +140,18 @@ class Run:
         iterative, posed = iterative or self._iterative, self._posed(model, at_most)
         account = ledger if at_most is None else Probe(ledger, at_most, posed)
         limits = Limits(deadline, iterative, rest, node_limit)
-        if model.benders is None:
-            checks = any(isinstance(stage, Decomposition) for stage in model.stages)
-            judge = self._judge(model, posed, account, deadline, restricted)
-            search: Searched = self._branch(posed, judge, account, limits, checks)
-        else:
+        search: Searched | None = None
+        if model.benders is not None:
             from decomp.engine.benders.models import search_by_benders  # it needs numpy
 
-            audit = None if restricted else self._audited(model)
-            search = search_by_benders(posed, model.benders, self, account, limits, self._offering(model), audit)
-            model.benders_master = posed.benders_master
+            search = search_by_benders(
+                model, posed, self, account, limits, None if restricted else self._audited(model)
+            )
+        if search is None:
+            checks = any(isinstance(stage, Decomposition) for stage in model.stages)
+            search = self._branch(
+                posed, self._judge(model, posed, account, deadline, restricted), account, limits, checks
+            )
         if not restricted:
             ledger.obstacle = search.obstacle
         bound = search.bound

@@ -161,8 +161,8 @@ def _with_big_m(form: MatrixForm, master: Flags) -> MatrixForm:
             big = max(0, terms @ np.where(terms > 0, form.upper[line.indices], form.lower[line.indices]) - limit)
             if big > MAX_BIG_M * abs(terms).min(initial=np.inf):
                 raise NotDecomposable(
-                    f"Benders needs a big-M for the indicator row {form.row_names[row] or 'of'} ({form.names[binary]} "
-                    f"= {value}), but its variables' bounds give none up to {MAX_BIG_M:g}. Give them tighter bounds, "
+                    f"Benders needs a big-M for the indicator row {form.row_names[row] or row} of {form.names[binary]}"
+                    f", but its variables' bounds give none up to {MAX_BIG_M:g}. Give them tighter bounds, "
                     "or put all of them in the master"
                 )
             added.append(side * line + csr_array(([big if value else -big], ([0], [binary])), shape=line.shape))

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
+from decomp.backends.highs_sparse import NumericalTrouble
 from decomp.engine.benders.master import Master
 from decomp.engine.benders.subproblems import Evaluation
 from decomp.matrix_form import Flags, Floats, Indices
 from decomp.modelling.algebra import Expr, Row
 from decomp.modelling.coefficients import NEGLIGIBLE, NOISE, SMALL
 from decomp.modelling.model import Model
+
+WIDEST = 1e99
+"""The largest coefficient of a cut, beside the 1 of its cost variable, with which the solvers were reliable."""
 
 
 @dataclass(frozen=True)
@@ -77,15 +81,16 @@ def _cuts(master: Master, point: Floats, values: Floats, falls: csr_array, infea
     whole = np.ones(groups, bool)
     whole[failed] = False
     taken = np.concatenate([blocks[whole[master.group_of]], worst[first]])
-    sums = csr_array((np.ones(len(taken)), (master.group_of[taken], taken)), shape=(groups, len(values)))
+    weights = np.where(infeasible[taken], 1, 1 / master.unit)
+    sums = csr_array((weights, (master.group_of[taken], taken)), shape=(groups, len(values)))
     slopes = csr_array(sums @ falls)
     _drop_noise(slopes)
     rhs = sums @ values + slopes @ point
     paying = np.flatnonzero(whole)
     matrix = slopes + csr_array((np.ones(len(paying)), (paying, master.recourse[paying])), shape=slopes.shape)
-    _relax_small_terms(master, matrix, rhs)
     _tighten(master, matrix, rhs)
-    matrix.eliminate_zeros()
+    _scale(matrix, rhs)
+    _relax_small_terms(master, matrix, rhs)
     return Cuts(matrix, rhs, np.where(whole, np.arange(groups), -1))
 
 
@@ -93,20 +98,45 @@ def _lines(matrix: csr_array) -> Indices:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
+def _largest(matrix: csr_array) -> Floats:
+    """The size of each row's largest coefficient, or 1 if that is more."""
+    largest = np.ones(matrix.shape[0])
+    np.maximum.at(largest, _lines(matrix), abs(matrix.data))
+    return largest
+
+
 def _drop_noise(matrix: csr_array) -> None:
     """What is left where duals cancel would upset a solver."""
-    sizes, largest = abs(matrix.data), np.ones(matrix.shape[0])
-    np.maximum.at(largest, lines := _lines(matrix), sizes)
-    matrix.data[(sizes <= SMALL) & (sizes <= 10 * NOISE * largest[lines])] = 0
+    matrix.data[abs(matrix.data) <= np.minimum(SMALL, 10 * NOISE * _largest(matrix)[_lines(matrix)])] = 0
     matrix.eliminate_zeros()
 
 
+def _scale(matrix: csr_array, rhs: Floats) -> None:
+    """Divide a cut with large coefficients, as a penalty gives, by a power of two that puts 1 amid their range."""
+    if (largest := _largest(matrix)).max(initial=1) > WIDEST:
+        raise NumericalTrouble(f"a Benders cut has coefficients that differ by a factor of {largest.max():.0e}")
+    factors = 2.0 ** -np.floor(np.log2(np.maximum(1, largest / 100)) / 2)
+    matrix.data *= factors[_lines(matrix)]
+    rhs *= factors
+
+
 def _relax_small_terms(master: Master, matrix: csr_array, rhs: Floats) -> None:
-    """A solver would drop a tiny term, so it goes to the right side at its greatest value."""
-    lower, upper, values = master.form.lower[matrix.indices], master.form.upper[matrix.indices], matrix.data
-    small = np.flatnonzero((abs(values) <= SMALL) & (abs(values) * (upper - lower) <= NEGLIGIBLE))
-    np.subtract.at(rhs, _lines(matrix)[small], values[small] * np.where(values > 0, upper, lower)[small])
-    values[small] = 0
+    """A solver would drop a tiny coefficient. So it becomes 0, or else just large enough, which weakens the cut.
+
+    That is valid if the right side follows the change at the bound where it helps the row least.
+    """
+    small = np.flatnonzero(abs(matrix.data) <= SMALL)
+    values, lower, upper = (
+        matrix.data[small],
+        *(b[matrix.indices[small]] for b in (master.form.lower, master.form.upper)),
+    )
+    highest, lowest = np.where(values > 0, upper, lower), np.where(values > 0, lower, upper)
+    dropped = np.isfinite(highest) & ((abs(values) * (upper - lower) <= NEGLIGIBLE) | np.isinf(lowest))
+    raised = ~dropped & np.isfinite(lowest)
+    matrix.data[small] = np.select([dropped, raised], [0, np.copysign(2 * SMALL, values)], values)
+    np.add.at(
+        rhs, _lines(matrix)[small], (matrix.data[small] - values) * np.select([dropped, raised], [highest, lowest])
+    )
     matrix.eliminate_zeros()
 
 

@@ -61,14 +61,14 @@ class Master:
         entries = np.concatenate([np.ones(len(general)), -(2.0**self._powers)])
         places = lines, np.concatenate([general, size + np.arange(digits)])
         expansion = csr_array((entries, places), shape=(len(general), self.width))
-        costs = partition.costs
+        costs, self.unit = partition.costs, _unit(partition)
         least = self.by_group(
             partition.over_columns(costs * np.where(costs > 0, form.lower, np.where(costs < 0, form.upper, 0)))
         )
         paid = self.by_group(partition.over_columns(costs != 0)) > 0
         self.form = MatrixForm(
             names=[*names, *(f"{names[c]}_digit_{p}" for c, p in pairs), *(f"recourse_{g + 1}" for g in range(groups))],
-            costs=np.concatenate([form.costs[columns], np.zeros(digits), self.sign * paid]),
+            costs=np.concatenate([form.costs[columns], np.zeros(digits), self.sign * self.unit * paid]),
             lower=np.concatenate([lower, np.zeros(digits), least]),
             upper=np.concatenate([upper, np.ones(digits), np.where(paid, np.inf, 0)]),
             integral=np.concatenate([form.integral[columns], np.ones(digits, bool), np.zeros(groups, bool)]),
@@ -87,11 +87,14 @@ class Master:
             },
         )
         self.model = model_of(self.form, deadline)
-        self.model.tune(scip=_BARE if len(rows) <= FEW_ROWS else {"heuristics": "fast"})
+        bare = len(rows) <= FEW_ROWS and np.isfinite(upper - lower)[form.integral[columns]].all()
+        scip = _BARE if bare else {"heuristics": "fast"}
+        # A cut with large coefficients has a small dual, whose wrong sign the usual tolerance would overlook.
+        self.model.tune(scip=scip | {"numerics/dualfeastol": 1e-9}, gurobi={"OptimalityTol": 1e-9})
 
-    def by_group(self, values: Floats) -> Floats:
-        """The sum of the blocks' values in each group."""
-        return np.bincount(self.group_of, values, len(self.recourse)).astype(float)
+    def by_group(self, costs: Floats) -> Floats:
+        """The sum of the blocks' costs in each group, in the `unit` of the cost variables."""
+        return np.bincount(self.group_of, costs, len(self.recourse)) / self.unit
 
     def point(self, own: Floats, costs: Floats) -> Floats:
         """The master's point with these values of the model's variables, which pays these costs of the blocks."""
@@ -114,3 +117,16 @@ def _groups(partition: Partition, cuts: str | int) -> int:
     linking = len(np.unique(partition.linking.indices))
     named = {"auto": min(max(FEWEST_GROUPS, linking), MOST_GROUPS), "single": 1, "multi": partition.count}
     return min(partition.count, named[cuts] if isinstance(cuts, str) else cuts)
+
+
+def _unit(partition: Partition) -> float:
+    """A power of two, such that a cut's coefficients are not far above that of its cost variable if costs are large."""
+
+    def typical(values: Floats) -> float:
+        sizes = abs(values[np.isfinite(values) & (values != 0)])
+        return float(np.median(sizes)) if len(sizes) else 0
+
+    form, costs = partition.form, partition.costs
+    limits = np.concatenate([form.row_lower, form.row_upper])
+    cost = typical(costs[partition.master]) or typical(costs) * max(1, typical(limits))
+    return float(2 ** np.floor(np.log2(max(1, cost / 100))))

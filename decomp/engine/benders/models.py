@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.blocks import NotDecomposable, Partition
 from decomp.engine.benders.search import Benders, BendersSearch
 from decomp.engine.ledger import Ledger
 from decomp.engine.result import Solution
@@ -40,14 +40,11 @@ def partition_of(model: Model, options: BendersOptions) -> tuple[MatrixForm, Par
 
 
 def search_by_benders(
-    model: Model,
-    options: BendersOptions,
-    run: Run,
-    ledger: Ledger,
-    limits: Limits,
-    offer: Callable[[Any], bool],
-    audit: Point | None,
-) -> BendersSearch:
+    original: Model, model: Model, run: Run, ledger: Ledger, limits: Limits, audit: Point | None
+) -> BendersSearch | None:
+    """Search `model`, which is `original` as the present phase poses it. None if only that phase cannot be decomposed."""
+    options, offer = original.benders or BendersOptions(), run._offering(original)
+
     def take(values: Floats, witnesses: dict[Any, Any]) -> None:
         exact = [round(v) if var.integral else v for var, v in zip(model.variables, values.tolist(), strict=True)]
         point = Point._over(model.variables, exact)
@@ -58,12 +55,23 @@ def search_by_benders(
     def attach(master: Model) -> None:
         _Translation(model, partition, master).attach()
 
-    form, partition = partition_of(model, options)
+    later = len(model.rows) > len(original.rows)  # rows that hold earlier objectives may join blocks, and remove plans
+    try:
+        form, partition = partition_of(model, options)
+    except NotDecomposable:
+        if not later:
+            raise
+        ledger.note(
+            "the rows that hold earlier objectives leave no exact decomposition, so the whole model is searched"
+        )
+        return None
     CoefficientCheck(ledger.warn).model(model)
     starts = [np.array(Point.of(model.variables, values).values, float) for values in model.starts]
     known = None if audit is None else np.array(audit.values, float)
+    if later and known is not None and not form.holds_at(known):
+        known = None
     search = BendersSearch(Benders(form, partition, options, take, attach, starts, known), run, ledger, limits)
-    model.benders_master = search.master.model
+    original.benders_master = search.master.model
     search.run()
     return search
 

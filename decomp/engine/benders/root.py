@@ -40,7 +40,7 @@ class Root:
     def __init__(self, partition: Partition, master: Master, subproblems: Subproblems, deadline: Deadline) -> None:
         self._partition, self._master, self._subproblems, self._deadline = partition, master, subproblems, deadline
         form = master.form
-        self._lp = _relaxation(form, master.sign * form.costs)
+        self._lp = _relaxation(form, master.sign * form.costs / master.unit)
         self._open = np.zeros(master.width, bool)  # cost variables that nothing bounds yet, and that are held at 0
         self._open[master.recourse] = np.isinf(form.lower[master.recourse])
         self._cuts = Cuts(form.matrix[:0], np.zeros(0), np.zeros(0, np.intp))
@@ -66,6 +66,7 @@ class Root:
                 yield self._whole_lp()
                 continue
             if optimum is None:
+                self._confirm_infeasible(lower, upper)
                 yield Round(math.inf)
                 return
             out, before = np.clip(optimum.values, lower, upper), bound
@@ -95,9 +96,18 @@ class Root:
 
     def _violated(self, cuts: Cuts, point: Floats, bound: float) -> Cuts:
         """Together, those left out move the bound by far less than the precision of a proof."""
-        least = 10 * rounding(bound if math.isfinite(bound) else 0) / len(self._master.recourse)
-        first = (cuts.groups >= 0) & self._open[self._master.recourse[cuts.groups]]
-        return cuts[first | (cuts.violation(point) > np.where(cuts.groups < 0, 1e-9, least))]
+        master, paying = self._master, cuts.matrix[:, self._master.recourse]
+        least = 10 * rounding(bound if math.isfinite(bound) else 0) / (max(1, len(master.recourse)) * master.unit)
+        first = paying @ self._open[master.recourse] > 0
+        return cuts[first | (cuts.violation(point) > np.where(cuts.groups < 0, 1e-9, least * paying.sum(axis=1)))]
+
+    def _confirm_infeasible(self, lower: Floats, upper: Floats) -> None:
+        """A cost variable can meet any optimality cut, so the LP must be infeasible without those too."""
+        lp, cuts = _relaxation(self._master.form, np.zeros(len(lower))), self._cuts[self._cuts.groups < 0]
+        lp.set_bounds(lower, upper)
+        lp.add_rows(cuts.matrix, cuts.rhs)
+        if lp.solve(self._deadline) is not None:
+            raise NumericalTrouble("HiGHS called the master's LP infeasible, which it is not")
 
     def _add(self, cuts: Cuts) -> None:
         self._lp.add_rows(cuts.matrix, cuts.rhs)

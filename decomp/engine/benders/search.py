@@ -28,7 +28,6 @@ from decomp.errors import InputError
 from decomp.matrix_form import Floats, MatrixForm
 from decomp.modelling.coefficients import CoefficientCheck
 from decomp.modelling.model import Model
-from decomp.modelling.point import FEASIBILITY
 from decomp.modelling.stages import BendersOptions
 
 if TYPE_CHECKING:
@@ -80,6 +79,8 @@ class BendersSearch:
                 self._prove(math.inf)
             else:
                 self._search()
+                if not (self.over or self.obstacle or self._deadline.expired) and self._limits.nodes is None:
+                    self.obstacle = "the master's optimum holds only within the solver's tolerance. Is it badly scaled?"
         except OutOfTime:
             pass
         except NumericalTrouble as trouble:
@@ -108,10 +109,10 @@ class BendersSearch:
             chains += [checkers[:1], checkers]
         for values in self._benders.starts:
             master.model.start(dict(zip(master.model.variables, self._projected(values).tolist(), strict=True)))
-            if not master.model.stages and _satisfied(self._benders.form, values):
+            if not master.model.stages and self._benders.form.holds_at(values):
                 self._benders.offer(values, {})
         root = Root(partition, master, self._subproblems, self._deadline)
-        if partition.count:
+        if master.width:
             self._cut_root(root)
         if len(chains) > 1 and not self.over:
             self._search_tree((), share := self._share())
@@ -191,7 +192,7 @@ class BendersSearch:
         if at.costs.sum() < math.inf and self._ledger.beats(master.cost(master.paying(at.point, at.costs))):
             values = at.values.copy()
             values[self._benders.partition.master] = at.point[master.own]
-            if _satisfied(self._benders.form, values):
+            if self._benders.form.holds_at(values):
                 self._benders.offer(values, witnesses)
 
     def _projected(self, values: Floats) -> Floats:
@@ -231,13 +232,3 @@ def search_form(benders: Benders, run: Run, values_of: Callable[[Any], Floats]) 
     search.run()
     run._ledger.obstacle = search.obstacle
     return search.over
-
-
-def _satisfied(form: MatrixForm, values: Floats) -> bool:
-    """Whether the values keep the model's own bounds, integrality, rows and indicator rows."""
-    tolerance = 0.9 * FEASIBILITY
-    activity, size = form.matrix @ values, np.maximum(1, abs(form.matrix) @ abs(values))
-    broken = np.maximum(form.row_lower - activity, activity - form.row_upper) > tolerance * size
-    broken[[row for row, (binary, value) in form.conditions.items() if values[binary] != value]] = False
-    outside = np.maximum(form.lower - values, values - form.upper) > tolerance
-    return not (broken.any() or outside.any() or (values[form.integral] % 1).any())

@@ -70,7 +70,8 @@ class BlockRule:
     def __call__(self, point: Point) -> list[Row]:
         master, form = self._master, self._master.form
         values = np.array(point.values, float)
-        self._at = at = self._subproblems.solve_lps(np.clip(values, form.lower, form.upper))
+        own = np.clip(values, form.lower, form.upper)[master.own]
+        self._at = at = self._subproblems.solve_lps(master.point(own, np.zeros(len(master.group_of))))
         rows = self._violated(cuts := dual_cuts(master, at), point, values)
         found, finished = [cuts], not self._chain
         if self._chain and not rows and not at.lp_infeasible.any():
@@ -101,7 +102,8 @@ class BlockRule:
         if not finished or at.bounds.sum() == math.inf:
             return False
         paying = master.paying(at.point, at.bounds)
-        return self._ledger.record(Solution(master.as_point(paying), witnesses), master.cost(paying))
+        solution = Solution(master.as_point(paying), witnesses)  # rounding its integers may have broken a big-M row
+        return master.form.holds_at(paying) and self._ledger.record(solution, master.cost(paying))
 
     def _violated(self, cuts: Cuts, point: Point, values: Floats) -> list[Row]:
         return [row for row in cuts[cuts.violation(values) > 0].rows(self._master.model) if point.violates(row)]

@@ -1,5 +1,6 @@
 """Makes a `Model` of another library's model, or of a file."""
 
+import warnings
 from importlib import import_module
 from os import PathLike, fspath
 from typing import Any
@@ -15,14 +16,18 @@ def import_model(source: Any) -> Model:
     """A `Model` with the content of a gurobipy, PySCIPOpt, Pyomo or PuLP model, or of the MPS or LP file at a path.
 
     `model[...]`, `point[...]` and `result[...]` then also take the source's own variables. What is not linear,
-    indicator rows apart, raises `InputError`. The source stays as it is, but for gurobipy's `update()`.
+    indicator rows apart, raises `InputError`. The source stays as it is, but for gurobipy's `update()`. What
+    a file's reader had to assume comes as a warning.
     """
     from decomp.modelling.matrices import model_of
 
     if isinstance(source, str | PathLike):
         from decomp.files.model_files import read_model
 
-        return model_of(read_model(Source(fspath(source))))
+        model = model_of(read_model(file := Source(fspath(source))))
+        for note in file.notes:
+            warnings.warn(note, stacklevel=2)
+        return model
     form, originals = import_module(f"decomp.backends.import_{_library(source)}").read(source)
     model = model_of(form)
     model._directory.remember(source, originals)

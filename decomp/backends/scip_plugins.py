@@ -8,8 +8,9 @@ import pyscipopt as scip
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 
 from decomp.backends.contract import Job
-from decomp.modelling.algebra import Row
+from decomp.modelling.algebra import Expr, Row
 from decomp.modelling.coefficients import rescaled
+from decomp.modelling.point import FEASIBILITY
 from decomp.modelling.stages import Indicator
 
 Answer = dict[str, Any]
@@ -25,7 +26,7 @@ class Bridge:
         self.monomials = [term for var in variables for term in var.terms]  # a variable is its own one term
         self.error: BaseException | None = None
         self.cutoff = math.inf
-        self.slacks: list[tuple[Any, Row, int]] = []  # SCIP's own variable for each side of an indicator row
+        self.slacks: list[tuple[Any, Row]] = []  # SCIP's own variable for each side of an indicator row
 
     def guarded(self, action: Callable[[], Any], fallback: Any) -> Answer:
         """Run a callback's body. PySCIPOpt would only print an exception."""
@@ -45,10 +46,13 @@ class Bridge:
 
     def add_indicator(self, indicator: Indicator) -> None:
         row, binary = rescaled(indicator.row), self.variables[indicator.binary.index]
+        # SCIP takes a whole left side's slack for whole. Without presolving, it errs unless the right side is too.
+        whole = all(var.integral and not value % 1 for var, value in row.terms.items())
         for side in {"<=": [1], ">=": [-1], "==": [1, -1]}[row.sense]:  # SCIP takes only inequalities
-            inequality = scip.ExprCons(side * self._left(row), None, side * row.rhs)
+            most = math.floor(side * row.rhs + FEASIBILITY) if whole else side * row.rhs
+            inequality = scip.ExprCons(side * self._left(row), None, most)
             constraint = self.model.addConsIndicator(inequality, binary, activeone=bool(indicator.value))
-            self.slacks.append((self.model.getSlackVarIndicator(constraint), row, side))
+            self.slacks.append((self.model.getSlackVarIndicator(constraint), Row(side * Expr(row.terms), "<=", most)))
 
     def _left(self, row: Row) -> Any:
         return scip.Expr({self.monomials[var.index]: value for var, value in row.terms.items()})
@@ -74,10 +78,9 @@ class Bridge:
         for var, value in zip(self.variables, values, strict=True):
             if value:
                 self.model.setSolVal(solution, var, value)
-        for slack, row, side in self.slacks:
-            excess = side * (sum(value * values[var.index] for var, value in row.terms.items()) - row.rhs)
-            whole = all(var.integral and not value % 1 for var, value in row.terms.items())  # then so is the slack
-            self.model.setSolVal(solution, slack, max(0, math.ceil(excess - 1e-9) if whole else excess))
+        for slack, row in self.slacks:
+            excess = sum(value * values[var.index] for var, value in row.terms.items()) - row.rhs
+            self.model.setSolVal(solution, slack, max(0, excess))
         return solution
 
     def tighten(self) -> None:

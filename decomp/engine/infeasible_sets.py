@@ -10,6 +10,7 @@ from decomp.engine.deletion_filter import DeletionFilter, variables_of
 from decomp.engine.options import Options
 from decomp.errors import InputError
 from decomp.modelling.algebra import Row, Var
+from decomp.modelling.containers import require_own_model
 from decomp.modelling.model import Model
 
 SHOWN = 200
@@ -43,6 +44,7 @@ def irreducible_infeasible_set(model: Model, *, solver: str = "auto", time_limit
     Variables keep their types throughout, so a binary stays 0 or 1. Learned cuts count as rows, and no checker or lazy
     rule is called. At the time limit, and on Ctrl-C, the smallest set so far comes back.
     """
+    require_own_model(model, "irreducible_infeasible_set")
     Options(solver=solver, time_limit=time_limit)  # it refuses wrong values
     if model.generation is not None:
         raise InputError("a model whose columns are generated has no irreducible infeasible set of rows")

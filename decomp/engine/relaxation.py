@@ -11,6 +11,7 @@ from decomp.deadline import Deadline
 from decomp.engine.farkas import FarkasRay, checked_ray
 from decomp.modelling.algebra import Expr, Row, Sense, Var, require_owner
 from decomp.modelling.coefficients import SMALL, CoefficientCheck
+from decomp.modelling.containers import require_own_model
 from decomp.modelling.model import Model
 from decomp.modelling.point import Point
 
@@ -39,6 +40,7 @@ class Relaxation:
 
     def __init__(self, model: Model, solver: str = "auto") -> None:
         """`solver` is as in `solve`."""
+        require_own_model(model, "Relaxation")
         self._model = model
         self._lp = backend(solver).linear_program()
         self._coefficients = CoefficientCheck(warnings.warn)

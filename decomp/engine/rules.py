@@ -7,6 +7,7 @@ from typing import Any
 
 from decomp.engine.payments import least_value
 from decomp.modelling.algebra import Expr, Linear, Row, Var, total
+from decomp.modelling.containers import refuse_foreign
 from decomp.modelling.point import Point
 from decomp.verdict import Verdict
 
@@ -15,6 +16,7 @@ Variables = Iterable[Var] | Mapping[Any, Var] | Callable[[Any], Iterable[Var] | 
 
 def changes(values: Mapping[Var, float], monotone: bool = False) -> dict[Var, Expr]:
     """For each variable, an expression that is 1 where it leaves its value (if monotone: falls below it), else 0."""
+    refuse_foreign(next(iter(values), None))
     return {
         var: 1 - var.at_least(value) + (0 if monotone else var.at_least(value + 1)) for var, value in values.items()
     }

@@ -20,6 +20,7 @@ from decomp.engine.supervision import supervise
 from decomp.engine.trace import start_log, tracing
 from decomp.errors import InvalidPlan, ProofError
 from decomp.modelling.algebra import Linear
+from decomp.modelling.containers import require_own_model
 from decomp.modelling.model import Model
 from decomp.notices import listening
 
@@ -67,6 +68,7 @@ def solve(
     trace: a file for a JSON line per event, which `decomp explain` turns into a page.
     solver_log: True prints the solver's own log of each tree, and a path writes it to that file.
     """
+    require_own_model(model, "solve")
     options = Options(solver, search, time_limit, gap, workers, pool, seed)
     end = Deadline(time_limit, deadline)
     if isinstance(model, Model) and maximize and not model.maximize:

@@ -1,6 +1,7 @@
 """Walks through the containers in which people keep variables and rows, those of other libraries included."""
 
 from collections.abc import Callable, Iterable
+from os import PathLike
 from typing import Any
 
 
@@ -21,6 +22,12 @@ def refuse_foreign(item: object) -> None:
             f"this {library_of(item)} {type(item).__name__} is not part of a decomp.Model. After import_model, write "
             "rows and expressions with model[x] in place of each variable x, as in model[x] + model[y] <= 1"
         ) from None
+
+
+def require_own_model(model: object, call: str) -> None:
+    """Another library's model, or a path, must be imported first."""
+    if is_foreign(model) or isinstance(model, str | PathLike):
+        raise TypeError(f"{call} takes a decomp.Model: make one with decomp.import_model(...)")
 
 
 def mapped(

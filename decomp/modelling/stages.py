@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from decomp.errors import InputError
 from decomp.modelling.algebra import Linear, Row, Var
+from decomp.modelling.containers import is_foreign, refuse_foreign
 from decomp.modelling.point import Point
 from decomp.verdict import Checker, Verdict
 
@@ -60,7 +61,9 @@ class BendersOptions:
 def listed(rows: Rows) -> list[Row]:
     if rows is None:
         return []
-    result = [rows] if isinstance(rows, Row | bool) else list(getattr(rows, "flat", rows))
+    result = [rows] if isinstance(rows, Row | bool) or is_foreign(rows) else list(getattr(rows, "flat", rows))
     if not all(isinstance(row, Row) for row in result):
+        for row in result:
+            refuse_foreign(row)
         raise TypeError("a cut must be a row: a comparison with a variable in it (decomp.total keeps an empty sum one)")
     return result

@@ -25,8 +25,8 @@ def solve(
         run.note("Benders ended without a proof, so the whole model is searched")
     except NotDecomposable as refusal:
         if not fall_back:
-            raise
-        run.note(f"the whole model is searched. {refusal}")
+            raise decomp.InputError(f"{refusal}. With method=auto, the whole model is searched") from None
+        run.note(f"{refusal}. So the whole model is searched")
     whole.solve(instance, run)
 
 

@@ -10,8 +10,7 @@ import pytest
 import decomp
 from decomp import Verdict
 from decomp.backends import backend
-from decomp.backends.contract import Job
-from decomp.engine.unboundedness import _AcceptsAll
+from decomp.backends.contract import AcceptsAll, Job
 
 
 def random_model(seed):
@@ -103,7 +102,7 @@ def test_a_binary_that_is_fixed(solver):
 def test_scip_takes_a_suggestion_whose_row_is_switched_off():
     model, *_ = fixed_charge()
     model.tune(scip={"limits/solutions": 1, "heuristics": "off", "presolving": "off"})
-    referee = _AcceptsAll(Job(model, [], None, False, decomp.Deadline()))
+    referee = AcceptsAll(decomp.Deadline())
     referee.suggestion = lambda: [1, 7.5, 2]
     assert backend("scip").solve(Job(model, [], referee, False, decomp.Deadline())).values == [1, 7.5, 2]
 
@@ -159,3 +158,14 @@ def test_infeasible_is_told_from_unbounded(solver, sign):
         decomp.solve(model, solver=solver)
     model.add(a + c == 1)
     assert decomp.solve(model, solver=solver).status == "infeasible"
+
+
+@pytest.mark.parametrize("sense", ["<=", ">=", "=="])
+def test_a_whole_left_side_with_a_fractional_right_side_without_presolving(sense):
+    for seed in range(8):
+        draw, model = random.Random(seed), decomp.Model()
+        switch, counts = model.binary(cost=-1), model.integers(3, lower=-1, upper=1, cost=[-2.1, 3.3, -1.7])
+        model.add_indicator(switch, decomp.Row([2, 3, draw.randint(1, 4)] @ counts, sense, draw.uniform(-3, 3)))
+        model.tune(scip={"presolving": "off"})
+        expected = decomp.solve(model, solver="gurobi").objective
+        assert decomp.solve(model, solver="scip").objective == pytest.approx(expected)

@@ -253,3 +253,47 @@ def test_a_start_is_kept_and_a_gap_ends_the_search():
     model.start(dict(zip(model.variables, best.plan.point.values, strict=True)))
     result = decomp.solve(decomp.benders(model, master=steps), gap=0.9)
     assert (result.status, result.objective, set(result.stats.checkers)) == ("optimal", best.objective, {"block_lp"})
+
+
+@pytest.mark.parametrize(("price", "amount", "penalty"), [(1, 1, 1e7), (1, 1e4, 1e6), (1e4, 1e4, 1e3), (1e8, 1, 100)])
+def test_large_costs_and_penalties(solver, price, amount, penalty):
+    """Unscaled cuts make SCIP prove a wrong optimum for one of these depots at each of the first three scales."""
+    for rents, capacities, freight, demands, optimum in [
+        ([144, 85, 40, 97], [41, 21, 24, 50], [[1, 4], [10, 4], [10, 2], [20, 3]], [13, 22], 241),
+        ([36, 85, 50], [51, 48, 50], [[13, 7, 4], [16, 1, 13], [14, 20, 1]], [33, 22, 19], 641),
+        ([83, 89], [36, 38], [[3, 15, 10], [15, 13, 13]], [12, 21, 19], 671),
+    ]:
+        model, rents, capacities = decomp.Model(), np.array(rents), np.array(capacities)
+        opened = model.binaries(len(rents), cost=price * amount * rents)
+        ship = model.continuous_variables(np.shape(freight), cost=price * np.array(freight))
+        short = model.continuous_variables(len(demands), cost=price * penalty)
+        model.add(
+            [ship.sum(axis=0) + short >= amount * np.array(demands), ship.sum(axis=1) <= amount * capacities * opened]
+        )
+        assert outcome(decomp.benders(model), solver=solver) == ("optimal", pytest.approx(price * amount * optimum))
+
+
+def test_a_start_that_breaks_a_row_with_large_terms_is_no_plan():
+    model = decomp.Model()
+    first, second = model.integer(lower=10**6, upper=10**6 + 9, cost=-1), model.continuous(cost=1)
+    model.add(second - first >= 1)
+    model.start({first: 10**6, second: 10**6})
+    assert outcome(decomp.benders(model)) == ("optimal", pytest.approx(1))
+
+
+def test_a_later_objective_that_joins_the_blocks_and_an_audit_that_it_excludes():
+    model = decomp.Model()
+    size, count = model.continuous(lower=1, upper=5, cost=1), model.integer(upper=4, cost=1)
+    model.add([count >= 1, size >= 1])
+    model.objectives["spare"] = -count
+    result = decomp.solve(decomp.benders(model, master=size))
+    assert (result.status, result.objective, "whole model" in result.notes[0]) == ("optimal", 2, True)
+    count.integral = False
+    result = decomp.solve(decomp.benders(model, master=size), audit={size: 5, count: 4})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(2))
+
+
+def test_an_unbounded_model_without_blocks():
+    model = decomp.Model()
+    model.add(model.integer(cost=-1) >= model.binary())
+    assert outcome(decomp.benders(model)) == ("unbounded", None)

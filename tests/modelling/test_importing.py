@@ -300,3 +300,27 @@ def test_the_algebra_of_the_source_is_refused_with_advice_but_its_variables_give
     model.start(pyo.ComponentMap([(mine.y, 2)]))
     model.start({"x": 1})
     assert [[(var.index, value) for var, value in start.items()] for start in model.starts] == [[(1, 2)], [(0, 1)]]
+
+
+@pytest.mark.parametrize("call", [decomp.solve, decomp.benders, decomp.Relaxation, decomp.irreducible_infeasible_set])
+def test_a_model_that_was_not_imported_gets_that_advice(call):
+    for source in (gp.Model(), "depots.lp"):
+        with pytest.raises(TypeError, match="import_model"):
+            call(source)
+
+
+def test_a_cut_in_the_sources_variables_gets_advice():
+    source = gp.Model()
+    take = source.addVar(vtype="B", obj=-1)
+    lazy, checked = decomp.import_model(source), decomp.import_model(source)
+    lazy.lazy(lambda point: take <= 0)
+    checked.on_incumbent(split=lambda p: [0], check=lambda *_: decomp.Verdict.infeasible(), cut=decomp.no_good([take]))
+    for model in (lazy, checked):
+        with pytest.raises(TypeError, match=r"with model\[x\] in place"):
+            decomp.solve(model, solver="scip")
+
+
+def test_a_readers_note_is_a_warning(tmp_path):
+    (file := tmp_path / "hyphen.lp").write_text("Minimize\n a-b\nSubject To\n a + b <= 1\nEnd\n")
+    with pytest.warns(UserWarning, match="a-b"):
+        decomp.import_model(file)

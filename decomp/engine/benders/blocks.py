@@ -111,13 +111,11 @@ class Partition:
             if not form.integral[column] or np.isinf(form.upper[column] - form.lower[column]):
                 block = np.flatnonzero(self.integer & (self.linking[:, [place]].toarray()[:, 0] > 0))[0]
                 integer = np.flatnonzero(form.integral & (form.lower < form.upper) & (self.block_of_column == block))[0]
-                fault, cure = (
-                    ("unbounded", "Give it bounds") if form.integral[column] else ("continuous", "Leave it out")
-                )
+                fault = "unbounded" if form.integral[column] else "continuous"
                 raise NotDecomposable(
                     f"Benders would not be exact: the master's variable {form.names[column]} is {fault}, and enters "
-                    f"the block of the integer variable {form.names[integer]}. {cure}, or put that block's integer "
-                    "variables in the master"
+                    f"the block of the integer variable {form.names[integer]}. Only bounded integers of the master "
+                    "may enter such a block"
                 )
 
 

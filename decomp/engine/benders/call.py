@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from decomp.modelling.containers import require_own_model
 from decomp.modelling.model import Model
 from decomp.modelling.stages import BendersOptions
 
@@ -29,8 +30,7 @@ def benders(
     """
     from decomp.engine.benders.models import partition_of
 
-    if not isinstance(model, Model):
-        raise TypeError(f"benders takes a decomp.Model, not a {type(model).__name__}: use decomp.import_model first")
+    require_own_model(model, "benders")
     options = BendersOptions(None if master is None else frozenset(model.select(master)), cuts, root_cuts, in_out)
     partition_of(model, options)  # refuses now what would be refused in the solve
     view = object.__new__(_Decomposed)

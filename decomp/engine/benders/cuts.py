@@ -15,8 +15,8 @@ from decomp.modelling.algebra import Expr, Row
 from decomp.modelling.coefficients import NEGLIGIBLE, NOISE, SMALL
 from decomp.modelling.model import Model
 
-WIDEST = 1e99
-"""The largest coefficient of a cut, beside the 1 of its cost variable, with which the solvers were reliable."""
+WIDEST = 1e16
+"""The largest coefficient of a cut. Beside it, the 1 of the cost variable is lost in rounding."""
 
 
 @dataclass(frozen=True)

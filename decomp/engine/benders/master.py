@@ -18,7 +18,7 @@ _BARE = {
     "branching/pscost/priority": 10**6,
     "lp/rowagelimit": 2,
 }
-"""For a master that is little but dense cuts. SCIP's own cuts and strong branching cost more there than they save."""
+"""For a master of bounded integers and dense cuts, where SCIP's own cuts and strong branching do not pay."""
 
 
 class Master:
@@ -87,7 +87,7 @@ class Master:
             },
         )
         self.model = model_of(self.form, deadline)
-        bare = len(rows) <= FEW_ROWS and np.isfinite(upper - lower)[form.integral[columns]].all()
+        bare = len(rows) <= FEW_ROWS and (form.integral[columns] & np.isfinite(upper - lower)).all()
         scip = _BARE if bare else {"heuristics": "fast"}
         # A cut with large coefficients has a small dual, whose wrong sign the usual tolerance would overlook.
         self.model.tune(scip=scip | {"numerics/dualfeastol": 1e-9}, gurobi={"OptimalityTol": 1e-9})

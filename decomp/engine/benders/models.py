@@ -42,7 +42,7 @@ def partition_of(model: Model, options: BendersOptions) -> tuple[MatrixForm, Par
 def search_by_benders(
     original: Model, model: Model, run: Run, ledger: Ledger, limits: Limits, audit: Point | None
 ) -> BendersSearch | None:
-    """Search `model`, which is `original` as the present phase poses it. None if only that phase cannot be decomposed."""
+    """Search `model`, which is `original` as the present phase poses it. None if that phase cannot be decomposed."""
     options, offer = original.benders or BendersOptions(), run._offering(original)
 
     def take(values: Floats, witnesses: dict[Any, Any]) -> None:

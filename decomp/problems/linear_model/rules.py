@@ -9,6 +9,8 @@ from decomp.errors import InvalidPlan
 from decomp.matrix_form import Flags, Floats, MatrixForm
 
 TOLERANCE = 1e-6
+ROUNDING = 1e-10
+"""Of the sum of the terms' sizes. A larger share would hide a broken row whose large terms cancel."""
 MAX_NAMED = 100
 """Of each kind of rule. Further broken ones are counted."""
 
@@ -75,7 +77,7 @@ def _outside(
         return
     value, size = values[broken], sizes[broken]
     limit = np.where(value < lower[broken], lower[broken], upper[broken])
-    within = abs(value - limit) <= TOLERANCE * np.maximum(np.maximum(1, abs(limit)), size)
+    within = abs(value - limit) <= TOLERANCE * np.maximum(np.maximum(1, abs(limit)), abs(value)) + ROUNDING * size
     broken[broken.copy()] = ~(within & np.isfinite(size))
 
     def sentence(line: int, at: int) -> str:

@@ -111,3 +111,9 @@ def test_names_stay_text_in_the_picture(file, tmp_path):
     case = decomp.load(file)
     case.plot({"values": {"x[1,a]": 1, "$o_{n$&": 1}}, tmp_path / "plan.svg")
     assert "$o_{n$&amp;" in (tmp_path / "plan.svg").read_text()
+
+
+def test_large_terms_that_cancel_hide_no_broken_row(tmp_path):
+    (file := tmp_path / "gap.lp").write_text("Minimize\n b - a\nSubject To\n gap: b - a >= 1\nEnd\n")
+    with pytest.raises(decomp.InvalidPlan, match="gap"):
+        decomp.load(file).verify({"values": {"a": 1e6, "b": 1e6}})

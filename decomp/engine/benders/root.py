@@ -34,7 +34,7 @@ class Root:
     """The master's LP with its cuts.
 
     Cuts at the LP's own optimum make it jump from one extreme to another. In-out stabilisation (Ben-Ameur and Neto,
-    "Acceleration of cutting-plane and column generation algorithms") cuts halfway between that point and a centre.
+    "Acceleration of cutting-plane and column generation algorithms") cuts between that point and a centre.
     """
 
     def __init__(self, partition: Partition, master: Master, subproblems: Subproblems, deadline: Deadline) -> None:
@@ -57,7 +57,7 @@ class Root:
         master, form = self._master, self._master.form
         lower, upper = (b if fixed is None else np.where(form.integral, fixed, b) for b in (form.lower, form.upper))
         integers = form.integral & (lower < upper)
-        centre, best, last, bound = None, math.inf, None, -math.inf
+        centre, best, last, bound, step = None, math.inf, None, -math.inf, 0.5
         while True:
             self._lp.set_bounds(np.where(self._open, 0, lower), np.where(self._open, 0, upper))
             try:
@@ -81,9 +81,11 @@ class Root:
                 centre = np.where(bounded, (np.where(bounded, lower, 0) + np.where(bounded, upper, 0)) / 2, out)
             whole = abs(out - np.round(out))[form.integral].max(initial=0) <= INTEGRALITY
             exact = np.where(form.integral, np.round(out), out) if whole else out
-            for point in [exact] if centre is None else [(out + centre) / 2, exact]:
+            for point in [exact] if centre is None or step == 1 else [centre + step * (out - centre), exact]:
                 at = self._subproblems.solve_lps(point)
                 cost = math.inf if at.lp_infeasible.any() else master.cost(master.paying(point, at.lp_bounds))
+                if centre is not None and not integers.any():
+                    step = min(1, 1.25 * step) if cost < best else max(0.2, 0.8 * step)
                 if in_out and (integers.any() or cost < best):
                     centre, best = point, cost
                 cuts = self._violated(dual_cuts(master, at), out, bound)

@@ -61,7 +61,9 @@ class BendersOptions:
 def listed(rows: Rows) -> list[Row]:
     if rows is None:
         return []
-    result = [rows] if isinstance(rows, Row | bool) or is_foreign(rows) else list(getattr(rows, "flat", rows))
+    result: list[Any] = (
+        [rows] if isinstance(rows, Row | bool) or is_foreign(rows) else list(getattr(rows, "flat", rows))
+    )
     if not all(isinstance(row, Row) for row in result):
         for row in result:
             refuse_foreign(row)

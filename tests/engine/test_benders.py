@@ -10,6 +10,7 @@ import pytest
 
 import decomp
 from decomp import Verdict
+from decomp.engine.benders.search import BendersSearch
 from tests.block_models import outcome, random_model
 
 
@@ -297,3 +298,32 @@ def test_an_unbounded_model_without_blocks():
     model = decomp.Model()
     model.add(model.integer(cost=-1) >= model.binary())
     assert outcome(decomp.benders(model)) == ("unbounded", None)
+
+
+def test_a_long_search_over_the_lps_pauses_for_a_plan(monkeypatch):
+    (model, steps), shares, events = knapsacks(), [], []
+    monkeypatch.setattr(BendersSearch, "_share", lambda search: shares.append(decomp.Deadline()) or shares[-1])
+
+    def watch(event):
+        if event.kind == "incumbent":
+            shares[-1].stop()
+        if event.kind in ("incumbent", "plan"):
+            events.append(event.kind)
+
+    result = decomp.solve(decomp.benders(model, master=steps), solver="scip", workers=1, on_event=watch)
+    assert (result.status, result.objective) == ("optimal", decomp.solve(model, solver="gurobi").objective)
+    assert events.index("plan") <= 3 < events.count("incumbent") == result.stats.incumbents
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_root_goes_on_if_rounding_alone_violates_its_stabilised_cuts(seed):
+    rng, model = np.random.default_rng(seed), decomp.Model()
+    opened = model.binaries(4, cost=rng.uniform(2e10, 1e11, 4))
+    sizes = model.continuous_variables(4, cost=rng.uniform(500, 3000, 4))
+    model.add(sizes <= 6e7 * opened)
+    freight = rng.uniform(-1400, 500, (4, 4))
+    for _ in range(10):
+        ship = model.continuous_variables((4, 4), cost=freight)
+        model.add([ship.sum(axis=0) == rng.uniform(3e6, 4e7, 4), ship.sum(axis=1) <= sizes])
+    found = outcome(decomp.benders(model, master=[opened, sizes], cuts="multi"), solver="scip", workers=2)
+    assert found == ("optimal", pytest.approx(decomp.solve(model, solver="gurobi").objective))

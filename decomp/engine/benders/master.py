@@ -33,11 +33,8 @@ class Master:
         groups = _groups(partition, cuts)
         self.group_of = np.arange(count) * groups // max(1, count)
         self.sign = -1 if form.maximize else 1
-        lower, upper, names = (
-            form.lower[columns],
-            form.upper[columns],
-            [form.names[column] for column in columns.tolist()],
-        )
+        lower, upper = form.lower[columns], form.upper[columns]
+        names = [form.names[column] for column in columns.tolist()]
         general = np.flatnonzero(partition.links_integers & (upper - lower > 1))
         pairs = [
             (column, power) for column in general for power in range(int(upper[column] - lower[column]).bit_length())

@@ -57,7 +57,8 @@ class Root:
         master, form = self._master, self._master.form
         lower, upper = (b if fixed is None else np.where(form.integral, fixed, b) for b in (form.lower, form.upper))
         integers = form.integral & (lower < upper)
-        centre, best, last, bound, step = None, math.inf, None, -math.inf, 0.5
+        centre, best, step = None, math.inf, 0.5
+        bound, last, repeats = -math.inf, b"", 0
         while True:
             self._lp.set_bounds(np.where(self._open, 0, lower), np.where(self._open, 0, upper))
             try:
@@ -72,16 +73,17 @@ class Root:
             out, before = np.clip(optimum.values, lower, upper), bound
             bound = -math.inf if self._open.any() else master.cost(out)
             yield Round(bound)
-            if last is not None and bound == before and np.array_equal(out, last) and not self._open.any():
-                return  # the LP takes the last cuts for met
+            # An LP that does not move takes the last cuts for met. Then only those at its own optimum can help.
+            repeats = repeats + 1 if last == (last := out.tobytes() + self._open.tobytes()) else 0
+            if repeats > 1:
+                break
             self._age(optimum.duals[len(form.row_lower) :], out, bound > before + precision(bound))
-            last = out
             if centre is None and in_out and integers.any():
                 bounded = np.isfinite(upper - lower)
                 centre = np.where(bounded, (np.where(bounded, lower, 0) + np.where(bounded, upper, 0)) / 2, out)
             whole = abs(out - np.round(out))[form.integral].max(initial=0) <= INTEGRALITY
             exact = np.where(form.integral, np.round(out), out) if whole else out
-            for point in [exact] if centre is None or step == 1 else [centre + step * (out - centre), exact]:
+            for point in [exact] if centre is None or step == 1 or repeats else [centre + step * (out - centre), exact]:
                 at = self._subproblems.solve_lps(point)
                 cost = math.inf if at.lp_infeasible.any() else master.cost(master.paying(point, at.lp_bounds))
                 if centre is not None and not integers.any():
@@ -94,7 +96,9 @@ class Root:
                     self._add(cuts)
                     break
             else:
-                return
+                break
+        if self._open.any():
+            raise NumericalTrouble("a feasibility cut is too weak to move the master")
 
     def _violated(self, cuts: Cuts, point: Floats, bound: float) -> Cuts:
         """Together, those left out move the bound by far less than the precision of a proof."""

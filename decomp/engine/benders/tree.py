@@ -32,6 +32,10 @@ class MasterLedger(Ledger):
         self.plan = object() if math.isfinite(ledger.cost) else None  # stands for the run's own plan
         self._ledger, self._prove = ledger, prove
 
+    @property
+    def has_listener(self) -> bool:
+        return self._ledger.has_listener
+
     def emit(self, kind: Any, **data: Any) -> None:
         if kind != "plan":
             self._ledger.emit(kind, **data)

@@ -34,8 +34,8 @@ class Referee(Protocol):
 class AcceptsAll:
     """The referee of a search that only its deadline ends early."""
 
-    def __init__(self, deadline: Deadline) -> None:
-        self._deadline = deadline
+    def __init__(self, deadline: Deadline, start: Sequence[float] | None = None) -> None:
+        self._deadline, self._start = deadline, start
 
     def incumbent(self, values: Sequence[float], binding: bool) -> list[Row] | None:
         return None
@@ -47,7 +47,8 @@ class AcceptsAll:
         return self._deadline.expired
 
     def suggestion(self) -> Sequence[float] | None:
-        return None
+        start, self._start = self._start, None
+        return start
 
     def cutoff(self) -> float:
         return math.inf

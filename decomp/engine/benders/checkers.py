@@ -18,12 +18,13 @@ from decomp.verdict import Verdict
 
 TOLERATED = 4e-7
 """By how much a block's row may be broken. A feasibility cut for less would not move the master."""
+_LIGHT = {"heuristics": "fast", "separating/maxroundsroot": 5, "separating/maxrounds": 0}
 EFFORTS: dict[str, dict[str, dict[str, Any]]] = {
     "block_mip_root": {
-        "scip": {"limits/nodes": 1, "presolving/maxrestarts": 0, "heuristics": "fast", "separating/maxroundsroot": 5},
+        "scip": _LIGHT | {"limits/nodes": 1, "presolving/maxrestarts": 0},
         "gurobi": {"NodeLimit": 1, "CutPasses": 5},
     },
-    "block_mip_limited": {"scip": {"limits/totalnodes": 1000}, "gurobi": {"NodeLimit": 5000}},
+    "block_mip_limited": {"scip": _LIGHT | {"limits/totalnodes": 3000}, "gurobi": {"NodeLimit": 5000}},
     "block_mip": {},
 }
 """The solvers' parameters for each checker of a MIP. The second lets all blocks have a good solution before one of
@@ -35,10 +36,14 @@ class UnboundedBlock(Exception):
 
 
 class Blocks(NamedTuple):
-    """A task: these blocks, with `shifts`, the bytes of what the master's values add to each of their rows."""
+    """A task: these blocks, with `shifts`, the bytes of what the master's values add to each of their rows.
+
+    For a MIP, `start` may have the bytes of a known solution.
+    """
 
     batch: Batch
     shifts: bytes
+    start: bytes = b""
 
     def __repr__(self) -> str:
         numbers = (self.batch.blocks + 1).tolist()
@@ -142,8 +147,9 @@ class BlockMip:
         )
         model = model_of(form, deadline)
         model.tune(**EFFORTS[self.name])
+        referee = AcceptsAll(deadline, np.frombuffer(task.start).tolist() or None)
         try:
-            outcome = backend(self.solver).solve(Job(model, (), AcceptsAll(deadline), False, deadline, 1, self.seed))
+            outcome = backend(self.solver).solve(Job(model, (), referee, False, deadline, 1, self.seed))
         except Unbounded:  # "or infeasible", and its LP is bounded
             return Verdict.infeasible()
         if outcome.values is None:

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 STALL_ROUNDS, STALL_GAIN = 10, 1e-4
 """Before a tree, the root ends once so many rounds have raised its bound by less than this share."""
-SHARE, LONGEST = 1 / 3, 60
+SHARE, LONGEST = 0.5, 120
 """The part of the time left, and the most seconds, for a step that may give no plan."""
 
 

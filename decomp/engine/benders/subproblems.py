@@ -56,7 +56,7 @@ class Subproblems:
             self._checking.forget(self._chain)
             self._cached = 0
         tasks = [Blocks(batch, shifts[batch.rows].tobytes()) for batch in self._batches]
-        for (batch, _), verdict in self._checking.decide(self._chain, tasks, self._deadline, None).items():
+        for (batch, *_), verdict in self._checking.decide(self._chain, tasks, self._deadline, None).items():
             if (answers := verdict.witness or verdict.certificate) is None:
                 raise OutOfTime
             values[batch.columns], duals[batch.rows] = answers.values, answers.duals
@@ -85,8 +85,8 @@ class Subproblems:
             for share in _shares(blocks, self._workers) if may_stop else [blocks]:
                 if may_stop and at.bounds.sum() >= allowance:
                     return False
-                tasks = [Blocks(single := self._single(block), shifts[single.rows].tobytes()) for block in share]
-                for (batch, _), verdict in self._checking.decide((checker,), tasks, self._deadline, None).items():
+                tasks = [self._mip_task(block, at, shifts) for block in share]
+                for (batch, *_), verdict in self._checking.decide((checker,), tasks, self._deadline, None).items():
                     block, final[batch.blocks] = batch.blocks[0], verdict.final
                     at.bounds[block] = np.inf if verdict.kind == "infeasible" else max(at.bounds[block], verdict.bound)
                     if verdict.cost < at.costs[block]:
@@ -94,6 +94,11 @@ class Subproblems:
             blocks = blocks[~final[blocks] & (at.bounds.sum() < np.inf)]
             blocks = blocks[np.argsort(at.bounds[blocks] - at.costs[blocks], kind="stable")]
         return True
+
+    def _mip_task(self, block: int, at: Evaluation, shifts: Floats) -> Blocks:
+        single = self._single(block)
+        start = at.values[single.columns].tobytes() if at.costs[block] < np.inf else b""
+        return Blocks(single, shifts[single.rows].tobytes(), start)
 
     def _single(self, block: int) -> Batch:
         if block not in self._singles:

@@ -10,7 +10,15 @@ import pytest
 
 import decomp
 from decomp import Verdict
+from decomp.engine.benders.blocks import Partition
+from decomp.engine.benders.checkers import EFFORTS, BlockMip
+from decomp.engine.benders.master import Master
 from decomp.engine.benders.search import BendersSearch
+from decomp.engine.benders.subproblems import Subproblems
+from decomp.engine.checking import Checking
+from decomp.engine.ledger import Ledger
+from decomp.engine.phases import MAIN, Phase
+from decomp.modelling.matrices import form_of
 from tests.block_models import outcome, random_model
 
 
@@ -327,3 +335,19 @@ def test_the_root_goes_on_if_rounding_alone_violates_its_stabilised_cuts(seed):
         model.add([ship.sum(axis=0) == rng.uniform(3e6, 4e7, 4), ship.sum(axis=1) <= sizes])
     found = outcome(decomp.benders(model, master=[opened, sizes], cuts="multi"), solver="scip", workers=2)
     assert found == ("optimal", pytest.approx(decomp.solve(model, solver="gurobi").objective))
+
+
+def test_mips_that_were_stopped_early_are_finished_later():
+    (model, steps), deadline = knapsacks(12), decomp.Deadline()
+    form = form_of(model)
+    partition = Partition(form, np.arange(len(form.costs)) < len(steps))
+    master, checking = (
+        Master(partition, "multi", deadline),
+        Checking(Ledger([Phase(MAIN)], 0, deadline, None), 1, "threads"),
+    )
+    subproblems, chain = Subproblems(partition, master, checking, deadline), [BlockMip(n, "scip", 0) for n in EFFORTS]
+    at = subproblems.solve_lps(master.point(np.zeros(2), np.zeros(3)))
+    assert not subproblems.solve_mips(at, chain, at.bounds.sum() + 1e-6)
+    assert ((at.bounds < at.costs - 1e-3) & (at.costs < math.inf)).any()
+    assert subproblems.solve_mips(at, chain, math.inf)
+    assert at.bounds == pytest.approx(at.costs)

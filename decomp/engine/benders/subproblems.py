@@ -26,6 +26,7 @@ class Evaluation:
 
     `lp_bounds` is the LP's cost, or its ray's violation, and `falls` how fast that falls with each master variable.
     `costs` is that of the block's `values`, or infinite if these are no solution. No solution is below `bounds`.
+    A block is `undecided` while its MIP could still change those.
     """
 
     point: Floats
@@ -35,6 +36,7 @@ class Evaluation:
     falls: csr_array
     costs: Floats
     bounds: Floats
+    undecided: Flags
 
 
 class Subproblems:
@@ -72,26 +74,27 @@ class Subproblems:
         unsolved = infeasible | (partition.over_columns(partition.form.integral & ~whole) > 0)
         costs = np.where(unsolved, np.inf, partition.over_columns(partition.costs * values))
         falls = partition.over_rows(duals) @ self._master.technology
-        return Evaluation(point, values, bounds, infeasible, falls, costs, np.where(infeasible, np.inf, bounds))
+        least = np.where(infeasible, np.inf, bounds)
+        return Evaluation(point, values, bounds, infeasible, falls, costs, least, unsolved & ~infeasible)
 
     def solve_mips(self, at: Evaluation, chain: Sequence[BlockMip], allowance: float) -> bool:
         """Improve an evaluation by each checker in turn. False if it stopped as the bounds reached `allowance`.
 
         Where that may happen, the blocks are taken in growing shares, and first those whose bound may rise most.
         """
-        shifts, blocks = self._master.technology @ at.point, np.flatnonzero(at.costs == np.inf)
+        shifts, blocks = self._master.technology @ at.point, np.flatnonzero(at.undecided)
         for checker in chain:
-            final, may_stop = np.zeros(len(at.costs), bool), at.costs.sum() > allowance + precision(allowance)
+            may_stop = at.costs.sum() > allowance + precision(allowance)
             for share in _shares(blocks, self._workers) if may_stop else [blocks]:
                 if may_stop and at.bounds.sum() >= allowance:
                     return False
                 tasks = [self._mip_task(block, at, shifts) for block in share]
                 for (batch, *_), verdict in self._checking.decide((checker,), tasks, self._deadline, None).items():
-                    block, final[batch.blocks] = batch.blocks[0], verdict.final
+                    block, at.undecided[batch.blocks] = batch.blocks[0], not verdict.final
                     at.bounds[block] = np.inf if verdict.kind == "infeasible" else max(at.bounds[block], verdict.bound)
                     if verdict.cost < at.costs[block]:
                         at.costs[block], at.values[batch.columns[0]] = verdict.cost, verdict.witness
-            blocks = blocks[~final[blocks] & (at.bounds.sum() < np.inf)]
+            blocks = blocks[at.undecided[blocks] & (at.bounds.sum() < np.inf)]
             blocks = blocks[np.argsort(at.bounds[blocks] - at.costs[blocks], kind="stable")]
         return True
 

@@ -4,14 +4,17 @@ import itertools
 import math
 import random
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import decomp
 from decomp import Verdict
 from decomp.engine.benders.blocks import Partition
 from decomp.engine.benders.checkers import EFFORTS, BlockMip
+from decomp.engine.benders.cuts import _relax_small_terms, _tighten
 from decomp.engine.benders.master import Master
 from decomp.engine.benders.search import BendersSearch
 from decomp.engine.benders.subproblems import Subproblems
@@ -351,3 +354,18 @@ def test_mips_that_were_stopped_early_are_finished_later():
     assert ((at.bounds < at.costs - 1e-3) & (at.costs < math.inf)).any()
     assert subproblems.solve_mips(at, chain, math.inf)
     assert at.bounds == pytest.approx(at.costs)
+
+
+@pytest.mark.parametrize("rewrite", [_tighten, _relax_small_terms])
+def test_a_rewritten_cut_keeps_every_point_that_met_it(rewrite):
+    rng, lower, upper = np.random.default_rng(0), np.array([-1.0, 0, 2, -5]), np.array([1.0, 3, 3, 1e6])
+    form = SimpleNamespace(lower=lower, upper=upper, integral=np.array([True, True, True, False]))
+    points = np.array(list(itertools.product([-1, 0, 1], range(4), [2, 3], [-5, 0, 1e3, 1e6])))
+    size = 1e-9 if rewrite is _relax_small_terms else np.array([50, 5, 50, 1e-6])
+    before = size * rng.uniform(-1, 1, (300, 4))
+    sides = (before * points[rng.integers(len(points), size=300)]).sum(axis=1)
+    matrix, rhs = csr_array(before), sides.copy()
+    rewrite(SimpleNamespace(form=form), matrix, rhs)
+    met, margin = points @ before.T >= sides, 1e-12 * np.max(size * 1e3)
+    assert (points @ matrix.toarray().T >= rhs - margin)[met].all()
+    assert (matrix.toarray() != before).any(axis=1).sum() > 30

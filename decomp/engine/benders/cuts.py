@@ -126,10 +126,8 @@ def _relax_small_terms(master: Master, matrix: csr_array, rhs: Floats) -> None:
     That is valid if the right side follows the change at the bound where it helps the row least.
     """
     small = np.flatnonzero(abs(matrix.data) <= SMALL)
-    values, lower, upper = (
-        matrix.data[small],
-        *(b[matrix.indices[small]] for b in (master.form.lower, master.form.upper)),
-    )
+    values, columns = matrix.data[small], matrix.indices[small]
+    lower, upper = master.form.lower[columns], master.form.upper[columns]
     highest, lowest = np.where(values > 0, upper, lower), np.where(values > 0, lower, upper)
     dropped = np.isfinite(highest) & ((abs(values) * (upper - lower) <= NEGLIGIBLE) | np.isinf(lowest))
     raised = ~dropped & np.isfinite(lowest)

@@ -129,7 +129,13 @@ class RouteCapacityCuts:
     def __call__(self, amounts: Mapping[Any, float]) -> list[ArcSum]:
         flow = flows(amounts, self._size)
         found = self._sets(flow, flow.sum(axis=1))
-        return [_Crossings(inside, needed) for inside, needed, _ in found]
+        return [_Crossings(inside, needed) if node is None else _Entries(inside, node) for inside, needed, node in found]
+
+
+class _Entries(ArcSum):
+    def __init__(self, inside: Sets, customer: int) -> None:
+        own = np.arange(len(inside)) == customer
+        super().__init__((inside[:, None] != inside).astype(np.int8) - (own[:, None] != own), ">=", 0, "capacity")
 
 
 class _Crossings(ArcSum):

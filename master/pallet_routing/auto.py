@@ -46,6 +46,13 @@ def solve(
             improve=partial(_improve, day, run),
             fleet_cuts=fleet_cuts,
         )
+        if master == "routes" and instance.rules.split_delivery:
+            from master.pallet_routing.split_master import SplitMaster
+            import os
+            routing.anneal(run, float(os.environ.get("AN",1)), range(1), 0.3)
+            if os.environ.get("V"): print("annealed",run.objective,run.deadline.elapsed)
+            run.search(SplitMaster(day, routing, run).model, node_limit=int(os.environ.get("NL",10**6)))
+            return
         solve_routing(routing, instance.rules.split_delivery, partial(route_rules, day, route_cuts), master, run)
 
 

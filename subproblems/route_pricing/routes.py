@@ -53,7 +53,7 @@ class ArcSum(ColumnSum):
     @classmethod
     def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
         marked, nodes = np.stack([row.arcs.ravel() for row in sums], axis=1), paths(columns)
-        counts: Floats = marked[nodes[:, :-1] * len(sums[0].arcs) + nodes[:, 1:]].sum(axis=1, dtype=np.uint8).T * 1.0
+        counts: Floats = marked[nodes[:, :-1] * len(sums[0].arcs) + nodes[:, 1:]].sum(axis=1, dtype=np.int32).T * 1.0
         if typed := [place for place, row in enumerate(sums) if row.truck is not None]:
             trucks = np.array([column.content.truck for column in columns])
             counts[typed] *= np.array([sums[place].truck for place in typed])[:, None] == trucks

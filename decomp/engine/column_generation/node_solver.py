@@ -83,6 +83,8 @@ class NodeSolver:
                 continue
             if solution.whole:
                 self._selection.offer({column: round(n) for column, n in solution.amounts.items() if round(n)})
+                if self._branches_on(solution, node):
+                    return self._master.solve(self._deadline)
                 cause = "no pricer's bound closes it" if certificate is None else "its columns make no plan as good"
                 self._give_up(node, f"a node's LP solution is whole, but {cause}")
                 return None
@@ -95,6 +97,11 @@ class NodeSolver:
                 if changed or self._cutting.add_round(node, solution, self._cutoff.gap(node.bound)):
                     continue
             return self._master.solve(self._deadline)
+
+    def _branches_on(self, solution: MasterSolution, node: Node) -> bool:
+        """Whether the rule removes a whole solution that made no plan, as it may where columns relax the problem."""
+        rule = self._generation.branch
+        return rule is not None and not self._cutoff.prunes(node.bound) and any(True for _ in rule(solution.amounts))
 
     def _give_up(self, node: Node, reason: str) -> None:
         if not self._cutoff.prunes(node.bound):

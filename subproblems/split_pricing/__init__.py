@@ -1,0 +1,1 @@
+"""Prices routes that say which pallets each stop gets, for deliveries with splits."""

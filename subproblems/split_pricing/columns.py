@@ -1,0 +1,64 @@
+"""Routes with their pallets as columns, and the rows over them whose duals the pricer understands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp import ColumnSum
+from decomp.modelling.algebra import Sense
+from subproblems.route_pricing.routes import Floats, Route
+from subproblems.route_splits import Stops
+
+
+class Deliveries(NamedTuple):
+    """A route's stops with how many pallets each gets, the numbers of these pallets from the door, and a knapsack's.
+
+    The route may come back to a customer, and its pallets need not stand.
+    """
+
+    stops: Stops
+    counts: tuple[int, ...]
+    pallets: tuple[int, ...]
+    knapsack: int
+    truck: int = 0
+
+    def __repr__(self) -> str:
+        return f"{self.stops} with {self.counts} pallets"
+
+
+@dataclass(frozen=True, eq=False)
+class SplitRoute(Route):
+    content: Deliveries  # type: ignore[assignment]
+
+
+def visits(routes: Sequence[Any]) -> tuple[NDArray[np.int64], ...]:
+    """For each stop of the routes: its route's place, its customer, and its number of pallets."""
+    places = np.repeat(np.arange(len(routes)), [len(route.content.stops) for route in routes])
+    stops = np.array([stop for route in routes for stop in route.content.stops], dtype=np.int64)
+    return places, stops, np.array([count for route in routes for count in route.content.counts], dtype=np.int64)
+
+
+class VisitSum(ColumnSum):
+    """A limit on one customer's visits, of which one with k pallets counts `values[k - 1]` times."""
+
+    def __init__(self, customer: int, values: Floats, sense: Sense, rhs: float, name: str) -> None:
+        super().__init__(lambda route: float(self.matrix([self], [route])[0, 0]), sense, rhs, name)
+        self.customer, self.values = customer, values
+
+    @classmethod
+    def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
+        places, stops, counts = visits(columns)
+        rows, matching = np.nonzero(np.array([row.customer for row in sums])[:, None] == stops)
+        starts = np.cumsum([0, *(len(row.values) for row in sums)])
+        values = np.concatenate([row.values for row in sums])[starts[rows] + counts[matching] - 1]
+        matrix = np.zeros((len(sums), len(columns)))
+        np.add.at(matrix, (rows, places[matching]), values)
+        return matrix
+
+    def __repr__(self) -> str:
+        return f"visits of customer {self.customer}, counted {self.values.tolist()} by size, {self.sense} {self.rhs:g}"

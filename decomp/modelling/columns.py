@@ -72,6 +72,7 @@ class Duals:
     rows: Mapping[Row, float]
     sums: Mapping[ColumnSum, float]
     forbidden: Collection[Column]
+    tolerance: float = 0.0
 
     def __getitem__(self, row: Row) -> float:
         """A row's dual."""
@@ -113,3 +114,4 @@ class Generation:
     worst: float | None
     whole_costs: bool
     parallel: bool
+    tailing_off: float = 0.0

@@ -225,6 +225,7 @@ class Model:
         worst: float | None = None,
         whole_costs: bool = False,
         parallel: bool = False,
+        tailing_off: float = 0.0,
     ) -> None:
         """Have the model's columns generated. Its rows start empty, as `total([]) >= 1`, and it has no variables.
 
@@ -249,7 +250,7 @@ class Model:
             raise ValueError("on_duals needs at least one pricer")
         chain = (check,) if callable(check) else tuple(check)
         self.generation = Generation(
-            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel
+            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel, tailing_off
         )
 
     def plans(

@@ -42,7 +42,7 @@ class SplitMaster:
             price=[pricer.heuristic_labelling, pricer.exact_labelling],
             branch=self._branches,
             cuts=[lambda a,f=RouteCapacityCuts(size, routing.fleet),g=VisitCuts(list(map(len, pools))): [*f(a),*g(a)]],
-            most=most,
+            most=most, tailing_off=float(os.environ.get('TO',.1)),
             worst=float(len(weights) * 2 * finite.max()),
             whole_costs=_whole(network),
         )

@@ -1,8 +1,9 @@
-"""The compiled labelling of `pricer`: ng-routes from the last stop, which fill a knapsack slot by slot.
+"""The compiled labelling of `pricer`: ng-routes that fill a knapsack slot by slot.
 
-A label is a path that has filled some slots. It has a reduced cost, a load in whole units, and the neighbours of its
-customer that it remembers. It dominates those at the same customer and slot that are no better in all three. Loads are
-rounded down at each stop, so no route that keeps the knapsack's limit is lost.
+A label is a path with a reduced cost, a load, and the neighbours of its customer that it remembers. It dominates those
+at the same customer and slot that are no better in all three. A relaxed search gives all labels in a cell the least of
+their loads. So each beginning of a route that keeps the limit is dominated by some label, from either end. A label is
+therefore of no use unless one of a relaxed search from the other end completes it below the threshold.
 """
 
 from typing import Any, NamedTuple
@@ -10,234 +11,178 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from subproblems.compiled import compiled, compiled_helper, inlined
-
-MEMORIES = 64
-"""The subsets of a customer's six neighbours."""
-FINE = 16
-"""Within a stop, each pallet's load is rounded down to this part of a unit."""
-COST, LOAD, MEMORY, PARENT, CHOICE = range(5)
+from subproblems.split_pricing.graph import MEMORIES, Graph, Labels, Subsets, Table
 
 
-class Table(NamedTuple):
-    """The cheapest candidate for each load and memory at one customer and slot. `filled` has a bit for each memory."""
+class Search(NamedTuple):
+    """A cell holds the loads that agree but for the last `shift` bits.
 
-    cost: Any
-    parent: Any
-    choice: Any
-    filled: Any
-    least: Any
+    A search that is not `relaxed` is a heuristic: it keeps the cheapest label of each cell, with its true load.
+    """
 
-
-class Labels(NamedTuple):
-    cost: Any
-    load: Any
-    memory: Any
-    parent: Any
-    choice: Any
-
-
-class Choices(NamedTuple):
-    """Sets of one customer's pallets, as bits. `spans[node, slot, count]` gives the range of those with a count."""
-
-    cost: Any
-    load: Any
-    pallets: Any
-    spans: Any
+    shift: int
+    relaxed: bool
+    threshold: float
+    completed: bool  # whether there are labels from the other end
+    steps: int
 
 
 @compiled
-def choose(graph: Any, choices: Choices, work: Any) -> int:
-    """List the sets of pallets that no other of the same count beats in cost and load. Gives -1 if they are too many.
+def label(
+    graph: Graph, subsets: Subsets, labels: Labels, opposite: Labels, table: Table, front: Any, search: Search
+) -> tuple[bool, Any, Any]:
+    """Whether the labels and steps sufficed, and for each slot and customer the best path that ends there.
 
-    The heaviest pallets take the slots with the least factors, which gives a set its least load.
+    That is its cost, if below the threshold, and its label.
     """
-    slots, total = len(graph.factors), 0
-    costs, loads, sets = work
-    sizes, level = np.zeros(slots + 1, dtype=np.int64), graph.factors[0] == graph.factors[-1]
-    for node in range(1, len(graph.arcs)):
-        begin, end = graph.first[node], graph.first[node + 1]
-        for slot in range(slots):
-            most = min(end - begin, slots - slot)
-            if level and slot:
-                choices.spans[node, slot] = choices.spans[node, 0]
-                continue
-            sizes[:], costs[0, 0], loads[0, 0], sets[0, 0] = 0, 0.0, 0, 0
-            sizes[0] = 1
-            for turn in range(end - begin):
-                pallet = end - 1 - turn if graph.factors[0] < graph.factors[-1] else begin + turn
-                for count in range(min(turn + 1, most), 0, -1):
-                    load = graph.factors[slot + count - 1] * graph.weights[pallet] - graph.lightest[slot + count - 1]
-                    cost, units = graph.pallet_costs[pallet] + graph.price * load, int(load / graph.unit * FINE)
-                    room = FINE * (graph.room[slot + count] + 1) - 1
-                    sizes[count] = _merge(work, sizes, count, cost, units, 1 << (pallet - begin), room)
-                    if sizes[count] < 0:
-                        return -1
-            for count in range(1, most + 1):
-                start = total
-                if total + sizes[count] > len(choices.cost):
-                    return -1
-                for at in range(sizes[count]):
-                    total -= total > start and choices.load[total - 1] == loads[count, at] // FINE
-                    choices.cost[total] = costs[count, at] + graph.count_costs[begin + count - 1]
-                    choices.load[total], choices.pallets[total] = loads[count, at] // FINE, sets[count, at]
-                    total += 1
-                choices.spans[node, slot, count, 0], choices.spans[node, slot, count, 1] = start, total
-    return total
-
-
-@compiled_helper
-def _merge(work: Any, sizes: Any, count: int, cost: float, units: int, bit: int, room: int) -> int:
-    """Merge the sets of `count` pallets with those of one fewer plus a new pallet, by rising load and falling cost."""
-    costs, loads, sets = work
-    spare, old, new, size = len(costs) - 1, 0, 0, 0
-    if sizes[count] + sizes[count - 1] > costs.shape[1]:
-        return -1
-    while old < sizes[count] or new < sizes[count - 1]:
-        if new == sizes[count - 1] or (old < sizes[count] and loads[count, old] <= loads[count - 1, new] + units):
-            own, load, pallets = costs[count, old], loads[count, old], sets[count, old]
-            old += 1
-        else:
-            own, load, pallets = costs[count - 1, new] + cost, loads[count - 1, new] + units, sets[count - 1, new] | bit
-            new += 1
-        if load <= room and (size == 0 or own < costs[spare, size - 1]):
-            size -= size > 0 and loads[spare, size - 1] == load
-            costs[spare, size], loads[spare, size], sets[spare, size] = own, load, pallets
-            size += 1
-    for at in range(size):
-        costs[count, at], loads[count, at], sets[count, at] = costs[spare, at], loads[spare, at], sets[spare, at]
-    return size
+    nodes, slots = len(graph.arcs), len(graph.room) - 1
+    costs, ends = np.full((slots + 1, nodes), np.inf), np.zeros((slots + 1, nodes), dtype=np.int64)
+    cheapest, fronts = np.zeros(nodes), np.zeros(nodes + 1, dtype=np.int64)
+    size, steps, spans = 0, search.steps, labels.spans
+    for slot in range(slots + 1):
+        for served in range(1, -1, -1):
+            for node in range(1, nodes):
+                others = opposite.spans[1 - served, slots - slot, node]
+                below = _allow(graph, table, opposite, others, slot, search)
+                start, cells = size, (0, -1, 0)
+                if below > -np.inf and served:
+                    cells = _serve(graph, subsets, labels, table, node, slot, below, search)
+                elif below > -np.inf and slot < slots:
+                    cells = _arrive(graph, labels, table, node, slot, below, (front, fronts, cheapest), search)
+                size = _keep(table, labels, size, cells, opposite, others, graph.room[0], search)
+                spans[served, slot, node, 0], spans[served, slot, node, 1], steps = start, size, steps - cells[2]
+                if size + table.cost.size > len(labels.cost) or steps < 0:
+                    return False, costs, ends
+                if not served:
+                    continue
+                listed, cheapest[node] = fronts[node], np.inf
+                for own in range(start, size):
+                    if labels.cost[own] < cheapest[node]:
+                        listed -= listed > fronts[node] and labels.load[front[listed - 1]] == labels.load[own]
+                        cheapest[node], front[listed], listed = labels.cost[own], own, listed + 1
+                        cost = labels.cost[own] + graph.arcs[node, 0] + graph.closing[slot]
+                        if labels.load[own] <= graph.limits[slot] and cost < search.threshold:
+                            costs[slot, node], ends[slot, node] = cost, own
+                fronts[node + 1] = listed
+    return True, costs, ends
 
 
 @inlined
-def _enter(table: Table, load: int, memory: int, cost: float, parent: int, choice: int) -> None:
-    if not table.filled[load] >> memory & 1 or cost < table.cost[load, memory]:
-        table.filled[load] |= 1 << memory
-        table.cost[load, memory], table.parent[load, memory], table.choice[load, memory] = cost, parent, choice
+def _allow(graph: Graph, table: Table, opposite: Labels, others: Any, slot: int, search: Search) -> float:
+    """Fill `table.allowed` from the `others`, whatever they remember, and give its largest entry."""
+    if graph.room[slot] < 0 or (search.completed and others[0] == others[1]):
+        return -np.inf
+    other, best = others[0], -np.inf if search.completed else np.inf
+    for cell in range(graph.room[slot] >> search.shift, -1, -1):
+        while search.completed and other < others[1] and opposite.load[other] + (cell << search.shift) <= graph.room[0]:
+            best, other = max(best, search.threshold - opposite.cost[other]), other + 1
+        table.allowed[cell] = best
+    return best
+
+
+@inlined
+def _serve(
+    graph: Graph, subsets: Subsets, labels: Labels, table: Table, node: int, slot: int, below: float, search: Search
+) -> tuple[int, int, int]:
+    """Enter the paths whose delivery to a customer ends at a slot. Gives their first and last cell, and the steps."""
+    low, high, steps, room = len(table.filled), -1, 0, graph.room[slot]
+    for count in range(1, min(subsets.spans.shape[2] - 1, slot) + 1):
+        start, end = subsets.spans[node, slot - count, count, 0], subsets.spans[node, slot - count, count, 1]
+        arrivals = labels.spans[0, slot - count, node]
+        for parent in range(arrivals[0], arrivals[1] if end > start else 0):
+            base, loaded, memory = labels.cost[parent], labels.load[parent], labels.memory[parent]
+            while end > start and loaded + subsets.load[end - 1] > room:
+                end -= 1
+            for choice in range(end - 1, start - 1, -1):
+                cost, load, steps = base + subsets.cost[choice], loaded + subsets.load[choice], steps + 1
+                if cost >= below:
+                    break
+                if cost < table.allowed[load >> search.shift]:
+                    low, high = min(low, load >> search.shift), max(high, load >> search.shift)
+                    _enter(table, load, memory, cost, parent, choice, search)
+    return low, high, steps
+
+
+@inlined
+def _arrive(
+    graph: Graph, labels: Labels, table: Table, node: int, slot: int, below: float, best: Any, search: Search
+) -> tuple[int, int, int]:
+    """The same for the paths that come to a customer. `best` lists each customer's cheapest labels for their loads."""
+    front, fronts, cheapest = best
+    low, high, steps = len(table.filled), -1, 0
+    if graph.arcs[0, node] + graph.opening[slot] < below:
+        low = high = graph.opening_load[slot] >> search.shift
+        _enter(table, graph.opening_load[slot], 0, graph.arcs[0, node] + graph.opening[slot], -1, node, search)
+    for before in graph.order[node]:
+        arc, passed = graph.arcs[before, node], graph.memories[node, before]
+        if not cheapest[before] + arc < below:
+            continue
+        forgets = passed[0] == passed[MEMORIES - 1]
+        start = fronts[before] if forgets else labels.spans[1, slot, before, 0]
+        end = fronts[before + 1] if forgets else labels.spans[1, slot, before, 1]
+        steps += end - start
+        for at in range(start, end):
+            parent = front[at] if forgets else at
+            cost, load, memory = labels.cost[parent] + arc, labels.load[parent], passed[labels.memory[parent]]
+            if memory >= 0 and cost < table.allowed[load >> search.shift]:
+                low, high = min(low, load >> search.shift), max(high, load >> search.shift)
+                _enter(table, load, memory, cost, parent, node, search)
+    return low, high, steps
+
+
+@inlined
+def _enter(table: Table, load: int, memory: int, cost: float, parent: int, choice: int, search: Search) -> None:
+    cell = load >> search.shift
+    filled = table.filled[cell]
+    if search.relaxed:
+        table.load[cell] = min(table.load[cell], load) if filled else load
+        if not filled >> memory & 1 or cost < table.cost[cell, memory]:
+            table.filled[cell] = filled | 1 << memory
+            table.cost[cell, memory], table.parent[cell, memory], table.choice[cell, memory] = cost, parent, choice
+    elif not filled or cost < table.cost[cell, 0]:
+        table.filled[cell], table.load[cell] = memory + 1, load
+        table.cost[cell, 0], table.parent[cell, 0], table.choice[cell, 0] = cost, parent, choice
 
 
 @compiled_helper
-def _keep(table: Table, labels: Labels, size: int, low: int, high: int, exact: bool) -> int:
-    """Move the candidates that none dominates to the labels. If not `exact`, memories do not count in that."""
-    least = table.least
-    least[:] = np.inf
-    for load in range(low, high + 1):
-        filled, memory, start = table.filled[load], 0, size
-        table.filled[load] = 0
+def _keep(
+    table: Table, labels: Labels, size: int, cells: Any, opposite: Labels, others: Any, most: int, search: Search
+) -> int:
+    """Move the candidates that none dominates, and that one of the `others` completes, to the labels."""
+    least, last = table.least, others[1] - 1
+    for memory in range(MEMORIES if search.relaxed and cells[0] <= cells[1] else 1):
+        least[memory] = np.inf
+    for cell in range(cells[0], cells[1] + 1):
+        filled, load, place = table.filled[cell], table.load[cell], 0
+        table.filled[cell], sole = 0, filled - 1
+        filled = filled if search.relaxed else min(filled, 1)
         while filled:
-            if not filled & 255:
-                filled, memory = filled >> 8 & (1 << 56) - 1, memory + 8
-                continue
-            if filled & 1 and table.cost[load, memory] < least[memory * exact]:
-                size = size if exact else start
-                cost = labels.cost[size] = table.cost[load, memory]
-                labels.load[size], labels.memory[size] = load, memory
-                labels.parent[size], labels.choice[size] = table.parent[load, memory], table.choice[load, memory]
-                size, larger = size + 1, memory * exact
-                while larger < (MEMORIES if exact else 1):
-                    least[larger] = min(least[larger], cost)
-                    larger = (larger + 1) | memory * exact
-            filled, memory = filled >> 1 & (1 << 63) - 1, memory + 1
+            if filled & 1 and table.cost[cell, place] < least[place]:
+                cost, memory, larger = table.cost[cell, place], place if search.relaxed else sole, place
+                while larger < (MEMORIES if search.relaxed else 1):
+                    least[larger], larger = min(least[larger], cost), (larger + 1) | place
+                useful = not search.completed
+                while not useful and last >= others[0] and opposite.load[last] + load > most:
+                    last -= 1
+                for other in range(others[0] - 1 if useful else last, others[0] - 1, -1):
+                    if cost + opposite.cost[other] < search.threshold and not memory & opposite.memory[other]:
+                        useful = True
+                        break
+                if useful:
+                    labels.cost[size], labels.load[size], labels.memory[size] = cost, load, memory
+                    labels.parent[size], labels.choice[size] = table.parent[cell, place], table.choice[cell, place]
+                    size += 1
+            step = 1 if filled & 254 else 8
+            filled, place = filled >> step & (1 << 64 - step) - 1, place + step
     return size
 
 
-@compiled
-def completions(graph: Any, choices: Choices) -> Any:
-    """Bounds on the cost of the rest of a route, on arriving at a customer and on leaving it, for each slot."""
-    nodes, slots = len(graph.arcs), len(graph.factors)
-    arriving, leaving = np.full((slots + 1, nodes), np.inf), np.full((slots + 1, nodes), np.inf)
-    for slot in range(slots, -1, -1):
-        for node in range(1, nodes):
-            for count in range(1, min(graph.first[node + 1] - graph.first[node], slots - slot) + 1):
-                start, end = choices.spans[node, slot, count]
-                if end > start:
-                    arriving[slot, node] = min(arriving[slot, node], choices.cost[end - 1] + leaving[slot + count, node])
-        for node in range(1, nodes):
-            best = graph.arcs[0, node] + graph.closing[slot]
-            for other in range(1, nodes):
-                best = min(best, graph.arcs[other, node] + arriving[slot, other])
-            leaving[slot, node] = best
-    return arriving, leaving
-
-
-@compiled
-def label(graph: Any, choices: Choices, labels: Labels, table: Table, exact: bool, steps: int, ends: Any) -> int:
-    """Write into `ends` the least reduced cost below 0 for each first stop and count of pallets, and its label.
-
-    Gives the steps that are left, which are below 0 if they or the labels ran out.
-    """
-    nodes, slots = len(graph.arcs), len(graph.factors)
-    arriving, leaving = completions(graph, choices)
-    arrived, served = np.zeros((nodes, slots + 1, 2), dtype=np.int64), np.zeros((nodes, 2), dtype=np.int64)
-    cheapest, fronts = np.zeros(nodes), np.zeros((nodes, 2), dtype=np.int64)
-    front = np.empty(nodes * len(table.filled), dtype=np.int32)
-    size, most = 0, len(labels.cost) - table.cost.size
-    for node in range(1, nodes):
-        labels.cost[size], labels.load[size], labels.memory[size] = graph.arcs[node, 0], 0, 0
-        labels.parent[size], labels.choice[size] = -1, node
-        arrived[node, 0, 0], arrived[node, 0, 1], size = size, size + 1, size + 1
-    for slot in range(1, slots + 1):
-        room, listed = graph.room[slot], 0
-        for node in range(1, nodes):
-            low, high, below = room + 1, -1, -leaving[slot, node]
-            for count in range(1, min(graph.first[node + 1] - graph.first[node], slot) + 1):
-                start, end = choices.spans[node, slot - count, count]
-                for parent in range(arrived[node, slot - count, 0], arrived[node, slot - count, 1]):
-                    base, loaded, memory = labels.cost[parent], labels.load[parent], labels.memory[parent]
-                    for choice in range(end - 1, start - 1, -1):
-                        steps -= 1
-                        cost, load = base + choices.cost[choice], loaded + choices.load[choice]
-                        if cost >= below:
-                            break
-                        if load <= room:
-                            low, high = min(low, load), max(high, load)
-                            _enter(table, load, memory, cost, parent, choice)
-            served[node, 0], size = size, _keep(table, labels, size, low, high, exact)
-            served[node, 1], fronts[node, 0], cheapest[node] = size, listed, np.inf
-            for own in range(served[node, 0], size):
-                if labels.cost[own] < cheapest[node]:
-                    listed -= listed > fronts[node, 0] and labels.load[front[listed - 1]] == labels.load[own]
-                    cheapest[node], front[listed] = labels.cost[own], own
-                    listed += 1
-                    cost = labels.cost[own] + graph.arcs[0, node] + graph.closing[slot]
-                    if labels.load[own] <= graph.limits[slot] and cost < ends[0][node, slot]:
-                        ends[0][node, slot], ends[1][node, slot] = cost, own
-            fronts[node, 1] = listed
-            if size > most or steps < 0:
-                return -1
-        for node in range(1, nodes if slot < slots else 0):
-            low, high, below = room + 1, -1, -arriving[slot, node]
-            for later in graph.order[node]:
-                arc, passed = graph.arcs[node, later], graph.memories[node, later]
-                if not cheapest[later] + arc < below:
-                    continue
-                forgets = passed[0] == passed[MEMORIES - 1]  # then only the cheapest for each load counts
-                start, end = fronts[later] if forgets else served[later]
-                steps -= end - start
-                for at in range(start, end):
-                    parent = front[at] if forgets else at
-                    cost, load, memory = labels.cost[parent] + arc, labels.load[parent], passed[labels.memory[parent]]
-                    if memory >= 0 and cost < below:
-                        low, high = min(low, load), max(high, load)
-                        _enter(table, load, memory, cost, parent, node)
-            arrived[node, slot, 0], size = size, _keep(table, labels, size, low, high, exact)
-            arrived[node, slot, 1] = size
-            if size > most:
-                return -1
-    return max(steps, 0)
-
-
-@compiled
-def trace(graph: Any, choices: Choices, labels: Labels, last: Any, stops: Any, pallets: Any) -> None:
-    """For each of the `last` labels, write its stops in their order of delivery, and their pallets from the door."""
-    for route in range(len(last)):
-        own, stop, slot = last[route], 0, 0
+@compiled_helper
+def trace(subsets: Subsets, labels: Labels, ends: Any, stops: Any, pallets: Any) -> None:
+    """For each of the labels `ends`, write its customers from the last, and the bits of their pallets."""
+    for route in range(len(ends)):
+        own, stop = ends[route], 0
         while own >= 0:
-            node, bits = labels.choice[labels.parent[own]], choices.pallets[labels.choice[own]]
-            stops[route, stop] = node
-            begin, end = graph.first[node], graph.first[node + 1]
-            for turn in range(end - begin):
-                pallet = begin + turn if graph.factors[0] < graph.factors[-1] else end - 1 - turn
-                if bits >> (pallet - begin) & 1:
-                    pallets[route, slot] = pallet
-                    slot += 1
-            own, stop = labels.parent[labels.parent[own]], stop + 1
+            arrival = labels.parent[own]
+            stops[route, stop], pallets[route, stop] = labels.choice[arrival], subsets.pallets[labels.choice[own]]
+            own, stop = labels.parent[arrival], stop + 1

@@ -16,38 +16,12 @@ from subproblems.split_pricing.columns import Deliveries, SplitRoute, VisitSum
 from subproblems.split_pricing.knapsacks import Knapsack
 from subproblems.truck_balance.bay import Cargo
 
-Integers = NDArray[np.int64]
-
-MAX_ORDER, MAX_SLOTS = 62, 64
-"""The most pallets of one customer, and of one truck."""
-NEIGHBOURS = 6
+from subproblems.split_pricing.graph import *
+from subproblems.split_pricing.search import searches, Path, T
 NEGATIVE = -1e-8
-UNITS = (16, 64, 256, 1024, 4096)
-"""Into how many units a knapsack is cut. A finer one is tried only if the best route overloads the coarser."""
-STEPS = 200_000_000
-MAX_LABELS, MAX_CHOICES = 4_000_000, 2_000_000
 QUICK_ARCS = int(os.environ.get("QA", 12))
 PER_ROUND = int(os.environ.get("PR", 60))
-T = {}
-
-
-class Graph(NamedTuple):
-    """The pricing problem of one knapsack. Loads count from those of the lightest pallet on each slot."""
-
-    arcs: Floats  # reduced costs
-    order: Integers  # for each customer, those that may come next
-    memories: NDArray[np.int8]  # [customer, next customer, its memory]: the customer's memory, or -1 for a cycle
-    first: Integers  # each customer's first pallet
-    weights: Floats
-    pallet_costs: Floats
-    count_costs: Floats  # of a visit with k pallets, at the customer's k-th pallet
-    factors: Floats
-    lightest: Floats
-    price: float  # of the load
-    closing: Floats  # the cost of ending with a count of pallets
-    unit: float
-    limits: Integers  # on the load, for each count of pallets
-    room: Integers  # the largest limit from each count on
+LEVELS = {False: eval(os.environ.get("LH","(7,)")), True: eval(os.environ.get("LE","(4,6,8,10,12)"))}
 
 
 class SplitPricer:
@@ -67,10 +41,9 @@ class SplitPricer:
             self._entries.append(lines)
         self._loads = [model.add(total([]) <= 0, f"load[{own.name}]") for own in knapsacks]
         self._scales = [max(float(own.limits.max()), 1e-9) / len(own.factors) for own in knapsacks]
-        self._memories = _memories(costs)
+        self._memories = passed_memories(costs)
         self._visits: dict[tuple[int, ...], dict[Any, float]] = {}
-        self._finest = int(os.environ.get("FIN", 4))
-        self._buffers = None
+        self._space = WorkSpace(len(pools), self._slots, max(map(len, pools)))
 
     def column(self, stops: Stops, cargo: Cargo, numbers: Any) -> SplitRoute | None:
         """The column of a truck whose load stands. `numbers[stop, weight]` are the pallets that no other has."""
@@ -126,80 +99,47 @@ class SplitPricer:
         np.fill_diagonal(arcs, math.inf)
         prices = zip(self._rows, self._entries, strict=True)
         pallet_costs = -np.concatenate([np.dot([duals.rows[row] for row in rows], lines) for rows, lines in prices])
-        nearness = arcs[1:, 1:] - arcs[1:, 1:].min(axis=0, initial=1e100)
-        order = np.argsort(nearness, axis=1, kind="stable")[:, : None if exact else QUICK_ARCS] + 1
+        arcs = arcs.T.copy()
+        nearness = arcs[1:, 1:] - arcs[1:, 1:].min(axis=1, initial=1e100)[:, None]
+        order = np.argsort(nearness.T, axis=1, kind="stable")[:, : None if exact else QUICK_ARCS] + 1
         order = np.vstack([order[:1], order])
-        found, bound = [], NEGATIVE
+        threshold = NEGATIVE - duals.tolerance
+        found, bound = [], threshold
         for number, knapsack in enumerate(self._knapsacks):
             price = -duals[self._loads[number]] / self._scales[number]
-            lightest = np.minimum(knapsack.factors * self._weights.min(), knapsack.factors * self._weights.max())
-            limits = knapsack.limits - np.r_[0, lightest.cumsum()]
+            least = np.minimum(knapsack.factors * self._weights.min(), knapsack.factors * self._weights.max())
+            limits = knapsack.limits - np.r_[0, least.cumsum()]
             closing = np.where(limits >= 0, -price * np.maximum(limits, 0), math.inf)
-            routes = None
-            for level, units in enumerate(UNITS[: self._finest + 1]):
-                if level < self._finest and level not in LEVELS[exact]:
-                    continue
+            unit = max(float(knapsack.limits.max()), float(limits.max()), 1e-9) / 2**LOAD_BITS
+            whole = np.floor(np.maximum(limits / unit, -1)).astype(np.int64)
+            room = np.maximum.accumulate(whole[::-1])[::-1].copy()
+            opening = np.where(np.arange(len(room)) == 0, 0.0, math.inf)
+            graph = Graph(arcs, order, self._memories, opening, np.zeros_like(room), closing, whole, room)
+            pallets = Pallets(self._first, self._weights, pallet_costs, count_costs, knapsack.factors, least, price, unit, room)
+            paths = None
+            for paths in searches(graph, pallets, self._space, LEVELS[exact], threshold, exact):
                 deadline.check()
-                unit = max(float(knapsack.limits.max()), float(limits.max()), 1e-9) / units
-                whole = np.floor(np.maximum(limits / unit, -1) + 1e-9).astype(np.int64)
-                room = np.maximum.accumulate(whole[::-1])[::-1].copy()
-                graph = Graph(
-                    arcs, order, self._memories, self._first, self._weights, pallet_costs, count_costs,
-                    knapsack.factors, lightest, price, closing, unit, whole, room,
-                )  # fmt: skip
-                import time; t0=time.time()
-                finer = self._routes(graph, number, exact)
-                rec=T.setdefault((exact,knapsack.name,units),[0,0]); rec[0]+=1; rec[1]+=time.time()-t0
-                if finer is None:
+                if not paths or not exact:
                     break
-                routes = finer
-                fitting = [pair for pair in routes if self._excess(self._weights[list(pair[1].pallets)], number) <= 0]
-                if not routes or (fitting and fitting[0][0] < routes[0][0] / 3):
-                    found += fitting
+                if self._fits(paths[0], number):
                     break
-            else:
-                found += routes
-            if finer is None and routes:
-                found += routes
-            bound = -math.inf if routes is None else min([bound, *(cost for cost, _ in routes[:1])])
+            if paths:
+                found += [(path.cost, self._deliveries(path, number)) for path in paths if not exact or self._fits(path, number, 2e-3)] or [(paths[0].cost, self._deliveries(paths[0], number))]
+            bound = -math.inf if paths is None else min([bound, *(path.cost for path in paths[:1])])
         unique = {(round(cost, 6), frozenset(own.pallets)): own for cost, own in sorted(found)}
         return Priced([self._column(own) for own in list(unique.values())[:2*PER_ROUND]], bound if bound > -math.inf else None)
 
-    def _routes(self, graph: Graph, number: int, exact: bool) -> list[tuple[float, Deliveries]] | None:
-        """The best routes below 0, from the best. None if the labels are too many."""
-        from subproblems.split_pricing import labelling_kernel as kernel
+    def _fits(self, path, number, share=0.0):
+        return self._excess(self._weights[list(self._deliveries(path, number).pallets)], number) <= share*self._knapsacks[number].limits.max()
 
-        nodes, slots, cells = len(graph.arcs), len(graph.factors), (max(int(graph.room[0]), 0) + 1, kernel.MEMORIES)
-        if self._buffers is None:
-            self._buffers = (
-                [np.empty(MAX_CHOICES, kind) for kind in (float, np.int32, np.int64)],
-                tuple(np.empty((self._slots + 2, 20_000), kind) for kind in (float, np.int64, np.int64)),
-                kernel.Labels(*(np.empty(MAX_LABELS, kind) for kind in (float, np.int32, np.int8, np.int32, np.int32))),
-                [np.empty((UNITS[-1]+2, kernel.MEMORIES), kind) for kind in (float, np.int32, np.int32)],
-            )
-        lists, work, labels, table = self._buffers
-        choices = kernel.Choices(*lists, np.zeros((nodes, slots, min(slots, np.diff(graph.first).max()) + 1, 2), dtype=np.int32))
-        if kernel.choose(graph, choices, work) < 0:
-            return None
-        table = kernel.Table(*(part[:cells[0]] for part in table), np.zeros(cells[0], np.int64), np.empty(cells[1]))
-        costs, last = np.full((nodes, slots + 1), NEGATIVE), np.zeros((nodes, slots + 1), dtype=np.int64)
-        if kernel.label(graph, choices, labels, table, exact, STEPS, (costs, last)) < 0:
-            return None
-        ranks = costs.argsort(axis=1, kind="stable").argsort(axis=1, kind="stable")
-        places = np.flatnonzero(costs < NEGATIVE)
-        places = places[np.lexsort((costs.flat[places], ranks.flat[places]))][:max(PER_ROUND,nodes)]
-        stops, pallets = (np.zeros((len(places), slots), dtype=np.int64) for _ in range(2))
-        kernel.trace(graph, choices, labels, last.flat[places], stops, pallets)
-        routes = []
-        owners = self._owners[pallets].tolist()
-        for place, own, taken, owner in zip(places.tolist(), stops.tolist(), pallets.tolist(), owners, strict=True):
-            count = place % (slots + 1)
-            counts = tuple(len(list(run)) for _, run in groupby(owner[:count]))
-            routes.append((float(costs.flat[place]), Deliveries(tuple(own[:len(counts)]), counts, tuple(taken[:count]), number)))
-        return sorted(routes)
+    def _deliveries(self, path: Path, number: int) -> Deliveries:
+        factors, pallets = self._knapsacks[number].factors, []
+        for stop, bits in zip(path.stops, path.pallets, strict=True):
+            first = int(self._first[stop])
+            own = [first + place for place in range(bits.bit_length()) if bits >> place & 1]
+            pallets += own if factors[0] < factors[-1] else own[::-1]
+        return Deliveries(path.stops, tuple(bits.bit_count() for bits in path.pallets), tuple(pallets), number)
 
-from itertools import groupby
-LEVELS = {False: eval(os.environ.get("LH","(1,2,3)")), True: eval(os.environ.get("LE","(0,1,2,3)"))}
 
 def _pallet_rows(pool: Floats, fine: bool) -> Floats:
     """A customer's rows, with an entry for each pallet: their count, and then measures of weight, less their mean."""
@@ -211,14 +151,3 @@ def _pallet_rows(pool: Floats, fine: bool) -> Floats:
     return np.vstack([np.ones(len(pool)), lines - lines.mean(axis=1, keepdims=True)])
 
 
-def _memories(costs: Matrix) -> NDArray[np.int8]:
-    size = len(costs)
-    nearness = np.where(np.eye(size, dtype=bool) | (np.arange(size) == 0), np.inf, np.minimum(costs + costs.T, 1e300))
-    near = np.argsort(nearness, axis=1, kind="stable")[:, : min(int(os.environ.get("NG",NEIGHBOURS)), size - 2)]
-    bits = np.zeros((size, size), dtype=np.int8)
-    np.put_along_axis(bits, near, (1 << np.arange(near.shape[1])).astype(np.int8), axis=1)
-    np.fill_diagonal(bits, -1)  # all bits: a path that remembers a customer does not go there again
-    memories = np.repeat(bits[:, :, None], 1 << NEIGHBOURS, axis=2)
-    for place, remembered in enumerate(near.T):
-        memories[:, :, np.arange(1 << NEIGHBOURS) >> place & 1 > 0] |= bits[:, remembered, None]
-    return memories

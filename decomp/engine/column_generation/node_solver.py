@@ -68,6 +68,12 @@ class NodeSolver:
     def _solved(self, node: Node) -> MasterSolution | None:
         """Price, check and cut in turn. Gives the fractional solution at which that ends, or None if the node does."""
         self._cutting.begin()
+        while self._generation.tailing_off:
+            solution = self._pricing.solve(node, exact=False)
+            if solution.artificial or solution.whole or self._cutoff.prunes(solution.cost):
+                break
+            if not self._cutting.add_round(node, solution, self._cutoff.gap(solution.cost)):
+                break
         while True:
             solution = self._pricing.solve(node)
             certificate = self._pricing.certificate

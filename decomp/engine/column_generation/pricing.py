@@ -7,7 +7,7 @@ costs. With a pricer's bound on those, and `most` on their number, this is the o
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,9 +47,10 @@ class Pricing:
         self._known = known
         self._cutoff, self._ledger, self._deadline = tree.cutoff, tree.cutoff.ledger, tree.deadline
 
-    def solve(self, node: Node) -> MasterSolution:
-        """Price until no pricer has a column, or the node's bound prunes it."""
+    def solve(self, node: Node, *, exact: bool = True) -> MasterSolution:
+        """Price until no pricer has a column, or the node's bound prunes it. Unless `exact`, the last one is spared."""
         master, chain = self._master, self._generation.price
+        chain = chain if exact else chain[:-1] or chain
         centre: Floats | None = None
         while True:
             self._deadline.check()
@@ -72,7 +73,7 @@ class Pricing:
         if self.certificate is not None or self._cutoff.prunes(node.bound):
             return False
         master, name, sign = self._master, name_of(pricer), self._ledger.sign
-        offered = master.for_pricers(duals, self._tree.forbidden)
+        offered = replace(master.for_pricers(duals, self._tree.forbidden), tolerance=self._tolerance(solution))
         priced = self._timed(pricer, offered, node)
         columns = [column for column in dict.fromkeys(priced.columns) if column not in self._tree.forbidden]
         self._hold_to_contract(pricer, priced, columns, node)
@@ -83,7 +84,7 @@ class Pricing:
             self._confront(name, least - 50 * noise, columns, costs - np.einsum("i,ij->j", duals, matrix), "its own")
             self._audit(name, least - 50 * noise, node, duals)
             bound = self._lagrangian(duals, least, noise, solution)
-            if duals is solution.duals and least >= -noise and bound > -math.inf:
+            if duals is solution.duals and least >= -noise - offered.tolerance and bound > -math.inf:
                 self.certificate = Certificate(offered, bound)
             if bound > node.bound:
                 node.bound = bound
@@ -100,6 +101,13 @@ class Pricing:
         lagrangian = sign * node.bound if math.isfinite(node.bound) else None
         self._ledger.emit("columns", pricer=name, columns=fresh, objective=sign * solution.cost, bound=lagrangian)
         return bool(fresh)
+
+    def _tolerance(self, solution: MasterSolution) -> float:
+        """Columns that gain less would not lower the LP by `tailing_off` of its distance from the cutoff."""
+        if not self._generation.most or solution.whole:
+            return 0.0
+        distance = min(abs(self._cutoff.gap(solution.cost)), 0.05 * abs(solution.cost))
+        return self._generation.tailing_off * distance / self._generation.most
 
     def _lagrangian(self, duals: Floats, least: float, noise: float, solution: MasterSolution) -> float:
         value = self._master.dual_value(duals)

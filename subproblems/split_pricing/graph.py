@@ -1,0 +1,126 @@
+"""The pricing problem of one knapsack, and the work space of its search, as the kernels read them."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decomp.problems.distances import Matrix
+from subproblems.route_pricing.graph import Integers
+from subproblems.route_pricing.routes import Floats
+
+NEIGHBOURS = 6
+"""The size of an ng-neighbourhood: the nearest customers, whose visits a label remembers."""
+MEMORIES = 1 << NEIGHBOURS
+LOAD_BITS, MAX_CELL_BITS = 24, 12
+"""Loads are whole numbers up to 2 ** LOAD_BITS. Labels whose loads begin with the same few bits share a cell."""
+MAX_ORDER, MAX_SLOTS = 62, 64
+"""The most pallets of one customer, and of one truck."""
+MAX_LABELS, MAX_SUBSETS = 4_000_000, 2_000_000
+
+
+class Pallets(NamedTuple):
+    """What the subsets of each order cost and weigh. A slot's load counts from that of its `least`, so none is negative."""
+
+    first: Integers  # each customer's first pallet; an order's weights rise
+    weights: Floats
+    costs: Floats
+    count_costs: Floats  # of a visit with k pallets, at the customer's k-th pallet
+    factors: Floats
+    least: Floats
+    price: float  # of the load
+    unit: float  # of the load
+    room: Integers  # the most load on each number of slots
+
+
+class Graph(NamedTuple):
+    """Paths go through the slots from one end of the load. Arrays by slot have an entry for each boundary."""
+
+    arcs: Floats  # the reduced cost of going on from one node to another
+    order: Integers  # for each customer, those from which a path may come
+    memories: NDArray[np.int8]  # as `passed_memories` gives
+    opening: Floats  # the cost of beginning at a slot
+    opening_load: Integers
+    closing: Floats  # the cost of ending at a slot
+    limits: Integers  # on the load of a path that ends there
+    room: Integers  # on the load of any path there
+
+    def reversed(self, order: Integers) -> Graph:
+        """From the door, for paths that begin at slot 0 with no load. A limit below the largest becomes a first load."""
+        most = np.full(len(self.room), self.room[0])
+        opening, closing = self.closing[::-1].copy(), self.opening[::-1].copy()
+        return Graph(self.arcs.T.copy(), order, self.memories, opening, most - self.limits[::-1], closing, most, most)
+
+
+class Subsets(NamedTuple):
+    """Sets of one customer's pallets, as bits. `spans[node, slot, count]` is the range of those that begin at a slot."""
+
+    cost: Floats
+    load: Any
+    pallets: Integers
+    spans: Any
+
+
+class Labels(NamedTuple):
+    """`spans[served, slot, node]` is the range of those that arrive at a customer, or have served it, by rising load.
+
+    One that arrives has its customer for `choice`, and one that has served it the subset.
+    """
+
+    cost: Floats
+    load: Any
+    memory: Any
+    parent: Any
+    choice: Any
+    spans: Any
+
+
+class Table(NamedTuple):
+    """The cheapest candidate for each cell and memory, at one customer and slot."""
+
+    cost: Floats
+    parent: Any
+    choice: Any
+    load: Integers  # for each cell
+    filled: Integers  # for each cell, a bit for each memory
+    allowed: Floats  # for each cell, the cost from which no path from the other end completes a label
+    least: Floats  # for each memory, the least cost of the labels that are kept so far
+
+
+class WorkSpace(threading.local):
+    """A thread's arrays. Memory that no label reaches is never touched."""
+
+    def __init__(self, nodes: int, slots: int, largest_order: int) -> None:
+        cells, whole = (1 << MAX_CELL_BITS) + 1, np.int32
+        spans = np.zeros((nodes, slots, min(slots, largest_order) + 1, 2), whole)
+        self.subsets = Subsets(np.empty(MAX_SUBSETS), np.empty(MAX_SUBSETS, whole), np.empty(MAX_SUBSETS, int), spans)
+        self.fronts = tuple(np.empty((slots + 2, 16 * cells), kind) for kind in (float, np.int64, np.int64))
+        self.labels = [
+            Labels._make(
+                [np.empty(MAX_LABELS, kind) for kind in (float, whole, np.int8, whole, whole)]
+                + [np.zeros((2, slots + 1, nodes, 2), whole)]
+            )
+            for _ in range(2)
+        ]
+        self.table = Table._make(
+            [np.empty((cells, MEMORIES), kind) for kind in (float, whole, whole)]
+            + [np.zeros(cells, np.int64), np.zeros(cells, np.int64), np.empty(cells), np.empty(MEMORIES)]
+        )
+        self.cheapest = np.empty(nodes * cells, whole)
+
+
+def passed_memories(costs: Matrix) -> NDArray[np.int8]:
+    """At `[to, from, memory]`, what a path remembers after an arc. It is -1 if the path remembers where it goes."""
+    size = len(costs)
+    nearness = np.where(np.eye(size, dtype=bool) | (np.arange(size) == 0), np.inf, np.minimum(costs + costs.T, 1e300))
+    near = np.argsort(nearness, axis=1, kind="stable")[:, : min(NEIGHBOURS, size - 2)]
+    bits = np.zeros((size, size), dtype=np.int8)
+    np.put_along_axis(bits, near, (1 << np.arange(near.shape[1])).astype(np.int8), axis=1)
+    np.fill_diagonal(bits, -1)
+    memories = np.repeat(bits[:, :, None], MEMORIES, axis=2)
+    for place, remembered in enumerate(near.T):
+        memories[:, :, np.arange(MEMORIES) >> place & 1 > 0] |= bits[:, remembered, None]
+    return memories

@@ -114,4 +114,5 @@ class Generation:
     worst: float | None
     whole_costs: bool
     parallel: bool
-    tailing_off: float = 0.0
+    tailing_off: float
+    dive: Callable[[Amounts, Sequence[Any]], Sequence[Decision]] | None

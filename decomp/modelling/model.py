@@ -226,6 +226,7 @@ class Model:
         whole_costs: bool = False,
         parallel: bool = False,
         tailing_off: float = 0.0,
+        dive: Callable[[Amounts, Sequence[Any]], Sequence[Decision]] | None = None,
     ) -> None:
         """Have the model's columns generated. Its rows start empty, as `total([]) >= 1`, and it has no variables.
 
@@ -250,7 +251,7 @@ class Model:
             raise ValueError("on_duals needs at least one pricer")
         chain = (check,) if callable(check) else tuple(check)
         self.generation = Generation(
-            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel, tailing_off
+            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel, tailing_off, dive
         )
 
     def plans(

@@ -12,7 +12,7 @@ from subproblems.fleet_size import ByLoading
 
 
 def annealed(
-    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline
+    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, warmth: float = 1
 ) -> Iterator[list[Trip]]:
     """Ever cheaper plans. Annealing only estimates the axle loads, so each of its plans is loaded exactly."""
     loaded: dict[Haul, Trip | None] = {}
@@ -27,6 +27,6 @@ def annealed(
 
     losses = [ByLoading(Orders(bay, day.instance.weights, day.network.reversible)).worst_loss for bay in day.bays]
     capacities = [Capacity(bay.max_weight, bay, loss) for bay, loss in zip(day.bays, losses, strict=True)]
-    for hauls in anneal(day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline):
+    for hauls in anneal(day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline, warmth):
         if len(trips := list(filter(None, map(trip, hauls)))) == len(hauls):
             yield trips

@@ -51,6 +51,7 @@ def solve(
             import os
             routing.anneal(run, float(os.environ.get("AN",1)), range(1), 0.3)
             if os.environ.get("V"): print("annealed",run.objective,run.deadline.elapsed)
+            if os.environ.get("START"): pass
             run.search(SplitMaster(day, routing, run).model, node_limit=int(os.environ.get("NL",10**6)))
             return
         solve_routing(routing, instance.rules.split_delivery, partial(route_rules, day, route_cuts), master, run)

@@ -20,15 +20,23 @@ from subproblems.route_splits import Cluster
 from subproblems.split_pricing.knapsacks import knapsacks
 from subproblems.split_pricing.pricer import SplitPricer
 
+from contextlib import suppress
+from subproblems.effort import Effort, Exhausted
+from subproblems.split_pricing.columns import Taken, OtherPallets
+from master.routing.annealing import Haul
+from master.pallet_routing.annealing import annealed
+from master.pallet_routing.trips import plan_of
+from decomp.problems.distances import tour_length
 C={}
 class SplitMaster:
     def __init__(self, day: Day, routing: Routing, run: Run) -> None:
         self.model = model = Model()
-        self._routing, self._run = routing, run
+        self._routing, self._run, self._day = routing, run, day
         network, pools = day.network, day.orders.pools
         self._size = size = len(pools)
         weights = [w for pool in pools for w in pool]
         costs = network.costs(0)
+        self._weights=weights
         ks=knapsacks(day.bays[0], weights)
         if os.environ.get("V"): print([(k.name,np.flatnonzero(k.limits>0).tolist()) for k in ks])
         pricer = SplitPricer(model, costs, pools, ks, len(weights) <= int(os.environ.get("FINE",130)))
@@ -42,6 +50,7 @@ class SplitMaster:
             price=[pricer.heuristic_labelling, pricer.exact_labelling],
             branch=self._branches,
             cuts=[lambda a,f=RouteCapacityCuts(size, routing.fleet),g=VisitCuts(list(map(len, pools))): [*f(a),*g(a)]],
+            dive=self._dive,
             most=most, tailing_off=float(os.environ.get('TO',.1)),
             worst=float(len(weights) * 2 * finite.max()),
             whole_costs=_whole(network),
@@ -52,6 +61,41 @@ class SplitMaster:
             return {pricer.column(haul.stops, haul.cargo, numbers): 1 for haul in hauls_of(day.instance, plan)}
 
         model.plans(decode=lambda chosen, _: self._plan(self._verdicts(self._flow(chosen))), encode=encode)
+
+    def _haul(self, route):
+        own, weights = route.content, iter(route.content.pallets)
+        return Haul(own.stops, tuple(tuple(self._weights[next(weights)] for _ in range(n)) for n in own.counts))
+
+    def _stands(self, route):
+        haul = self._haul(route)
+        with suppress(Exhausted):
+            return self._day.orders.trip(haul.stops, haul.cargo, Effort(self._run.deadline, 500))
+
+    def _dive(self, amounts, decisions):
+        taken = [d.route for d in decisions if isinstance(d, Taken)]
+        used, before = OtherPallets(taken).used, len(taken)
+        ranked = sorted(amounts, key=lambda route: (-round(amounts[route], 2), -route.cost))
+        step = 1 + int((sum(amounts.values()) - before) / float(os.environ.get("DS", 8)))
+        for strict in (True, False):
+          for route in ranked:
+            own = route.content
+            if len(taken) > before and (not strict or amounts[route] < (0.5 if len(taken) < before + step else 0.95)):
+                break
+            if len(set(own.stops)) == len(own.stops) and used.isdisjoint(own.pallets) and (not strict or self._stands(route)):
+                taken.append(route)
+                used.update(own.pallets)
+        if len(used) == len(self._weights):
+            hauls = list(map(self._haul, taken))
+            t=self._run.deadline.elapsed
+            trips=list(map(self._stands, taken))
+            if all(trips): self._run.offer(plan_of(self._day.instance, trips))
+            best=None
+            for trips in annealed(self._day, self._run, hauls, int(float(os.environ.get("PS",.1))*self._routing.steps), 1, self._run.deadline, float(os.environ.get("PH",.25))):
+                self._run.offer(plan_of(self._day.instance, trips)); best=sum(tour_length(self._day.network.distances,t.stops) for t in trips)
+            if os.environ.get("V"): print("dive", sum(r.cost for r in taken), len(taken), sum(not self._stands(r) for r in taken), best, round(t,1), round(self._run.deadline.elapsed,1), self._run.bound)
+            return []
+        if len(taken)==before: print("stuck"); return []
+        return [*map(Taken, taken[before:]), OtherPallets(taken)]
 
     def _flow(self, amounts: Mapping[Any, float]) -> Any:
         flow = flows(amounts, self._size)

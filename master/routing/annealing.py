@@ -52,6 +52,7 @@ def anneal(
     steps: int,
     seed: int,
     deadline: Deadline,
+    warmth: float = 1,
 ) -> Iterator[list[Haul]]:
     """Ever cheaper plans than `start`. If the steps do not fit before the deadline, it cools faster.
 
@@ -75,6 +76,7 @@ def anneal(
     record = math.inf if current.figures[:, OVERLOAD].any() else float(current.figures[:, COST].sum())
     clock, per_level, taken, penalty = Deadline(), max(1, steps // LEVELS), 0, 20 * leg / heaviest
     hot, cold = (TIMED_HOT, TIMED_COLD) if data.timed and len(legs) > (LONG + 1) * len(start) else (HOT, COLD)
+    hot *= warmth
     for level in range(LEVELS):
         if deadline.expired:
             return

@@ -62,3 +62,30 @@ class VisitSum(ColumnSum):
 
     def __repr__(self) -> str:
         return f"visits of customer {self.customer}, counted {self.values.tolist()} by size, {self.sense} {self.rhs:g}"
+
+
+class Taken(ColumnSum):
+    """A dive's decision to take a route."""
+
+    def __init__(self, route: SplitRoute) -> None:
+        super().__init__(lambda other: float(other == route), ">=", 1, f"take {route.content}")
+        self.route = route
+
+    @classmethod
+    def matrix(cls, sums: Sequence[Any], columns: Sequence[Any]) -> Floats:
+        matrix, places = np.zeros((len(sums), len(columns))), {row.route: place for place, row in enumerate(sums)}
+        for place, column in enumerate(columns):
+            if column in places:
+                matrix[places[column], place] = 1
+        return matrix
+
+
+class OtherPallets:
+    """A dive's decision that no other route has a pallet of these `routes`."""
+
+    def __init__(self, routes: Sequence[SplitRoute]) -> None:
+        self.routes = dict.fromkeys(routes)
+        self.used = {pallet for route in routes for pallet in route.content.pallets}
+
+    def allows(self, column: Any) -> bool:
+        return self.used.isdisjoint(column.content.pallets) or column in self.routes

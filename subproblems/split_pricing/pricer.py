@@ -12,7 +12,7 @@ from decomp import Deadline, Duals, Model, Priced, total
 from decomp.problems.distances import Matrix, tour_length
 from subproblems.route_pricing.routes import ArcSum, Floats
 from subproblems.route_splits import Stops
-from subproblems.split_pricing.columns import Deliveries, SplitRoute, VisitSum
+from subproblems.split_pricing.columns import Deliveries, SplitRoute, Taken, OtherPallets, VisitSum
 from subproblems.split_pricing.knapsacks import Knapsack
 from subproblems.truck_balance.bay import Cargo
 
@@ -21,7 +21,7 @@ from subproblems.split_pricing.search import searches, Path, T
 NEGATIVE = -1e-8
 QUICK_ARCS = int(os.environ.get("QA", 12))
 PER_ROUND = int(os.environ.get("PR", 60))
-LEVELS = {False: eval(os.environ.get("LH","(7,)")), True: eval(os.environ.get("LE","(4,6,8,10,12)"))}
+LEVELS = {False: eval(os.environ.get("LH","(5,)")), True: eval(os.environ.get("LE","(3,5,7,9,11)"))}
 
 
 class SplitPricer:
@@ -63,10 +63,10 @@ class SplitPricer:
         return numbers
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
-        return Priced(self._price(duals, deadline, exact=False).columns)
+        return Priced(self._price(duals, decisions, deadline, exact=False).columns)
 
     def exact_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
-        return self._price(duals, deadline, exact=True)
+        return self._price(duals, decisions, deadline, exact=True)
 
     def _excess(self, weights: Floats, number: int) -> float:
         """By how much pallets, given from the door, pass a knapsack's limit."""
@@ -87,18 +87,24 @@ class SplitPricer:
         packed = bytes((0, *content.stops)).ljust(self._slots + 2, b"\0")
         return SplitRoute(content, tour_length(self._costs, content.stops), entries, None, packed)
 
-    def _price(self, duals: Duals, deadline: Deadline, exact: bool) -> Priced:
+    def _price(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, exact: bool) -> Priced:
         arcs, count_costs = self._costs.copy(), np.zeros(len(self._weights))
         for row, dual in duals.sums.items():
             if isinstance(row, ArcSum):
                 arcs -= dual * row.arcs
             elif isinstance(row, VisitSum):
                 count_costs[self._first[row.customer] : self._first[row.customer + 1]] -= dual * row.values
-            else:
+            elif not isinstance(row, Taken):
                 raise TypeError(f"routes cannot be priced under the row {row}")
         np.fill_diagonal(arcs, math.inf)
         prices = zip(self._rows, self._entries, strict=True)
         pallet_costs = -np.concatenate([np.dot([duals.rows[row] for row in rows], lines) for rows, lines in prices])
+        for decision in decisions[-1:]:
+            if isinstance(decision, OtherPallets):
+                pallet_costs[list(decision.used)] = math.inf
+                served = np.bincount(self._owners, np.isfinite(pallet_costs), len(arcs)) == 0
+                served[0] = False
+                arcs[served] = arcs[:, served] = math.inf
         arcs = arcs.T.copy()
         nearness = arcs[1:, 1:] - arcs[1:, 1:].min(axis=1, initial=1e100)[:, None]
         order = np.argsort(nearness.T, axis=1, kind="stable")[:, : None if exact else QUICK_ARCS] + 1
@@ -110,7 +116,7 @@ class SplitPricer:
             least = np.minimum(knapsack.factors * self._weights.min(), knapsack.factors * self._weights.max())
             limits = knapsack.limits - np.r_[0, least.cumsum()]
             closing = np.where(limits >= 0, -price * np.maximum(limits, 0), math.inf)
-            unit = max(float(knapsack.limits.max()), float(limits.max()), 1e-9) / 2**LOAD_BITS
+            unit = max(float(limits.max()), 1e-9) / 2**LOAD_BITS
             whole = np.floor(np.maximum(limits / unit, -1)).astype(np.int64)
             room = np.maximum.accumulate(whole[::-1])[::-1].copy()
             opening = np.where(np.arange(len(room)) == 0, 0.0, math.inf)
@@ -119,7 +125,8 @@ class SplitPricer:
             paths = None
             for paths in searches(graph, pallets, self._space, LEVELS[exact], threshold, exact):
                 deadline.check()
-                if not paths or not exact:
+                if not exact: continue
+                if not paths:
                     break
                 if self._fits(paths[0], number):
                     break

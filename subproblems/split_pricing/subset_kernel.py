@@ -5,6 +5,7 @@ with the least factors, which gives a subset its least load. Of the subsets in o
 `relaxed` search it takes the least of their loads, so that it dominates them all.
 """
 
+import math
 from typing import Any
 
 from subproblems.compiled import compiled_helper
@@ -57,7 +58,7 @@ def _grow(pallets: Pallets, node: int, slot: int, most: int, fronts: Any, shift:
         loads[count, 0] = 1 if count else 2
     for turn in range(end - begin):
         pallet = end - 1 - turn if pallets.factors[0] < pallets.factors[-1] else begin + turn
-        for count in range(min(turn + 1, most), 0, -1):
+        for count in range(min(turn + 1, most) if pallets.costs[pallet] < math.inf else 0, 0, -1):
             added = pallets.factors[slot + count - 1] * pallets.weights[pallet] - pallets.least[slot + count - 1]
             price, units = pallets.costs[pallet] + pallets.price * added, int(min(added / pallets.unit, 1e15))
             old = new = size = 1

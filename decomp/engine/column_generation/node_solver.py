@@ -1,8 +1,9 @@
 """The work at a node: pricing, checking, enumeration, fixing, cutting and branching."""
 
 import itertools
-import math
+import math, os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from decomp.engine.column_generation.cutting import Cutting
 from decomp.engine.column_generation.node import Node
@@ -55,7 +56,9 @@ class NodeSolver:
         if (solution := self._solved(node)) is None:
             return []
         if math.log2(number) % 2 == 0:  # at nodes 1, 4, 16 and so on
-            self._look_for_plans(node, self._pricing.certificate)
+            if self._generation.dive is not None:
+                solution = self._dive(node, solution)
+            if self._generation.dive is None or os.environ.get("MIP"): self._look_for_plans(node, self._pricing.certificate)
             if self._cutoff.prunes(node.bound):
                 return []
         if (decisions := self._best_branching(solution, node)) is None:
@@ -171,6 +174,23 @@ class NodeSolver:
                     break
         self._master.solve(self._deadline)
         self._search(self._selection.ordinary_master(self._master, self._master.cheapest(MAX_LISTED, gap)), MIP_NODES)
+
+    def _dive(self, start: Node, solution: MasterSolution) -> MasterSolution:
+        """Take the dive's decisions and price by heuristics, while it has any. Then solve the node's own LP again."""
+        master, node, columns = self._master, start, list(self._master.columns)
+        while not solution.artificial and (decisions := self._generation.dive(solution.amounts, node.decisions)):
+            node = replace(node, columns=master.columns)
+            for decision in decisions:
+                node = node.child(decision, node.columns)
+            master.load(node.columns, node.sums)
+            solution = self._pricing.solve(node, exact=False)
+            if os.environ.get("DC"):
+                self._cutting.begin()
+                if self._cutting.add_round(node, solution, math.inf):
+                    solution = self._pricing.solve(node, exact=False)
+            if os.environ.get("VV"): print(round(solution.cost), solution.artificial, end=' ')
+        master.load(columns, start.sums)
+        return master.solve(self._deadline)
 
     def _best_branching(self, solution: MasterSolution, node: Node) -> Sequence[Decision] | None:
         """Strong branching without pricing: the candidate with the largest product of its children's rises."""

@@ -46,6 +46,12 @@ class Network:
         """Whether a route may as well be driven the other way round."""
         return self.timing is None and is_symmetric(self.distances)
 
+    @property
+    def whole_costs(self) -> bool:
+        """Whether every route's cost is a whole number."""
+        lengths = self.distances[np.isfinite(self.distances)]
+        return not any(kind.fixed_cost % 1 or (kind.distance_cost * lengths % 1).any() for kind in self.types)
+
     def in_time(self, stops: Sequence[int]) -> bool:
         if (timing := self.timing) is None:
             return True

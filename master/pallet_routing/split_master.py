@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cuts.visits import VisitCuts
-from cuts.capacity import RouteCapacityCuts
+from cuts.split_routes import SplitRouteCuts
+from subproblems.split_pricing.rows import DeliveryRows
+from master.routing.count_branching import CountBranching
 from decomp import Model, Run
 from decomp.engine.column_generation.branching import fractional
 from master.pallet_routing.trips import Day, hauls_of
 from master.routing.branch_and_cut import PATIENCE, Routing
 from master.routing.edges import connected_parts
 from master.routing.radial import network_bound, round_trips
-from master.routing.route_master import _whole
 from subproblems.route_pricing.routes import ArcSum, flows
 from subproblems.route_splits import Cluster
 from subproblems.split_pricing.knapsacks import knapsacks
@@ -33,41 +33,50 @@ class SplitMaster:
         self.model = model = Model()
         self._routing, self._run, self._day = routing, run, day
         network, pools = day.network, day.orders.pools
-        self._size = size = len(pools)
         weights = [w for pool in pools for w in pool]
         costs = network.costs(0)
-        self._weights=weights
         ks=knapsacks(day.bays[0], weights)
-        if os.environ.get("V"): print([(k.name,np.flatnonzero(k.limits>0).tolist()) for k in ks])
-        pricer = SplitPricer(model, costs, pools, ks, len(weights) <= int(os.environ.get("FINE",130)))
+        self._rows = rows = DeliveryRows(model, costs, pools, ks, network.types[0].count, len(weights) <= int(os.environ.get("FINE",0)))
+        pricer = SplitPricer(rows)
         finite = np.nan_to_num(costs, posinf=0)
         most = len(weights)
         if run.plan is not None and (trip := min(round_trips(costs)[1:])) > 0:
             fleet = routing.fleet
             trucks = int(fleet.quick(fleet.sizes.sum(axis=1, keepdims=True))[0])
             most = min(most, trucks + 1 + int((run.objective - network_bound(network, fleet)) / trip))
+        self._b = branching = CountBranching(routing, run)
         model.on_duals(
             price=[pricer.heuristic_labelling, pricer.exact_labelling],
-            branch=self._branches,
-            cuts=[lambda a,f=RouteCapacityCuts(size, routing.fleet),g=VisitCuts(list(map(len, pools))): [*f(a),*g(a)]],
-            dive=self._dive,
+            branch=branching,
+            cuts=[SplitRouteCuts(list(map(len, pools)), routing.fleet)],
+            dive=self._edge_dive if os.environ.get("ED") else self._dive,
             most=most, tailing_off=float(os.environ.get('TO',.1)),
             worst=float(len(weights) * 2 * finite.max()),
-            whole_costs=_whole(network),
+            whole_costs=network.whole_costs,
         )
 
         def encode(plan: Any) -> Any:
-            numbers = pricer.numbers()
-            return {pricer.column(haul.stops, haul.cargo, numbers): 1 for haul in hauls_of(day.instance, plan)}
+            return dict.fromkeys(rows.columns(haul[:2] for haul in hauls_of(day.instance, plan)), 1)
 
-        model.plans(decode=lambda chosen, _: self._plan(self._verdicts(self._flow(chosen))), encode=encode)
+        model.plans(decode=lambda chosen, _: branching.plan(chosen), encode=encode)
 
-    def _haul(self, route):
-        own, weights = route.content, iter(route.content.pallets)
-        return Haul(own.stops, tuple(tuple(self._weights[next(weights)] for _ in range(n)) for n in own.counts))
+    def _edge_dive(self, amounts, decisions):
+        import pickle; pickle.dump([(v,r.content.stops,self._rows.cargo(r.content)) for r,v in amounts.items()],open('/tmp/s/lp_'+self._day.instance.name,'wb')); return []
+        b=self._b; edges=b._edges(amounts)
+        op=sorted(((-(edges[i,j]%1),i,j) for i,j in np.argwhere(edges).tolist() if 1e-4<edges[i,j]%1<1-1e-4))
+        if not op:
+            plan=b.plan(amounts)
+            print("edge dive",sum(r.cost*v for r,v in amounts.items()), plan is not None, self._run.deadline.elapsed)
+            if plan is not None: self._run.offer(plan)
+            return []
+        step=1+len(op)//int(os.environ["ED"])
+        chosen=[(i,j) for k,(f,i,j) in enumerate(op) if k==0 or (k<step and f<-.6)]
+        have={d.name for d in decisions}
+        locks=[(i,j) for i,j in np.argwhere(edges>.999).tolist() if i and f"l{i},{j}" not in have] if os.environ.get("LOCK") else []
+        return [ArcSum(b._edge(i,j),">=",math.ceil(edges[i,j]),"x") for i,j in chosen]+[ArcSum(b._edge(i,j),">=",1,f"l{i},{j}") for i,j in locks]
 
     def _stands(self, route):
-        haul = self._haul(route)
+        haul = Haul(route.content.stops, self._rows.cargo(route.content))
         with suppress(Exhausted):
             return self._day.orders.trip(haul.stops, haul.cargo, Effort(self._run.deadline, 500))
 
@@ -84,8 +93,8 @@ class SplitMaster:
             if len(set(own.stops)) == len(own.stops) and used.isdisjoint(own.pallets) and (not strict or self._stands(route)):
                 taken.append(route)
                 used.update(own.pallets)
-        if len(used) == len(self._weights):
-            hauls = list(map(self._haul, taken))
+        if len(used) == len(self._rows.weights):
+            hauls = [Haul(r.content.stops, self._rows.cargo(r.content)) for r in taken]
             t=self._run.deadline.elapsed
             trips=list(map(self._stands, taken))
             if all(trips): self._run.offer(plan_of(self._day.instance, trips))
@@ -97,62 +106,3 @@ class SplitMaster:
         if len(taken)==before: print("stuck"); return []
         return [*map(Taken, taken[before:]), OtherPallets(taken)]
 
-    def _flow(self, amounts: Mapping[Any, float]) -> Any:
-        flow = flows(amounts, self._size)
-        return np.triu(flow + flow.T) if self._routing.network.reversible else flow
-
-    def _verdicts(self, flow: Any) -> Any:
-        used = [(a, b, round(flow[a, b])) for a, b in np.argwhere(flow > 0.5).tolist()]
-        directed = not self._routing.network.reversible
-        clusters = [Cluster(tuple(edges), directed) for edges in connected_parts(used, self._size)]
-        return self._run.check(self._routing.checkers, clusters, patience=PATIENCE)
-
-    def _plan(self, verdicts: Any) -> Any:
-        if all(verdict.kind == "feasible" for verdict in verdicts.values()):
-            return self._routing.plan_of([trip for verdict in verdicts.values() for trip in verdict.witness])
-        return None
-
-    def _edge(self, a: int, b: int) -> Any:
-        arcs = np.zeros((self._size, self._size), dtype=np.int8)
-        arcs[a, b], arcs[b, a] = 1, self._routing.network.reversible
-        return arcs
-
-    def _branches(self, amounts: Mapping[Any, float]) -> Iterator[tuple[ArcSum, ...]]:
-        flow, nodes = self._flow(amounts), np.arange(self._size)
-        visits = flows(amounts, self._size).sum(axis=1)
-
-        def pair(arcs, value, name):
-            below = math.floor(value)
-            return ArcSum(arcs, ">=", below + 1, name), ArcSum(arcs, "<=", below, name)
-
-        def leaving(node):
-            return (nodes == node)[:, None] & (nodes != node)
-
-        if abs(visits[0] - round(visits[0])) > 0.01:
-            yield pair(leaving(0), visits[0], "trucks")
-            return
-        open_visits = list(fractional(dict(enumerate(visits.tolist()))))
-        open_edges = list(fractional({(a, b): flow[a, b] for a, b in np.argwhere(flow).tolist()}))
-        for node in open_visits[:4]:
-            yield pair(leaving(node), visits[node], f"visits[{node}]")
-        for a, b in open_edges:
-            yield pair(self._edge(a, b), flow[a, b], f"drive[{a},{b}]")
-        if open_edges or open_visits:
-            return
-        verdicts = self._verdicts(flow)
-        for v in verdicts.values(): C[v.kind]=C.get(v.kind,0)+1
-        if (plan := self._plan(verdicts)) is not None:
-            self._run.offer(plan)
-        failed = [cluster for cluster, verdict in verdicts.items() if verdict.kind == "infeasible"]
-        if failed:
-            cluster = min(failed, key=lambda cluster: len(cluster.edges))
-            inside = np.isin(nodes, cluster.customers)
-            own = sum(self._edge(a, b) for a, b, _ in cluster.edges)
-            others = ((inside[:, None] | inside) & (own == 0)).astype(np.int16)
-            np.fill_diagonal(others, 0)
-            count = round(visits[inside].sum())
-            yield (
-                ArcSum(others, ">=", 1, "other edges"),
-                ArcSum(own * inside[:, None] - count * others, ">=", count + 1, "more visits"),
-                *(ArcSum(self._edge(a, b) + n * others, "<=", n - 1, f"drive[{a},{b}]") for a, b, n in cluster.edges),
-            )

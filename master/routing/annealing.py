@@ -15,6 +15,7 @@ from subproblems.network import Network
 from subproblems.route_splits import Stops
 from subproblems.truck_balance.bay import Bay, Cargo
 
+SOUND=.2
 LEVELS = 200
 """How many temperatures a run goes through."""
 HOT, COLD = 0.4, 0.01
@@ -85,7 +86,7 @@ def anneal(
         heat, own_seed = leg * hot * (cold / hot) ** (level / (LEVELS - 1)), (seed * LEVELS + level) % 2**31
         cost, sound = run_level(current, trial, best, data, work, heat, penalty, record, count, own_seed, dense)
         taken += count
-        penalty = min(penalty * (1.25 if sound < 0.2 else 0.9), 1e6 * leg / heaviest)
+        penalty = min(penalty * (1.25 if sound < SOUND else 0.9), 1e6 * leg / heaviest)
         if cost < record:
             record, hauls = cost, list(_hauls(best, data, kinds))
             if all(network.drivable(haul.stops) for haul in hauls):

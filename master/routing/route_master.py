@@ -73,7 +73,7 @@ class RouteMaster:
             enumerate=pricer.enumerate,
             most=min(size - 1, sum(kind.count for kind in network.types)),
             worst=float(costs[:, 1:].max(axis=(0, 2)).sum() + costs[:, 0].max(axis=0).sum()),
-            whole_costs=_whole(network),
+            whole_costs=network.whole_costs,
             parallel=True,
         )
 
@@ -135,9 +135,3 @@ def _rounded(amounts: Mapping[Any, float]) -> list[Tour]:
             tours.append(Tour(stops, route.content.truck))
             served.update(stops)
     return tours
-
-
-def _whole(network: Network) -> bool:
-    """Whether every route's cost is a whole number."""
-    lengths = network.distances[np.isfinite(network.distances)]
-    return not any(kind.fixed_cost % 1 or (kind.distance_cost * lengths % 1).any() for kind in network.types)

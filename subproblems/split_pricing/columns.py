@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,10 @@ class Deliveries(NamedTuple):
     pallets: tuple[int, ...]
     knapsack: int
     truck: int = 0
+
+    @property
+    def by_stop(self) -> list[tuple[int, ...]]:
+        return [self.pallets[start:end] for start, end in pairwise(accumulate(self.counts, initial=0))]
 
     def __repr__(self) -> str:
         return f"{self.stops} with {self.counts} pallets"

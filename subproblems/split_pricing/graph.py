@@ -15,7 +15,7 @@ from subproblems.route_pricing.routes import Floats
 NEIGHBOURS = 6
 """The size of an ng-neighbourhood: the nearest customers, whose visits a label remembers."""
 MEMORIES = 1 << NEIGHBOURS
-LOAD_BITS, MAX_CELL_BITS = 24, 12
+LOAD_BITS, MAX_CELL_BITS = 24, 11
 """Loads are whole numbers up to 2 ** LOAD_BITS. Labels whose loads begin with the same few bits share a cell."""
 MAX_ORDER, MAX_SLOTS = 62, 64
 """The most pallets of one customer, and of one truck."""
@@ -48,11 +48,12 @@ class Graph(NamedTuple):
     limits: Integers  # on the load of a path that ends there
     room: Integers  # on the load of any path there
 
-    def reversed(self, order: Integers) -> Graph:
+    def reversed(self) -> Graph:
         """From the door, for paths that begin at slot 0 with no load. A limit below the largest becomes a first load."""
         most = np.full(len(self.room), self.room[0])
         opening, closing = self.closing[::-1].copy(), self.opening[::-1].copy()
-        return Graph(self.arcs.T.copy(), order, self.memories, opening, most - self.limits[::-1], closing, most, most)
+        first_loads = most - self.limits[::-1]
+        return Graph(self.arcs.T.copy(), self.order, self.memories, opening, first_loads, closing, most, most)
 
 
 class Subsets(NamedTuple):

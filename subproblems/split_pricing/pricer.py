@@ -1,160 +1,117 @@
 """Prices routes with their pallets, for each knapsack that may hold them."""
 
-import math
-import os
+import math, os
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from decomp import Deadline, Duals, Model, Priced, total
-from decomp.problems.distances import Matrix, tour_length
+from decomp import Deadline, Duals, Model, Priced
+from subproblems.route_pricing.graph import Integers
 from subproblems.route_pricing.routes import ArcSum, Floats
-from subproblems.route_splits import Stops
-from subproblems.split_pricing.columns import Deliveries, SplitRoute, Taken, OtherPallets, VisitSum
+from subproblems.split_pricing.columns import Deliveries, OtherPallets, Taken, VisitSum
+from subproblems.split_pricing.graph import LOAD_BITS, Graph, Pallets, WorkSpace, passed_memories
 from subproblems.split_pricing.knapsacks import Knapsack
-from subproblems.truck_balance.bay import Cargo
+from subproblems.split_pricing.rows import DeliveryRows
+from subproblems.split_pricing.search import Path, searches
 
-from subproblems.split_pricing.graph import *
-from subproblems.split_pricing.search import searches, Path, T
 NEGATIVE = -1e-8
-QUICK_ARCS = int(os.environ.get("QA", 12))
-PER_ROUND = int(os.environ.get("PR", 60))
-LEVELS = {False: eval(os.environ.get("LH","(5,)")), True: eval(os.environ.get("LE","(3,5,7,9,11)"))}
+QUICK_ARCS = int(os.environ.get("QA",12))
+"""Into each customer, for the heuristic."""
+QUICK_BITS, EXACT_BITS = eval(os.environ.get("LH","(4,)")), (3, 5, 7, 9, 11)
+"""How many bits of a load make its cell, in one search after another."""
+OVERLOAD = 0.01
+"""A route may join the LP if it passes its limit by no more than this share of one slot's."""
+PER_ROUND = int(os.environ.get("PR",120))
 
 
 class SplitPricer:
-    """Adds the master's rows to a model, and prices routes for them. `pools` are the weights, lightest first."""
+    """Several threads may use it at once."""
 
-    def __init__(self, model: Model, costs: Matrix, pools: Sequence[Sequence[float]], knapsacks: Sequence[Knapsack], fine: bool):
-        self._costs, self._knapsacks = costs, knapsacks
-        self._first = np.cumsum([0, *map(len, pools)])
-        self._weights = np.array([weight for pool in pools for weight in pool], dtype=float)
-        self._owners = np.repeat(np.arange(len(pools)), np.diff(self._first))
-        self._slots = max(len(own.factors) for own in knapsacks)
-        self._rows, self._entries = [[]], [np.zeros((0, 0))]
-        for node, pool in enumerate(pools[1:], 1):
-            lines = _pallet_rows(np.array(pool), fine)
-            served = model.add(total([]) == len(pool), f"served[{node}]")
-            self._rows.append([served, *(model.add(total([]) >= 0, f"heavy[{node}]") for _ in lines[1:])])
-            self._entries.append(lines)
-        self._loads = [model.add(total([]) <= 0, f"load[{own.name}]") for own in knapsacks]
-        self._scales = [max(float(own.limits.max()), 1e-9) / len(own.factors) for own in knapsacks]
-        self._memories = passed_memories(costs)
-        self._visits: dict[tuple[int, ...], dict[Any, float]] = {}
-        self._space = WorkSpace(len(pools), self._slots, max(map(len, pools)))
-
-    def column(self, stops: Stops, cargo: Cargo, numbers: Any) -> SplitRoute | None:
-        """The column of a truck whose load stands. `numbers[stop, weight]` are the pallets that no other has."""
-        for number, knapsack in enumerate(self._knapsacks):
-            falling = bool(knapsack.factors[0] >= knapsack.factors[-1])
-            weights = [weight for part in cargo for weight in sorted(part, reverse=falling)]
-            if len(weights) < len(knapsack.limits) and self._excess(np.array(weights), number) <= 0:
-                pairs = zip(stops, cargo, strict=True)
-                pallets = [numbers[stop, w].pop() for stop, part in pairs for w in sorted(part, reverse=falling)]
-                return self._column(Deliveries(stops, tuple(map(len, cargo)), tuple(pallets), number))
-        raise AssertionError
-
-    def numbers(self) -> dict[tuple[int, float], list[int]]:
-        numbers: dict[tuple[int, float], list[int]] = {}
-        for pallet, key in enumerate(zip(self._owners.tolist(), self._weights.tolist(), strict=True)):
-            numbers.setdefault(key, []).append(pallet)
-        return numbers
+    def __init__(self, rows: DeliveryRows) -> None:
+        self._rows = rows
+        self._memories = passed_memories(rows.costs)
+        self._space = WorkSpace(len(rows.costs), rows.slots, int(np.diff(rows.first).max()))
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
-        return Priced(self._price(duals, decisions, deadline, exact=False).columns)
+        """Tries few arcs, and keeps few labels."""
+        found = []
+        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, QUICK_ARCS)):
+            deadline.check()
+            for paths in searches(graph, pallets, self._space, QUICK_BITS, NEGATIVE - duals.tolerance, relaxed=False):
+                found += [(path.cost, self._deliveries(path, knapsack)) for path in paths]
+        return Priced(self._columns(found))
 
     def exact_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
-        return self._price(duals, decisions, deadline, exact=True)
+        """Refines the cells until the best route keeps its limit. Each search that ends gives a bound."""
+        found, bounds, threshold = [], [], NEGATIVE - duals.tolerance
+        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, None)):
+            routes, bound = [], -math.inf
+            for paths in searches(graph, pallets, self._space, EXACT_BITS, threshold, relaxed=True):
+                routes = [(path.cost, self._deliveries(path, knapsack)) for path in paths]
+                bound = routes[0][0] if routes else threshold
+                if not routes or self._rows.excess(routes[0][1]) <= 0 or deadline.expired:
+                    break
+            found += routes[:1] + [pair for pair in routes[1:] if self._rows.excess(pair[1]) <= OVERLOAD]
+            bounds.append(bound)
+            deadline.check()
+        bound = min(bounds, default=threshold)
+        return Priced(self._columns(found), bound if bound > -math.inf else None)
 
-    def _excess(self, weights: Floats, number: int) -> float:
-        """By how much pallets, given from the door, pass a knapsack's limit."""
-        knapsack = self._knapsacks[number]
-        return float((weights[::-1] * knapsack.factors[: len(weights)]).sum() - knapsack.limits[len(weights)])
+    def _problems(self, duals: Duals, decisions: Sequence[Any], width: int | None) -> list[tuple[Graph, Pallets]]:
+        """For each knapsack. A path may come to a customer from the `width` cheapest others."""
+        rows = self._rows
+        arcs, pallet_costs, count_costs = self._reduced_costs(duals, decisions)
+        between = arcs[1:, 1:] - arcs[1:, 1:].min(axis=1, initial=1e100)[:, None]
+        order = np.pad(np.argsort(between.T, axis=1, kind="stable")[:, :width] + 1, ((1, 0), (0, 0)))
+        problems = []
+        for number, (_, factors, limits) in enumerate(rows.knapsacks):
+            least = np.minimum(factors * rows.weights.min(), factors * rows.weights.max())
+            spare, price = limits - np.r_[0, least.cumsum()], rows.load_price(duals, number)
+            unit = max(float(spare.max()), 1e-100) / 2**LOAD_BITS
+            units: Integers = np.floor(np.maximum(spare, -unit) / unit).astype(np.int64)
+            room = np.maximum.accumulate(units[::-1])[::-1].copy()
+            opening = np.where(np.arange(len(room)) == 0, rows.truck_price(duals), math.inf)
+            closing = np.where(spare >= 0, -price * np.maximum(spare, 0), math.inf)
+            graph = Graph(arcs, order, self._memories, opening, np.zeros_like(room), closing, units, room)
+            pallets = Pallets(rows.first, rows.weights, pallet_costs, count_costs, factors, least, price, unit, room)
+            problems.append((graph, pallets))
+        return problems
 
-    def _column(self, content: Deliveries) -> SplitRoute:
-        excess = self._excess(self._weights[list(content.pallets)], content.knapsack)
-        entries, start = {self._loads[content.knapsack]: excess / self._scales[content.knapsack]}, 0
-        for stop, count in zip(content.stops, content.counts, strict=True):
-            pallets, start = content.pallets[start : start + count], start + count
-            if (own := self._visits.get(pallets)) is None:
-                values = self._entries[stop][:, np.array(pallets) - self._first[stop]].sum(axis=1).tolist()
-                own = {row: value for row, value in zip(self._rows[stop], values, strict=True) if abs(value) > 1e-10}
-                self._visits[pallets] = own
-            for row, value in own.items():
-                entries[row] = entries.get(row, 0.0) + value
-        packed = bytes((0, *content.stops)).ljust(self._slots + 2, b"\0")
-        return SplitRoute(content, tour_length(self._costs, content.stops), entries, None, packed)
-
-    def _price(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, exact: bool) -> Priced:
-        arcs, count_costs = self._costs.copy(), np.zeros(len(self._weights))
+    def _reduced_costs(self, duals: Duals, decisions: Sequence[Any]) -> tuple[Floats, Floats, Floats]:
+        """Of the arcs, against the direction of driving; of the pallets; and of each size of a visit."""
+        rows = self._rows
+        arcs, pallet_costs, count_costs = rows.costs.copy(), -rows.pallet_prices(duals), np.zeros(len(rows.weights))
         for row, dual in duals.sums.items():
             if isinstance(row, ArcSum):
                 arcs -= dual * row.arcs
             elif isinstance(row, VisitSum):
-                count_costs[self._first[row.customer] : self._first[row.customer + 1]] -= dual * row.values
+                count_costs[rows.first[row.customer] : rows.first[row.customer + 1]] -= dual * row.values
             elif not isinstance(row, Taken):
                 raise TypeError(f"routes cannot be priced under the row {row}")
         np.fill_diagonal(arcs, math.inf)
-        prices = zip(self._rows, self._entries, strict=True)
-        pallet_costs = -np.concatenate([np.dot([duals.rows[row] for row in rows], lines) for rows, lines in prices])
-        for decision in decisions[-1:]:
-            if isinstance(decision, OtherPallets):
-                pallet_costs[list(decision.used)] = math.inf
-                served = np.bincount(self._owners, np.isfinite(pallet_costs), len(arcs)) == 0
-                served[0] = False
-                arcs[served] = arcs[:, served] = math.inf
-        arcs = arcs.T.copy()
-        nearness = arcs[1:, 1:] - arcs[1:, 1:].min(axis=1, initial=1e100)[:, None]
-        order = np.argsort(nearness.T, axis=1, kind="stable")[:, : None if exact else QUICK_ARCS] + 1
-        order = np.vstack([order[:1], order])
-        threshold = NEGATIVE - duals.tolerance
-        found, bound = [], threshold
-        for number, knapsack in enumerate(self._knapsacks):
-            price = -duals[self._loads[number]] / self._scales[number]
-            least = np.minimum(knapsack.factors * self._weights.min(), knapsack.factors * self._weights.max())
-            limits = knapsack.limits - np.r_[0, least.cumsum()]
-            closing = np.where(limits >= 0, -price * np.maximum(limits, 0), math.inf)
-            unit = max(float(limits.max()), 1e-9) / 2**LOAD_BITS
-            whole = np.floor(np.maximum(limits / unit, -1)).astype(np.int64)
-            room = np.maximum.accumulate(whole[::-1])[::-1].copy()
-            opening = np.where(np.arange(len(room)) == 0, 0.0, math.inf)
-            graph = Graph(arcs, order, self._memories, opening, np.zeros_like(room), closing, whole, room)
-            pallets = Pallets(self._first, self._weights, pallet_costs, count_costs, knapsack.factors, least, price, unit, room)
-            paths = None
-            for paths in searches(graph, pallets, self._space, LEVELS[exact], threshold, exact):
-                deadline.check()
-                if not exact: continue
-                if not paths:
-                    break
-                if self._fits(paths[0], number):
-                    break
-            if paths:
-                found += [(path.cost, self._deliveries(path, number)) for path in paths if not exact or self._fits(path, number, 2e-3)] or [(paths[0].cost, self._deliveries(paths[0], number))]
-            bound = -math.inf if paths is None else min([bound, *(path.cost for path in paths[:1])])
-        unique = {(round(cost, 6), frozenset(own.pallets)): own for cost, own in sorted(found)}
-        return Priced([self._column(own) for own in list(unique.values())[:2*PER_ROUND]], bound if bound > -math.inf else None)
+        if dives := [decision for decision in decisions if isinstance(decision, OtherPallets)]:
+            pallet_costs[list(dives[-1].used)] = math.inf  # each rules out all that those before it do
+            served = 1 + np.flatnonzero(np.bincount(rows.owners, np.isfinite(pallet_costs))[1:] == 0)
+            arcs[served] = arcs[:, served] = math.inf
+        return arcs.T.copy(), pallet_costs, count_costs
 
-    def _fits(self, path, number, share=0.0):
-        return self._excess(self._weights[list(self._deliveries(path, number).pallets)], number) <= share*self._knapsacks[number].limits.max()
+    def _deliveries(self, path: Path, knapsack: int) -> Deliveries:
+        firsts = self._rows.first[list(path.stops)].tolist()
+        pallets = [
+            [first + place for place in range(bits.bit_length()) if bits >> place & 1]
+            for first, bits in zip(firsts, path.pallets, strict=True)
+        ]
+        return self._rows.deliveries(path.stops, pallets, knapsack)
 
-    def _deliveries(self, path: Path, number: int) -> Deliveries:
-        factors, pallets = self._knapsacks[number].factors, []
-        for stop, bits in zip(path.stops, path.pallets, strict=True):
-            first = int(self._first[stop])
-            own = [first + place for place in range(bits.bit_length()) if bits >> place & 1]
-            pallets += own if factors[0] < factors[-1] else own[::-1]
-        return Deliveries(path.stops, tuple(bits.bit_count() for bits in path.pallets), tuple(pallets), number)
+    def _columns(self, found: list[tuple[float, Deliveries]]) -> list[Any]:
+        """The best, and only one of a route and its mirror image."""
+        unique = {(round(cost, 6), frozenset(route.pallets)): route for cost, route in sorted(found)}
+        return [self._rows.column(route) for route in list(unique.values())[:PER_ROUND]]
 
 
-def _pallet_rows(pool: Floats, fine: bool) -> Floats:
-    """A customer's rows, with an entry for each pallet: their count, and then measures of weight, less their mean."""
-    steps = np.unique(pool)[1:]
-    if fine or len(steps) < 2:
-        lines = (pool >= steps[:, None]) * 1.0
-    else:
-        lines = pool[None] / np.ptp(pool)
-    return np.vstack([np.ones(len(pool)), lines - lines.mean(axis=1, keepdims=True)])
-
-
+def warm_up() -> None:
+    """Compile the loops into numba's cache, so that no solve has to."""
+    model, knapsack = Model(), Knapsack("weight", np.ones(1), np.array([-math.inf, 1]))
+    rows = DeliveryRows(model, 1 - np.eye(2), [(), (1.0,)], [knapsack], math.inf, by_pallet=False)
+    SplitPricer(rows).exact_labelling(Duals(dict.fromkeys(model.rows, 0.0), {}, ()), (), Deadline())

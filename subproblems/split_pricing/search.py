@@ -27,7 +27,7 @@ class Path(NamedTuple):
 
 
 def searches(
-    graph: Graph, pallets: Pallets, space: WorkSpace, cell_bits: Sequence[int], threshold: float, relaxed: bool
+    graph: Graph, pallets: Pallets, space: WorkSpace, cell_bits: Sequence[int], threshold: float, *, relaxed: bool
 ) -> Iterator[list[Path]]:
     """For each number of bits, the best paths below the threshold, from the best. It ends if labels run out.
 
@@ -46,7 +46,7 @@ def searches(
         if not list_subsets(pallets, needed, subsets, space.fronts, search.shift, relaxed):
             return
         t1=time.time()
-        own = graph.reversed(graph.order) if backward else graph
+        own = graph.reversed() if backward else graph
         subsets = _from_the_door(subsets, slots) if backward else subsets
         complete, costs, ends = label(own, subsets, labels, opposite, space.table, space.cheapest, search)
         if not complete:

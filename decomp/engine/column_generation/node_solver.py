@@ -188,7 +188,7 @@ class NodeSolver:
                 self._cutting.begin()
                 if self._cutting.add_round(node, solution, math.inf):
                     solution = self._pricing.solve(node, exact=False)
-            if os.environ.get("VV"): print(round(solution.cost), solution.artificial, end=' ')
+            if os.environ.get("VV"): print(round(solution.cost), end='!'*solution.artificial+' ')
         master.load(columns, start.sums)
         return master.solve(self._deadline)
 

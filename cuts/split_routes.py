@@ -1,31 +1,38 @@
-"""Chvátal-Gomory cuts on the sizes of one customer's deliveries, for the route master with splits.
+"""Cuts for the route master with splits: capacity cuts, and Chvátal-Gomory cuts on the sizes of a customer's visits.
 
 The visits bring all of the customer's d pallets. So for any t, their sizes over t sum to d / t. Rounded up, they sum to
 at least the ceiling of that, and rounded down to at most its floor. With t = d - 1, the first says that a customer gets
-its whole order at once or has two visits (Archetti, Bouchard and Desaulniers).
+its whole order at once, or has two visits.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from cuts.capacity import RouteCapacityCuts
+from decomp import ColumnSum
+from subproblems.fleet_size import FleetSize
 from subproblems.split_pricing.columns import VisitSum, visits
 
 VIOLATION = 0.02
 
 
-class VisitCuts:
+class SplitRouteCuts:
     """`orders[node]` is a customer's number of pallets."""
 
-    def __init__(self, orders: Sequence[int]) -> None:
+    def __init__(self, orders: Sequence[int], fleet: FleetSize) -> None:
         self._orders = orders
+        self._capacity = RouteCapacityCuts(len(orders), fleet)
 
-    def __call__(self, amounts: Mapping[Any, float]) -> list[VisitSum]:
+    def __call__(self, amounts: Mapping[Any, float]) -> list[ColumnSum]:
+        return [*self._capacity(amounts), *self._on_sizes(amounts)]
+
+    def _on_sizes(self, amounts: Mapping[Any, float]) -> Iterator[VisitSum]:
+        """For each customer, the most violated cut of each sense."""
         places, stops, counts = visits(list(amounts))
         sizes = np.zeros((len(self._orders), max(self._orders)))
         np.add.at(sizes, (stops, counts - 1), np.array(list(amounts.values()))[places])
-        cuts = []
         for node in np.flatnonzero((abs(sizes - sizes.round()) > VIOLATION).any(axis=1)).tolist():
             order = self._orders[node]
             shares = np.arange(1, order + 1) / np.arange(1, order + 1)[:, None]
@@ -33,5 +40,4 @@ class VisitCuts:
                 missed = sign * (values[:, -1] - (values * sizes[node, :order]).sum(axis=1))
                 if missed.max() > VIOLATION:
                     line = values[missed.argmax()]
-                    cuts.append(VisitSum(node, line, ">=" if sign > 0 else "<=", line[-1], "delivery_sizes"))
-        return cuts
+                    yield VisitSum(node, line, ">=" if sign > 0 else "<=", float(line[-1]), "visit_sizes")

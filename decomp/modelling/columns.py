@@ -72,7 +72,6 @@ class Duals:
     rows: Mapping[Row, float]
     sums: Mapping[ColumnSum, float]
     forbidden: Collection[Column]
-    tolerance: float = 0.0
 
     def __getitem__(self, row: Row) -> float:
         """A row's dual."""
@@ -97,6 +96,8 @@ class Priced:
 
 Pricer = Callable[[Duals, Sequence[Any], Deadline], Priced]
 """Gives columns for the duals and a node's decisions, by a deadline. It is named in statistics as a checker is."""
+Dive = Callable[[Amounts, Sequence[Any]], Sequence[Decision]]
+"""Given an LP solution and the decisions so far, it gives those that round a part of it, or none to end the dive."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,4 +116,4 @@ class Generation:
     whole_costs: bool
     parallel: bool
     tailing_off: float
-    dive: Callable[[Amounts, Sequence[Any]], Sequence[Decision]] | None
+    dive: Dive | None

@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeVar, cast
 from decomp.deadline import Deadline
 from decomp.modelling.algebra import Expr, Linear, Row, Var, as_expr, require_owner
 from decomp.modelling.building import add_indicators, add_thresholds, add_variable, add_variables, checked_rows
-from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Duals, Generation, Pricer, Restriction
+from decomp.modelling.columns import Amounts, Column, ColumnSum, Decision, Dive, Duals, Generation, Pricer, Restriction
 from decomp.modelling.containers import is_foreign
 from decomp.modelling.lookup import Directory, look_up, selected
 from decomp.modelling.point import Point
@@ -226,7 +226,7 @@ class Model:
         whole_costs: bool = False,
         parallel: bool = False,
         tailing_off: float = 0.0,
-        dive: Callable[[Amounts, Sequence[Any]], Sequence[Decision]] | None = None,
+        dive: Dive | None = None,
     ) -> None:
         """Have the model's columns generated. Its rows start empty, as `total([]) >= 1`, and it has no variables.
 
@@ -244,11 +244,17 @@ class Model:
         worst: an objective that no plan is worse than. With it, infeasibility can be proven.
         whole_costs: whether every column's cost is a whole number, so that bounds may be rounded.
         parallel: whether all these functions may be called from several threads. Each worker then solves nodes.
+        tailing_off: the share of a node's gap, below 0.5, that its bound may lose so that pricing ends sooner. Rounds
+            of cuts then use the first pricer alone. It is for positive costs that are minimised.
+        dive: `dive(amounts, decisions)` gives decisions that round a part of an LP solution, or none to stop. Such
+            dives, with the first pricer, then look for plans in place of ordinary masters.
         """
         if self.generation is not None:
             raise ValueError("a model takes one call of on_duals: give it a pricer that serves all kinds of columns")
         if not (pricers := (price,) if callable(price) else tuple(price)):
             raise ValueError("on_duals needs at least one pricer")
+        if not 0 <= tailing_off < 0.5:
+            raise ValueError(f"tailing_off must be at least 0 and below 0.5, not {tailing_off}")
         chain = (check,) if callable(check) else tuple(check)
         self.generation = Generation(
             pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel, tailing_off, dive

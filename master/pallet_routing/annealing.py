@@ -4,11 +4,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from decomp import Deadline, Run
-from master.pallet_routing.trips import Day
+from master.pallet_routing.trips import Day, plan_of
 from master.routing.annealing import Capacity, Haul, anneal
 from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Orders, Trip
 from subproblems.fleet_size import ByLoading
+
+
+def anneal_from(
+    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, warmth: float = 1
+) -> None:
+    """Offers each plan that the fleet suffices for."""
+    for trips in annealed(day, run, start, steps, seed, deadline, warmth):
+        if not day.network.shortage(trip.truck for trip in trips):
+            run.offer(plan_of(day.instance, trips))
 
 
 def annealed(

@@ -7,8 +7,10 @@ from typing import Any
 from decomp import Checker, Deadline, Run
 from decomp.problems.pallet_routing.instance import Instance
 from master.pallet_routing import savings
-from master.pallet_routing.annealing import annealed
+from master.pallet_routing.annealing import anneal_from
 from master.pallet_routing.routes import route_rules
+from master.pallet_routing.split_master import SplitCuts
+from master.pallet_routing.splits import solve_with_splits
 from master.pallet_routing.trips import Day, hauls_of, max_visits, plan_of, tours_of
 from master.routing.annealing import Haul
 from master.routing.branch_and_cut import Routing
@@ -30,8 +32,12 @@ def solve(
     route_cuts: RouteCuts = (),
     fleet_cuts: Any = None,
     master: str = "auto",
+    split_cuts: SplitCuts | None = None,
 ) -> None:
-    """`fleet_size` and `capacity_cuts` are for one type of truck, and `fleet_cuts` for several."""
+    """`fleet_size` and `capacity_cuts` are for one type of truck, and `fleet_cuts` for several.
+
+    `route_cuts` are for the route master without splits, and `split_cuts` for that with them.
+    """
     day = Day(instance)
     with savings.started(day, run):
         routing = Routing(
@@ -46,15 +52,11 @@ def solve(
             improve=partial(_improve, day, run),
             fleet_cuts=fleet_cuts,
         )
-        if master == "routes" and instance.rules.split_delivery:
-            from master.pallet_routing.split_master import SplitMaster
-            import os
-            routing.anneal(run, float(os.environ.get("AN",1)), range(1), 0.3)
-            if os.environ.get("V"): print("annealed",run.objective,run.deadline.elapsed)
-            if os.environ.get("START"): pass
-            run.search(SplitMaster(day, routing, run).model, node_limit=int(os.environ.get("NL",10**6)))
-            return
-        solve_routing(routing, instance.rules.split_delivery, partial(route_rules, day, route_cuts), master, run)
+        rules, splits = partial(route_rules, day, route_cuts), instance.rules.split_delivery
+        if splits and master != "edges" and split_cuts is not None:
+            solve_with_splits(day, routing, split_cuts, rules, master, run)
+        else:
+            solve_routing(routing, splits, rules, master, run)
 
 
 def mixed_fleet(day: Day) -> MixedFleet:
@@ -65,6 +67,4 @@ def mixed_fleet(day: Day) -> MixedFleet:
 def _improve(day: Day, run: Run, steps: int, seed: int, deadline: Deadline, tours: Sequence[Tour] | None) -> None:
     instance = day.instance
     start = [Haul(stops, tuple(instance.weights[stop] for stop in stops), truck) for stops, truck in tours or ()]
-    for trips in annealed(day, run, start or hauls_of(instance, run.plan), steps, seed, deadline):
-        if not day.network.shortage(trip.truck for trip in trips):
-            run.offer(plan_of(instance, trips))
+    anneal_from(day, run, start or hauls_of(instance, run.plan), steps, seed, deadline)

@@ -15,7 +15,6 @@ from subproblems.network import Network
 from subproblems.route_splits import Stops
 from subproblems.truck_balance.bay import Bay, Cargo
 
-SOUND=.2
 LEVELS = 200
 """How many temperatures a run goes through."""
 HOT, COLD = 0.4, 0.01
@@ -59,6 +58,7 @@ def anneal(
 
     The start may use missing roads, be late, or overload axles. The first plan that does none of that is then given,
     whatever it costs. If the start has too many trucks, so may the plans, but ever fewer.
+    `warmth` scales the first temperature: a low one keeps more of the start.
     """
     from master.routing.annealing_kernel import anneal as run_level
 
@@ -86,7 +86,7 @@ def anneal(
         heat, own_seed = leg * hot * (cold / hot) ** (level / (LEVELS - 1)), (seed * LEVELS + level) % 2**31
         cost, sound = run_level(current, trial, best, data, work, heat, penalty, record, count, own_seed, dense)
         taken += count
-        penalty = min(penalty * (1.25 if sound < SOUND else 0.9), 1e6 * leg / heaviest)
+        penalty = min(penalty * (1.25 if sound < 0.2 else 0.9), 1e6 * leg / heaviest)
         if cost < record:
             record, hauls = cost, list(_hauls(best, data, kinds))
             if all(network.drivable(haul.stops) for haul in hauls):

@@ -92,8 +92,21 @@ def relaxed_master(routing: Routing, run: Run) -> EdgeMaster | FleetEdgeMaster:
 
 def branch_and_cut(routing: Routing, run: Run) -> None:
     """Most instances end in a short first tree. The others get a strong plan, and then a tree that it narrows."""
+    first_tree(routing, run)
+    last_tree(routing, run)
+
+
+def first_tree(routing: Routing, run: Run, nodes: int = FIRST_NODES) -> None:
     trips, customers = round_trips(routing.network.least_costs), len(routing.network.distances) - 1
     run.prove(network_bound(routing.network, routing.fleet))
+    if customers <= MEDIUM and not run.done:
+        if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
+            routing.anneal(run, 0.1, range(1), 0.2)
+        search_edges(routing, run, trips, node_limit=nodes // max(1, customers // SMALL) ** 2, share=0.25)
+
+
+def last_tree(routing: Routing, run: Run) -> None:
+    trips, customers = round_trips(routing.network.least_costs), len(routing.network.distances) - 1
     searchable = len(routing.network.types) * customers**2 <= 2 * MAX_EDGES
     if not searchable:
         note_if_unproven(
@@ -101,10 +114,6 @@ def branch_and_cut(routing: Routing, run: Run) -> None:
             f"the master would have over {MAX_EDGES:,} edges, so only heuristics run: for a proof, split the "
             "customers into regions",
         )
-    if customers <= MEDIUM and not run.done:
-        if customers > SMALL or routing.fleet.thorough(tuple(range(1, customers + 1))) > FEW_TRUCKS:
-            routing.anneal(run, 0.1, range(1), 0.2)
-        search_edges(routing, run, trips, node_limit=FIRST_NODES // max(1, customers // SMALL) ** 2, share=0.25)
     routing.anneal(run, 1, range(1, 4 if customers <= LARGE else 2), 0.6 if searchable else 0.95)
     if searchable:
         routing.fleet.deepen(run.deadline)

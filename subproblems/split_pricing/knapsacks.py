@@ -34,7 +34,7 @@ class Knapsack(NamedTuple):
     limits: Floats
 
 
-def knapsacks(bay: Bay, weights: Sequence[float]) -> list[Knapsack]:
+def knapsacks(bay: Bay, weights: Sequence[float], by_axle: bool = True) -> list[Knapsack]:
     """`weights` are those of all pallets."""
     pallets, margin = sorted(weights), 1000 * bay.slack
     slots = min(bay.places, len(pallets))
@@ -43,7 +43,7 @@ def knapsacks(bay: Bay, weights: Sequence[float]) -> list[Knapsack]:
         stands = {
             2 * shift + bay.shapes(count).index(shape): limit for shape, shift, limit in ceilings(bay, [(pallets, count)])
         }
-        if stands and not _order_matters(bay, pallets, count, stands):
+        if stands and not (by_axle and _order_matters(bay, pallets, count, stands)):
             limits.setdefault(("weight", 0), {})[count] = max(stands.values()) + margin
             continue
         forward = [first for first in stands if np.less(*_even_loads(bay, first, count))]

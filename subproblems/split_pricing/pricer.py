@@ -7,22 +7,26 @@ from typing import Any
 import numpy as np
 
 from decomp import Deadline, Duals, Model, Priced
+from decomp.problems.distances import shortest_ways
 from subproblems.route_pricing.graph import Integers
 from subproblems.route_pricing.routes import ArcSum, Floats
 from subproblems.split_pricing.columns import Deliveries, OtherPallets, Taken, VisitSum
 from subproblems.split_pricing.graph import LOAD_BITS, Graph, Pallets, WorkSpace, passed_memories
 from subproblems.split_pricing.knapsacks import Knapsack
 from subproblems.split_pricing.rows import DeliveryRows
-from subproblems.split_pricing.search import Path, searches
+from subproblems.split_pricing.search import Passes, Path, searches
 
 NEGATIVE = -1e-8
 QUICK_ARCS = int(os.environ.get("QA",12))
 """Into each customer, for the heuristic."""
-QUICK_BITS, EXACT_BITS = eval(os.environ.get("LH","(4,)")), (3, 5, 7, 9, 11)
-"""How many bits of a load make its cell, in one search after another."""
+QUICK = eval(os.environ.get("LH","((4, False),)"))
+THOROUGH = eval(os.environ.get("LT","((3, True), (7, False))"))
+EXACT = tuple((bits, True) for bits in (3, 5, 7, 9, 11))
+"""For one search after another: how many bits of a load make its cell, and whether it is relaxed."""
 OVERLOAD = 0.01
 """A route may join the LP if it passes its limit by no more than this share of one slot's."""
-PER_ROUND = int(os.environ.get("PR",120))
+PER_ROUND = int(os.environ.get("PR",150))
+GUESSES = 12
 
 
 class SplitPricer:
@@ -35,19 +39,28 @@ class SplitPricer:
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Tries few arcs, and keeps few labels."""
+        return self._heuristic(duals, decisions, deadline, QUICK)
+
+    def thorough_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
+        """Tries the same arcs, with finer cells."""
+        return self._heuristic(duals, decisions, deadline, THOROUGH)
+
+    def _heuristic(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, passes: Passes) -> Priced:
         found = []
         for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, QUICK_ARCS)):
             deadline.check()
-            for paths in searches(graph, pallets, self._space, QUICK_BITS, NEGATIVE - duals.tolerance, relaxed=False):
-                found += [(path.cost, self._deliveries(path, knapsack)) for path in paths]
+            for (_, relaxed), paths in zip(passes, searches(graph, pallets, self._space, passes, NEGATIVE), strict=False):
+                if not paths:
+                    break
+                found += [(path.cost, self._deliveries(path, knapsack)) for path in paths if not relaxed]
         return Priced(self._columns(found))
 
     def exact_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Refines the cells until the best route keeps its limit. Each search that ends gives a bound."""
-        found, bounds, threshold = [], [], NEGATIVE - duals.tolerance
+        found, bounds, threshold = [], [], NEGATIVE
         for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, None)):
             routes, bound = [], -math.inf
-            for paths in searches(graph, pallets, self._space, EXACT_BITS, threshold, relaxed=True):
+            for paths in searches(graph, pallets, self._space, EXACT, threshold):
                 routes = [(path.cost, self._deliveries(path, knapsack)) for path in paths]
                 bound = routes[0][0] if routes else threshold
                 if not routes or self._rows.excess(routes[0][1]) <= 0 or deadline.expired:
@@ -57,6 +70,17 @@ class SplitPricer:
             deadline.check()
         bound = min(bounds, default=threshold)
         return Priced(self._columns(found), bound if bound > -math.inf else None)
+
+    def first_columns(self, cost: float, deadline: Deadline) -> list[Any]:
+        """Routes priced at duals that share a plan's cost by distance. From a plan alone, the LP stalls for long."""
+        rows, draw, columns = self._rows, np.random.default_rng(0), []
+        orders, trips = np.diff(rows.first), shortest_ways(rows.costs) + shortest_ways(rows.costs.T)
+        weights = np.bincount(rows.owners, rows.weights) / np.maximum(orders, 1) / max(rows.weights.mean(), 1e-100)
+        prices = 1.1 * cost * trips / max(float((trips * orders).sum()), 1e-100)
+        for by_weight in np.linspace(0, 1, GUESSES).tolist():
+            own = prices * (1 + by_weight * (weights - 1)) * draw.normal(1, 0.04, len(prices))
+            columns += self.heuristic_labelling(rows.guessed_duals(own, by_weight), (), deadline).columns
+        return columns
 
     def _problems(self, duals: Duals, decisions: Sequence[Any], width: int | None) -> list[tuple[Graph, Pallets]]:
         """For each knapsack. A path may come to a customer from the `width` cheapest others."""
@@ -81,7 +105,7 @@ class SplitPricer:
     def _reduced_costs(self, duals: Duals, decisions: Sequence[Any]) -> tuple[Floats, Floats, Floats]:
         """Of the arcs, against the direction of driving; of the pallets; and of each size of a visit."""
         rows = self._rows
-        arcs, pallet_costs, count_costs = rows.costs.copy(), -rows.pallet_prices(duals), np.zeros(len(rows.weights))
+        arcs, pallet_costs, count_costs = rows.costs.copy(), -rows.pallet_prices(duals), -rows.count_prices(duals)
         for row, dual in duals.sums.items():
             if isinstance(row, ArcSum):
                 arcs -= dual * row.arcs

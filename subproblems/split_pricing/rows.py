@@ -4,7 +4,7 @@ Each customer gets its number of pallets, and these weigh as much as its order. 
 their limits, which takes back most of what coarse loads let a single route gain. Every plan keeps all these rows.
 """
 
-import math
+import math, os
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -45,6 +45,9 @@ class DeliveryRows:
             + [model.add(total([]) >= 0, f"weight[{node}]") for _ in lines[1:]]
             for node, lines in self._entries.items()
         }
+        self._orders = list(map(len, pools))
+        self._lines = {node: [dict(enumerate(line, int(self.first[node]))) for line in lines[1:].tolist()] for node, lines in self._entries.items()}
+        self._visits = {node: model.add(total([]) >= 2, f"visits[{node}]") for node in self._served if len(pools[node]) > 2 and not os.environ.get("NV")}
         self._loads = [model.add(total([]) <= 0, f"load[{knapsack.name}]") for knapsack in knapsacks]
         self._scales = [max(float(knapsack.limits.max()), 1e-9) / len(knapsack.factors) for knapsack in knapsacks]
         self._trucks = [model.add(total([]) <= trucks, "trucks")] if trucks < math.inf else []
@@ -52,6 +55,25 @@ class DeliveryRows:
     def pallet_prices(self, duals: Duals) -> Floats:
         rows = self._served
         return np.concatenate([np.dot([duals[row] for row in rows[node]], own) for node, own in self._entries.items()])
+
+    def count_prices(self, duals: Duals) -> Floats:
+        """Of a visit with k pallets, at the customer's k-th pallet."""
+        by_node = np.zeros(len(self._orders))
+        by_node[list(self._visits)] = [duals[row] for row in self._visits.values()]
+        prices = by_node[self.owners]
+        prices[self.first[2:] - 1] *= 2
+        return prices
+
+    def guessed_duals(self, prices: Floats, by_weight: float) -> Duals:
+        """Duals at which a customer's average pallet has its price, and `by_weight` of that goes by its weight."""
+        duals = dict.fromkeys([*self._loads, *self._trucks, *self._visits.values()], 0.0)
+        for node, row in self._visits.items():
+            duals[row] = min(float(np.partition(self.costs[node], 1)[1]), prices[node]) / 2
+        for node, (count, *weight) in self._served.items():
+            own = self.weights[self.first[node] : self.first[node + 1]]
+            slope = by_weight * prices[node] * float(np.ptp(own) / max(own.mean(), 1e-100))
+            duals |= {count: prices[node]} | dict.fromkeys(weight, slope)
+        return Duals(duals, {}, ())
 
     def load_price(self, duals: Duals, knapsack: int) -> float:
         """What a unit of a knapsack's load costs."""
@@ -79,11 +101,12 @@ class DeliveryRows:
     def column(self, route: Deliveries) -> SplitRoute:
         entries: dict[Row, float] = dict.fromkeys(self._trucks, 1.0) | {self._loads[route.knapsack]: self.excess(route)}
         for stop, pallets in zip(route.stops, route.by_stop, strict=True):
-            rows, lines, first = self._served[stop], self._entries[stop], int(self.first[stop])
-            whole = len(pallets) == lines.shape[1]
-            values = [len(pallets)] if whole else lines[:, [pallet - first for pallet in pallets]].sum(axis=1).tolist()
-            for row, value in zip(rows, values, strict=False):
+            served, whole = self._served[stop], len(pallets) == self._orders[stop]
+            values = [len(pallets), *(() if whole else (sum(line[p] for p in pallets) for line in self._lines[stop]))]
+            for row, value in zip(served, values, strict=False):
                 entries[row] = entries.get(row, 0.0) + value
+            if stop in self._visits:
+                entries[self._visits[stop]] = entries.get(self._visits[stop], 0.0) + 1 + whole
         packed = bytes((0, *route.stops)).ljust(self.slots + 2, b"\0")
         return SplitRoute(route, tour_length(self.costs, route.stops), entries, None, packed)
 

@@ -14,6 +14,8 @@ from subproblems.route_pricing.routes import Floats
 from subproblems.route_splits import Stops
 from subproblems.split_pricing.graph import LOAD_BITS, Graph, Labels, Pallets, Subsets, WorkSpace
 
+Passes = Sequence[tuple[int, bool]]
+
 STEPS = 300_000_000
 T = {}
 
@@ -27,7 +29,7 @@ class Path(NamedTuple):
 
 
 def searches(
-    graph: Graph, pallets: Pallets, space: WorkSpace, cell_bits: Sequence[int], threshold: float, *, relaxed: bool
+    graph: Graph, pallets: Pallets, space: WorkSpace, passes: Passes, threshold: float
 ) -> Iterator[list[Path]]:
     """For each number of bits, the best paths below the threshold, from the best. It ends if labels run out.
 
@@ -38,7 +40,7 @@ def searches(
 
     nodes, slots = len(graph.arcs), len(pallets.factors)
     needed = np.ones((slots + 1, nodes), dtype=bool)
-    for turn, bits in enumerate(cell_bits):
+    for turn, (bits, relaxed) in enumerate(passes):
         t0=time.time()
         labels, opposite, backward = space.labels[turn % 2], space.labels[1 - turn % 2], turn % 2 == 1
         search = Search(LOAD_BITS - bits, relaxed, threshold, turn > 0, STEPS)
@@ -49,6 +51,7 @@ def searches(
         own = graph.reversed() if backward else graph
         subsets = _from_the_door(subsets, slots) if backward else subsets
         complete, costs, ends = label(own, subsets, labels, opposite, space.table, space.cheapest, search)
+        if os.environ.get("VX") and relaxed: print("X",bits,complete,round(t1-t0,2),round(time.time()-t1,2),labels.spans.max(),costs.min(),threshold)
         if not complete:
             return
         spans = labels.spans[1, slots::-1] if backward else labels.spans[0, : slots + 1]

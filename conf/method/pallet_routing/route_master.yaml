@@ -1,5 +1,5 @@
 # @package _global_
-# a master on routes, by branch-cut-and-price; needs rules.split_delivery=false
+# a master on routes, by branch-cut-and-price
 defaults:
   - pallet_routing/auto
   - _self_

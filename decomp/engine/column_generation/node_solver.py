@@ -1,7 +1,7 @@
 """The work at a node: pricing, checking, enumeration, fixing, cutting and branching."""
 
 import itertools
-import math, os
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from decomp.engine.column_generation.restricted_master import MasterSolution, Re
 from decomp.engine.column_generation.selection import Selection
 from decomp.engine.column_generation.tree import Tree
 from decomp.errors import ProofError
-from decomp.modelling.columns import Column, ColumnSum, Decision, Generation
+from decomp.modelling.columns import Column, ColumnSum, Decision, Dive, Generation
 from decomp.modelling.model import Model
 
 MAX_LISTED = 1900
@@ -53,13 +53,15 @@ class NodeSolver:
         """The node's children. Without any, its bound is all that is known of it."""
         self._ledger.stats.nodes += 1
         self._master.load([column for column in node.columns if column not in self._tree.forbidden], node.sums)
-        if (solution := self._solved(node)) is None:
+        solution = self._solved(node)
+        if solution is None:
             return []
         if math.log2(number) % 2 == 0:  # at nodes 1, 4, 16 and so on
-            if self._generation.dive is not None:
-                solution = self._dive(node, solution)
-            if self._generation.dive is None or os.environ.get("MIP"): self._look_for_plans(node, self._pricing.certificate)
-            if self._cutoff.prunes(node.bound):
+            if (dive := self._generation.dive) is None:
+                self._look_for_plans(node, self._pricing.certificate)
+            else:
+                solution = self._dived(node, solution, dive)
+            if solution is None or self._cutoff.prunes(node.bound):
                 return []
         if (decisions := self._best_branching(solution, node)) is None:
             self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
@@ -71,12 +73,8 @@ class NodeSolver:
     def _solved(self, node: Node) -> MasterSolution | None:
         """Price, check and cut in turn. Gives the fractional solution at which that ends, or None if the node does."""
         self._cutting.begin()
-        while self._generation.tailing_off:
-            solution = self._pricing.solve(node, exact=False)
-            if solution.artificial or solution.whole or self._cutoff.prunes(solution.cost):
-                break
-            if not self._cutting.add_round(node, solution, self._cutoff.gap(solution.cost)):
-                break
+        if self._generation.tailing_off:
+            self._cut_quickly(node)
         while True:
             solution = self._pricing.solve(node)
             certificate = self._pricing.certificate
@@ -91,7 +89,7 @@ class NodeSolver:
             if self._forbade_some(solution):
                 continue
             if solution.whole:
-                self._selection.offer({column: round(n) for column, n in solution.amounts.items() if round(n)})
+                self._selection.offer(solution.rounded)
                 if self._branches_on(solution, node):
                     return self._master.solve(self._deadline)
                 cause = "no pricer's bound closes it" if certificate is None else "its columns make no plan as good"
@@ -106,6 +104,32 @@ class NodeSolver:
                 if changed or self._cutting.add_round(node, solution, self._cutoff.gap(node.bound)):
                     continue
             return self._master.solve(self._deadline)
+
+    def _cut_quickly(self, node: Node) -> None:
+        """Rounds of cuts with the first pricer alone, while they help and the LP stays below the cutoff."""
+        while True:
+            solution = self._pricing.solve(node, quick=True)
+            if solution.artificial or solution.whole or self._cutoff.prunes(solution.cost):
+                return
+            if not self._cutting.add_round(node, solution, self._cutoff.gap(solution.cost)):
+                return
+
+    def _dived(self, node: Node, solution: MasterSolution, dive: Dive) -> MasterSolution | None:
+        """Take the dive's decisions and price quickly, while it has any. Then solve the node itself again."""
+        master, columns, cutoff = self._master, list(self._master.columns), self._ledger.cutoff
+        below = replace(node, bound=-math.inf)
+        while decisions := dive(solution.amounts, below.decisions):
+            below.columns = master.columns
+            for decision in decisions:
+                below = below.child(decision, below.columns)
+            master.load(below.columns, below.sums)
+            solution = self._pricing.solve(below, quick=True)
+            if solution.whole:
+                self._selection.offer(solution.rounded)
+        master.load(columns, node.sums)
+        if self._cutoff.prunes(node.bound):
+            return None
+        return self._solved(node) if self._ledger.cutoff < cutoff else master.solve(self._deadline)
 
     def _branches_on(self, solution: MasterSolution, node: Node) -> bool:
         """Whether the rule removes a whole solution that made no plan, as it may where columns relax the problem."""
@@ -174,23 +198,6 @@ class NodeSolver:
                     break
         self._master.solve(self._deadline)
         self._search(self._selection.ordinary_master(self._master, self._master.cheapest(MAX_LISTED, gap)), MIP_NODES)
-
-    def _dive(self, start: Node, solution: MasterSolution) -> MasterSolution:
-        """Take the dive's decisions and price by heuristics, while it has any. Then solve the node's own LP again."""
-        master, node, columns = self._master, start, list(self._master.columns)
-        while not solution.artificial and (decisions := self._generation.dive(solution.amounts, node.decisions)):
-            node = replace(node, columns=master.columns)
-            for decision in decisions:
-                node = node.child(decision, node.columns)
-            master.load(node.columns, node.sums)
-            solution = self._pricing.solve(node, exact=False)
-            if os.environ.get("DC"):
-                self._cutting.begin()
-                if self._cutting.add_round(node, solution, math.inf):
-                    solution = self._pricing.solve(node, exact=False)
-            if os.environ.get("VV"): print(round(solution.cost), end='!'*solution.artificial+' ')
-        master.load(columns, start.sums)
-        return master.solve(self._deadline)
 
     def _best_branching(self, solution: MasterSolution, node: Node) -> Sequence[Decision] | None:
         """Strong branching without pricing: the candidate with the largest product of its children's rises."""

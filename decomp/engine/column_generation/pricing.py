@@ -7,7 +7,7 @@ costs. With a pricer's bound on those, and `most` on their number, this is the o
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from decomp.verdict import name_of
 
 SMOOTHING = 0.6
 """The share of the last priced duals in the next ones. It damps the swings of a degenerate LP's duals."""
+WIDE_GAP = 0.05
+"""For `tailing_off`, a gap counts as no more than this share of the LP's cost."""
 MAX_PENALTY = 1e12
 PER_ROUND = 300
 NOISE = 2e-7
@@ -47,17 +49,16 @@ class Pricing:
         self._known = known
         self._cutoff, self._ledger, self._deadline = tree.cutoff, tree.cutoff.ledger, tree.deadline
 
-    def solve(self, node: Node, *, exact: bool = True) -> MasterSolution:
-        """Price until no pricer has a column, or the node's bound prunes it. Unless `exact`, the last one is spared."""
-        master, chain = self._master, self._generation.price
-        chain = chain if exact else chain[:-1] or chain
+    def solve(self, node: Node, *, quick: bool = False) -> MasterSolution:
+        """Price until no pricer has a column, or the node's bound prunes it. If `quick`, only the first one does."""
+        master, chain = self._master, self._generation.price[: 1 if quick else None]
         centre: Floats | None = None
         while True:
             self._deadline.check()
             solution, self.certificate = master.solve(self._deadline), None
-            duals = solution.duals
+            duals = (1 - self._tolerance(solution)) * solution.duals
             centre = None if centre is None else SMOOTHING * centre + (1 - SMOOTHING) * duals
-            if centre is None or not self._price(chain[0], node, centre, solution):
+            if centre is None or not self._price(chain[0], node, centre, solution, smoothed=True):
                 centre = duals
                 if not any(self._price(pricer, node, duals, solution) for pricer in chain):
                     if not solution.artificial or master.penalty > MAX_PENALTY or self.certificate is None:
@@ -68,12 +69,12 @@ class Pricing:
             if self._cutoff.prunes(node.bound):
                 return solution
 
-    def _price(self, pricer: Pricer, node: Node, duals: Floats, solution: MasterSolution) -> bool:
+    def _price(self, pricer: Pricer, node: Node, duals: Floats, solution: MasterSolution, smoothed: bool = False) -> bool:
         """Whether the pricer, at these duals, gave columns that improve the LP."""
         if self.certificate is not None or self._cutoff.prunes(node.bound):
             return False
         master, name, sign = self._master, name_of(pricer), self._ledger.sign
-        offered = replace(master.for_pricers(duals, self._tree.forbidden), tolerance=self._tolerance(solution))
+        offered = master.for_pricers(duals, self._tree.forbidden)
         priced = self._timed(pricer, offered, node)
         columns = [column for column in dict.fromkeys(priced.columns) if column not in self._tree.forbidden]
         self._hold_to_contract(pricer, priced, columns, node)
@@ -84,11 +85,14 @@ class Pricing:
             self._confront(name, least - 50 * noise, columns, costs - np.einsum("i,ij->j", duals, matrix), "its own")
             self._audit(name, least - 50 * noise, node, duals)
             bound = self._lagrangian(duals, least, noise, solution)
-            if duals is solution.duals and least >= -noise - offered.tolerance and bound > -math.inf:
+            if not smoothed and least >= -noise and bound > -math.inf:
                 self.certificate = Certificate(offered, bound)
             if bound > node.bound:
                 node.bound = bound
                 self._tree.advance()
+            if (tolerance := self._tolerance(solution)) and bound > (1 - 2 * tolerance) * solution.cost:
+                self.certificate = Certificate(offered, bound)
+                return False
         reduced = costs - np.einsum("i,ij->j", solution.duals, matrix)
         order = np.argsort(reduced, kind="stable")
         places = [place for place in order[reduced[order] < -noise] if columns[place] not in master][:PER_ROUND]
@@ -103,11 +107,13 @@ class Pricing:
         return bool(fresh)
 
     def _tolerance(self, solution: MasterSolution) -> float:
-        """Columns that gain less would not lower the LP by `tailing_off` of its distance from the cutoff."""
-        if not self._generation.most or solution.whole:
+        """The share of the LP's cost that is not worth pricing for. Pricers get duals that are so much smaller.
+
+        No column then gains unless it gains that share of its own cost, and the bound loses no more than that.
+        """
+        if not self._generation.tailing_off or solution.whole or solution.artificial or solution.cost <= 0:
             return 0.0
-        distance = min(abs(self._cutoff.gap(solution.cost)), 0.05 * abs(solution.cost))
-        return self._generation.tailing_off * distance / self._generation.most
+        return self._generation.tailing_off * min(abs(self._cutoff.gap(solution.cost)) / solution.cost, WIDE_GAP)
 
     def _lagrangian(self, duals: Floats, least: float, noise: float, solution: MasterSolution) -> float:
         value = self._master.dual_value(duals)

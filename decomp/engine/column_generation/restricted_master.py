@@ -35,6 +35,10 @@ class MasterSolution:
     def whole(self) -> bool:
         return not self.artificial and all(abs(value - round(value)) <= TOLERANCE for value in self.amounts.values())
 
+    @property
+    def rounded(self) -> dict[Column, int]:
+        return {column: round(value) for column, value in self.amounts.items() if round(value)}
+
 
 class RestrictedMaster:
     """The LP's first column is artificial: alone, it satisfies every row, at the cost of `penalty`."""

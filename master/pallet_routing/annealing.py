@@ -14,10 +14,15 @@ from subproblems.fleet_size import ByLoading
 def anneal_from(
     day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, warmth: float = 1
 ) -> None:
-    """Offers each plan that the fleet suffices for."""
     for trips in annealed(day, run, start, steps, seed, deadline, warmth):
-        if not day.network.shortage(trip.truck for trip in trips):
-            run.offer(plan_of(day.instance, trips))
+        offer(day, run, trips)
+
+
+def offer(day: Day, run: Run, trips: Sequence[Trip]) -> None:
+    """Unless they need a missing road, or more trucks than there are."""
+    network = day.network
+    if all(network.drivable(trip.stops) for trip in trips) and not network.shortage(trip.truck for trip in trips):
+        run.offer(plan_of(day.instance, trips))
 
 
 def annealed(

@@ -23,7 +23,7 @@ from subproblems.split_pricing.rows import DeliveryRows
 SplitCuts = Callable[[Sequence[int], FleetSize], Separator]
 """Made from each customer's number of pallets, and the bound on trucks."""
 
-TAILING_OFF = float(os.environ.get('TO',.15))
+TAILING_OFF = float(os.environ.get('TO',.08))
 FEW_CUSTOMERS, FEW_KNAPSACKS = 20, 4
 """With more of both, the weight's knapsack stands alone: where many counts of pallets fill a truck, axles add little."""
 ANNEALING = 0.1, float(os.environ.get('PS',.5))

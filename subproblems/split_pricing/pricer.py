@@ -2,6 +2,7 @@
 
 import math, os
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ QUICK_ARCS = int(os.environ.get("QA",12))
 """Into each customer, for the heuristic."""
 QUICK = eval(os.environ.get("LH","((4, False),)"))
 THOROUGH = eval(os.environ.get("LT","((3, True), (7, False))"))
-EXACT = tuple((bits, True) for bits in (3, 5, 7, 9, 11))
+EXACT = tuple((bits, True) for bits in eval(os.environ.get("LE","(3, 5, 7, 9, 11)")))
 """For one search after another: how many bits of a load make its cell, and whether it is relaxed."""
 OVERLOAD = 0.01
 """A route may join the LP if it passes its limit by no more than this share of one slot's."""
@@ -34,7 +35,7 @@ class SplitPricer:
 
     def __init__(self, rows: DeliveryRows) -> None:
         self._rows = rows
-        self._memories = passed_memories(rows.costs)
+        self._memories = lru_cache(maxsize=8)(self._memories_among)
         self._space = WorkSpace(len(rows.costs), rows.slots, int(np.diff(rows.first).max()))
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
@@ -88,7 +89,7 @@ class SplitPricer:
         arcs, pallet_costs, count_costs = self._reduced_costs(duals, decisions)
         between = arcs[1:, 1:] - arcs[1:, 1:].min(axis=1, initial=1e100)[:, None]
         order = np.pad(np.argsort(between.T, axis=1, kind="stable")[:, :width] + 1, ((1, 0), (0, 0)))
-        problems = []
+        problems, memories = [], self._memories(_dive(decisions))
         for number, (_, factors, limits) in enumerate(rows.knapsacks):
             least = np.minimum(factors * rows.weights.min(), factors * rows.weights.max())
             spare, price = limits - np.r_[0, least.cumsum()], rows.load_price(duals, number)
@@ -97,7 +98,7 @@ class SplitPricer:
             room = np.maximum.accumulate(units[::-1])[::-1].copy()
             opening = np.where(np.arange(len(room)) == 0, rows.truck_price(duals), math.inf)
             closing = np.where(spare >= 0, -price * np.maximum(spare, 0), math.inf)
-            graph = Graph(arcs, order, self._memories, opening, np.zeros_like(room), closing, units, room)
+            graph = Graph(arcs, order, memories, opening, np.zeros_like(room), closing, units, room)
             pallets = Pallets(rows.first, rows.weights, pallet_costs, count_costs, factors, least, price, unit, room)
             problems.append((graph, pallets))
         return problems
@@ -114,11 +115,23 @@ class SplitPricer:
             elif not isinstance(row, Taken):
                 raise TypeError(f"routes cannot be priced under the row {row}")
         np.fill_diagonal(arcs, math.inf)
-        if dives := [decision for decision in decisions if isinstance(decision, OtherPallets)]:
-            pallet_costs[list(dives[-1].used)] = math.inf  # each rules out all that those before it do
-            served = 1 + np.flatnonzero(np.bincount(rows.owners, np.isfinite(pallet_costs))[1:] == 0)
+        if (dive := _dive(decisions)) is not None:
+            pallet_costs[list(dive.used)] = math.inf
+            served = self._served(dive)
             arcs[served] = arcs[:, served] = math.inf
         return arcs.T.copy(), pallet_costs, count_costs
+
+    def _memories_among(self, dive: OtherPallets | None) -> Any:
+        """In a dive, the neighbours are customers that still wait."""
+        costs = self._rows.costs.copy()
+        if dive is not None:
+            costs[:, self._served(dive)] = math.inf
+        return passed_memories(costs)
+
+    def _served(self, dive: OtherPallets) -> Integers:
+        rows = self._rows
+        used = np.bincount(rows.owners[list(dive.used)], minlength=len(rows.costs))
+        return 1 + np.flatnonzero((used == np.diff(rows.first))[1:])
 
     def _deliveries(self, path: Path, knapsack: int) -> Deliveries:
         firsts = self._rows.first[list(path.stops)].tolist()
@@ -132,6 +145,11 @@ class SplitPricer:
         """The best, and only one of a route and its mirror image."""
         unique = {(round(cost, 6), frozenset(route.pallets)): route for cost, route in sorted(found)}
         return [self._rows.column(route) for route in list(unique.values())[:PER_ROUND]]
+
+
+def _dive(decisions: Sequence[Any]) -> OtherPallets | None:
+    """Its last decision, which rules out all that the earlier ones do."""
+    return decisions[-1] if decisions and isinstance(decisions[-1], OtherPallets) else None
 
 
 def warm_up() -> None:

@@ -16,7 +16,7 @@ from subproblems.split_pricing.graph import LOAD_BITS, Graph, Labels, Pallets, S
 
 Passes = Sequence[tuple[int, bool]]
 
-STEPS = 300_000_000
+STEPS = 1_000_000_000
 T = {}
 
 
@@ -51,7 +51,7 @@ def searches(
         own = graph.reversed() if backward else graph
         subsets = _from_the_door(subsets, slots) if backward else subsets
         complete, costs, ends = label(own, subsets, labels, opposite, space.table, space.cheapest, search)
-        if os.environ.get("VX") and relaxed: print("X",bits,complete,round(t1-t0,2),round(time.time()-t1,2),labels.spans.max(),costs.min(),threshold)
+        if os.environ.get("VX") and relaxed and len(passes)>2: print("X",bits,complete,round(time.time()-t1,1),labels.spans.max()//1000,round(min(0,costs.min())),end=";\n"[bits==3])
         if not complete:
             return
         spans = labels.spans[1, slots::-1] if backward else labels.spans[0, : slots + 1]

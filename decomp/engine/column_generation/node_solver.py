@@ -21,6 +21,10 @@ MIP_NODES = 500
 """After so many nodes of an ordinary master, the tree goes on by itself."""
 CANDIDATES = 12
 """Of a branching rule's candidates, so many are tried on the restricted master."""
+ROUGH = (0.4, 0.2)
+"""With `tailing_off`, the root is first solved with these shares in its place, so that it has a bound early."""
+CUTTING_SHARE = 0.2
+"""Of the time that is left, after which a node begins no more quick rounds of cuts."""
 RELISTING = 0.8
 """Fixing and enumeration are tried again once the gap has fallen to this share."""
 
@@ -53,15 +57,23 @@ class NodeSolver:
         """The node's children. Without any, its bound is all that is known of it."""
         self._ledger.stats.nodes += 1
         self._master.load([column for column in node.columns if column not in self._tree.forbidden], node.sums)
-        solution = self._solved(node)
-        if solution is None:
+        dive, for_plans = self._generation.dive, math.log2(number) % 2 == 0  # at nodes 1, 4, 16 and so on
+        tailing_off = self._generation.tailing_off
+        rough = [share for share in ROUGH if 0 < tailing_off < share and not node.depth]
+        for stage, share in enumerate([*rough, tailing_off]):
+            self._pricing.tailing_off = share
+            self._cutting.begin()
+            if share:
+                self._cut_quickly(node)
+            if share in rough:
+                self._pricing.solve(node)
+            if for_plans and dive is not None and not stage:
+                self._dive(node, dive)
+        if (solution := self._solved(node)) is None:
             return []
-        if math.log2(number) % 2 == 0:  # at nodes 1, 4, 16 and so on
-            if (dive := self._generation.dive) is None:
-                self._look_for_plans(node, self._pricing.certificate)
-            else:
-                solution = self._dived(node, solution, dive)
-            if solution is None or self._cutoff.prunes(node.bound):
+        if for_plans and dive is None:
+            self._look_for_plans(node, self._pricing.certificate)
+            if self._cutoff.prunes(node.bound):
                 return []
         if (decisions := self._best_branching(solution, node)) is None:
             self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
@@ -72,9 +84,6 @@ class NodeSolver:
 
     def _solved(self, node: Node) -> MasterSolution | None:
         """Price, check and cut in turn. Gives the fractional solution at which that ends, or None if the node does."""
-        self._cutting.begin()
-        if self._generation.tailing_off:
-            self._cut_quickly(node)
         while True:
             solution = self._pricing.solve(node)
             certificate = self._pricing.certificate
@@ -107,17 +116,20 @@ class NodeSolver:
 
     def _cut_quickly(self, node: Node) -> None:
         """Rounds of cuts with the first pricer alone, while they help and the LP stays below the cutoff."""
+        rounds = self._deadline.within(CUTTING_SHARE * self._deadline.remaining)
         while True:
             solution = self._pricing.solve(node, quick=True)
-            if solution.artificial or solution.whole or self._cutoff.prunes(solution.cost):
+            if solution.artificial or solution.whole or self._cutoff.prunes(solution.cost) or rounds.expired:
                 return
             if not self._cutting.add_round(node, solution, self._cutoff.gap(solution.cost)):
                 return
 
-    def _dived(self, node: Node, solution: MasterSolution, dive: Dive) -> MasterSolution | None:
-        """Take the dive's decisions and price quickly, while it has any. Then solve the node itself again."""
-        master, columns, cutoff = self._master, list(self._master.columns), self._ledger.cutoff
-        below = replace(node, bound=-math.inf)
+    def _dive(self, node: Node, dive: Dive) -> None:
+        """Take the dive's decisions and price quickly, while it has any. The LP is left as it was."""
+        master, solution = self._master, self._pricing.solve(node, quick=True)
+        if self._cutoff.prunes(max(node.bound, -math.inf if solution.artificial else solution.cost)):
+            return
+        below, columns = replace(node), list(master.columns)
         while decisions := dive(solution.amounts, below.decisions):
             below.columns = master.columns
             for decision in decisions:
@@ -127,9 +139,6 @@ class NodeSolver:
             if solution.whole:
                 self._selection.offer(solution.rounded)
         master.load(columns, node.sums)
-        if self._cutoff.prunes(node.bound):
-            return None
-        return self._solved(node) if self._ledger.cutoff < cutoff else master.solve(self._deadline)
 
     def _branches_on(self, solution: MasterSolution, node: Node) -> bool:
         """Whether the rule removes a whole solution that made no plan, as it may where columns relax the problem."""

@@ -44,6 +44,7 @@ class Pricing:
     def __init__(self, generation: Generation, tree: Tree, master: RestrictedMaster, known: Sequence[Column]) -> None:
         self.certificate: Certificate | None = None  # of the last call of `solve`, if it converged
         self._generation = generation
+        self.tailing_off = generation.tailing_off
         self._tree = tree
         self._master = master
         self._known = known
@@ -56,11 +57,13 @@ class Pricing:
         while True:
             self._deadline.check()
             solution, self.certificate = master.solve(self._deadline), None
-            duals = (1 - self._tolerance(solution)) * solution.duals
+            steps = np.linspace(0.5, 1, len(self._generation.price))  # a later pricer ignores what an earlier one may miss
+            duals, *later = (solution.duals * (1 - step * self._tolerance(solution)) for step in steps)
             centre = None if centre is None else SMOOTHING * centre + (1 - SMOOTHING) * duals
             if centre is None or not self._price(chain[0], node, centre, solution, smoothed=True):
                 centre = duals
-                if not any(self._price(pricer, node, duals, solution) for pricer in chain):
+                pairs = zip(chain, (duals, *later), strict=False)
+                if not any(self._price(pricer, node, own, solution) for pricer, own in pairs):
                     if not solution.artificial or master.penalty > MAX_PENALTY or self.certificate is None:
                         return solution
                     if not self._cutoff.prunes(node.bound):
@@ -90,7 +93,7 @@ class Pricing:
             if bound > node.bound:
                 node.bound = bound
                 self._tree.advance()
-            if (tolerance := self._tolerance(solution)) and bound > (1 - 2 * tolerance) * solution.cost:
+            if (tolerance := self._tolerance(solution)) and bound > (1 - 1.2 * tolerance) * solution.cost:
                 self.certificate = Certificate(offered, bound)
                 return False
         reduced = costs - np.einsum("i,ij->j", solution.duals, matrix)
@@ -111,9 +114,9 @@ class Pricing:
 
         No column then gains unless it gains that share of its own cost, and the bound loses no more than that.
         """
-        if not self._generation.tailing_off or solution.whole or solution.artificial or solution.cost <= 0:
+        if not self.tailing_off or solution.whole or solution.artificial or solution.cost <= 0:
             return 0.0
-        return self._generation.tailing_off * min(abs(self._cutoff.gap(solution.cost)) / solution.cost, WIDE_GAP)
+        return self.tailing_off * min(abs(self._cutoff.gap(solution.cost)) / solution.cost, WIDE_GAP)
 
     def _lagrangian(self, duals: Floats, least: float, noise: float, solution: MasterSolution) -> float:
         value = self._master.dual_value(duals)

@@ -25,9 +25,7 @@ STEPS = 150_000
 
 
 def search_all_trips(day: Day, run: Run) -> None:
-    """Does nothing if the pallets or the trips are too many."""
-    if run.done or sum(map(len, day.orders.pools)) > MAX_PALLETS:
-        return
+    """For up to `MAX_PALLETS`. Does nothing if the trips, or their orders of delivery, are too many."""
     try:
         trips = list(_trips(day, Effort(run.deadline, STEPS)))
     except Exhausted:

@@ -17,13 +17,13 @@ from subproblems.split_pricing.rows import DeliveryRows
 STEP = float(os.environ.get("DS",8))
 """A step takes at most one in so many of the routes that are left, besides those that are nearly whole."""
 HALF, NEARLY_WHOLE = 0.5, 0.95
-WARMTH = float(os.environ.get("PH",.06))
+DIVED, ROUNDED = float(os.environ.get("PH",.06)), float(os.environ.get("PW",.3))
 ANNEALING_SHARE = float(os.environ.get("AS",.4))
 """Of the time that is left."""
 
 
 class Diving:
-    """Annealing gets up to `steps`. A dive is cut short once the `deadline` has passed."""
+    """Annealing gets up to `steps`. Once the `deadline` has passed, a dive rounds all that is left at once."""
 
     def __init__(self, day: Day, run: Run, rows: DeliveryRows, steps: int, deadline: Deadline) -> None:
         self._day, self._run, self._rows = day, run, rows
@@ -32,46 +32,61 @@ class Diving:
 
     def __call__(self, amounts: Mapping[Any, float], decisions: Sequence[Any]) -> list[Taken | OtherPallets]:
         taken = [decision.route for decision in decisions if isinstance(decision, Taken)]
-        ranked = sorted(amounts, key=lambda route: (-round(amounts[route], 2), -route.cost))
-        most = 1 + int((sum(amounts.values()) - len(taken)) / STEP)
-        others, fresh = OtherPallets(taken), list[Any]()
-        ranked = [route for route in ranked if route not in others.routes and _elementary(route.content)]
-        for route in ranked:
-            if fresh and amounts[route] < (HALF if len(fresh) < most else NEARLY_WHOLE) and not self._deadline.expired:
-                break
-            if others.allows(route) and self._loaded(self._haul(route.content)) is not None:
-                fresh.append(route)
-                others = OtherPallets(taken + fresh)
-        fresh = fresh or ranked[:1]  # annealing may mend a load that does not stand
-        others = OtherPallets(taken + fresh)
-        if fresh and len(others.used) < len(self._rows.weights) and not self._deadline.expired:
-            return [*map(Taken, fresh), others]
-        self._finish([route.content for route in others.routes], others.used)
+        ranked = sorted((route for route in amounts if route not in taken), key=lambda r: (-round(amounts[r], 2), -r.cost))
+        if not self._deadline.expired and (fresh := self._next(ranked, amounts)):
+            return [*map(Taken, fresh), OtherPallets(taken + fresh)]
+        day, run, hauls = self._day, self._run, self._rounded([route.content for route in taken + ranked])
+        if len(trips := list(filter(None, map(self._loaded, hauls)))) == len(hauls):
+            offer(day, run, trips)
+        t=run.deadline.elapsed
+        if not run.done:
+            deadline = run.deadline.within(ANNEALING_SHARE * run.deadline.remaining)
+            anneal_from(day, run, hauls, self._steps, next(self._seeds), deadline, DIVED if taken else ROUNDED)
+        if os.environ.get("V"): print("dive",round(sum(__import__('decomp.problems.distances',fromlist=['x']).tour_length(self._rows.costs,h.stops) for h in hauls)),len(hauls),run.objective,run.bound,round(t,1),round(run.deadline.elapsed,1),end=" | ")
         return []
 
-    def _haul(self, route: Deliveries) -> Haul:
-        return Haul(route.stops, self._rows.cargo(route))
+    def _next(self, ranked: Sequence[Any], amounts: Mapping[Any, float]) -> list[Any]:
+        """The routes to take: their loads stand, and they share no pallet. Else one that annealing may mend."""
+        elementary = [route for route in ranked if len(set(route.content.stops)) == len(route.content.stops)]
+        fresh, used, most = list[Any](), set[int](), 1 + int(sum(amounts[route] for route in ranked) / STEP)
+        for route in elementary:
+            own = route.content
+            if fresh and amounts[route] < (HALF if len(fresh) < most else NEARLY_WHOLE):
+                break
+            if used.isdisjoint(own.pallets) and self._loaded(Haul(own.stops, self._rows.cargo(own))) is not None:
+                fresh.append(route)
+                used.update(own.pallets)
+        return fresh or elementary[:1]
+
+    def _rounded(self, routes: Sequence[Deliveries]) -> list[Haul]:
+        """Each route in turn gets the free pallets that are most like its own, unless too many are gone.
+
+        The rest go on trucks with one stop.
+        """
+        bay, free, hauls = self._day.bays[0], [list(pool) for pool in self._day.orders.pools], []
+        for route in routes:
+            loads, room = dict[int, list[float]](), bay.max_weight
+            if sum(min(n, len(free[stop])) for stop, n in zip(route.stops, route.counts, strict=True)) < HALF * len(route.pallets):
+                continue
+            for stop, weights in zip(route.stops, self._rows.cargo(route), strict=True):
+                for wanted in weights:
+                    if free[stop] and (weight := _nearest(free[stop], wanted)) <= room:
+                        free[stop].remove(weight)
+                        loads.setdefault(stop, []).append(weight)
+                        room -= weight
+            hauls += [Haul(tuple(loads), tuple(map(tuple, loads.values())))] if loads else []
+        for stop, weights in enumerate(free):
+            while weights:
+                count = max((n for n in range(len(weights) + 1) if bay.takes((tuple(weights[:n]),))), default=0) or 1
+                hauls.append(Haul((stop,), (tuple(weights[:count]),)))
+                del weights[:count]
+        return hauls
 
     def _loaded(self, haul: Haul) -> Trip | None:
         with suppress(Exhausted):
             return self._day.orders.trip(haul.stops, haul.cargo, Effort(self._run.deadline, 500))
         return None
 
-    def _finish(self, routes: list[Deliveries], used: set[int]) -> None:
-        day, run, rows = self._day, self._run, self._rows
-        hauls = [self._haul(route) for route in routes]
-        left = ((int(rows.owners[p]), float(rows.weights[p])) for p in range(len(rows.weights)) if p not in used)
-        for stop, weight in left:
-            joins = hauls and hauls[-1].stops == (stop,) and day.bays[0].takes((*hauls[-1].cargo, (weight,)))
-            hauls.append(Haul((stop,), ((*(hauls.pop().cargo[0] if joins else ()), weight),)))
-        if len(trips := list(filter(None, map(self._loaded, hauls)))) == len(hauls):
-            offer(day, run, trips)
-        t=run.deadline.elapsed
-        if not run.done:
-            deadline = run.deadline.within(ANNEALING_SHARE * run.deadline.remaining)
-            anneal_from(day, run, hauls, self._steps, next(self._seeds), deadline, WARMTH)
-        if os.environ.get("V"): print("dive",round(sum(__import__('decomp.problems.distances',fromlist=['x']).tour_length(rows.costs,h.stops) for h in hauls)),len(hauls),run.objective,run.bound,round(t,1),round(run.deadline.elapsed,1),end=" | ")
 
-
-def _elementary(route: Deliveries) -> bool:
-    return len(set(route.stops)) == len(route.stops)
+def _nearest(weights: Sequence[float], wanted: float) -> float:
+    return min(weights, key=lambda weight: abs(weight - wanted))

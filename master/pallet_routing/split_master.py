@@ -11,7 +11,7 @@ from master.pallet_routing.diving import Diving
 from master.pallet_routing.trips import Day, hauls_of
 from master.routing.branch_and_cut import SMALL, Routing
 from master.routing.count_branching import CountBranching
-from master.routing.radial import radial_bound, round_trips
+from master.routing.radial import network_bound, radial_bound, round_trips
 from master.routing.route_master import Separator
 from subproblems.fleet_size import FleetSize
 from subproblems.route_pricing.pricer import MAX_NODES
@@ -42,7 +42,15 @@ def obstacle(day: Day) -> str | None:
     return None
 
 
-def split_master(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
+def branch_and_price(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> None:
+    run.prove(network_bound(day.network, routing.fleet))
+    routing.anneal(run, float(os.environ.get("AN",.1)), range(1), 0.1)
+    if not run.done:
+        routing.fleet.deepen(run.deadline) if os.environ.get("DEEP") else 0
+        run.search(_model(day, routing, cuts, run))
+
+
+def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
     model, network, pools = Model(), day.network, day.orders.pools
     costs, weights = network.costs(0), [weight for pool in pools for weight in pool]
     own = knapsacks(day.bays[0], weights)
@@ -55,7 +63,7 @@ def split_master(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model
         price=[pricer.heuristic_labelling, pricer.thorough_labelling, pricer.exact_labelling],
         branch=branching,
         cuts=[cuts(list(map(len, pools)), routing.fleet)],
-        dive=Diving(day, run, rows, steps, run.deadline.within(0.75 * run.deadline.remaining)),
+        dive=Diving(day, run, rows, steps, run.deadline.within(0.7 * run.deadline.remaining if len(own) > 1 else 0)),
         columns=() if run.plan is None else pricer.first_columns(run.objective, run.deadline),
         most=min(len(weights), network.types[0].count, _most_trucks(routing, run.objective)),
         worst=2 * len(weights) * float(np.nan_to_num(costs, posinf=0).max()),

@@ -4,18 +4,37 @@ import math, os
 from collections.abc import Callable
 
 from decomp import InputError, Run
-from master.notes import note_undecided, unproven
-from master.pallet_routing.all_trips import search_all_trips
-from master.pallet_routing.split_master import SplitCuts, obstacle, split_master
+from master.notes import unproven
+from master.pallet_routing.all_trips import MAX_PALLETS, search_all_trips
+from master.pallet_routing.split_master import SplitCuts, branch_and_price, obstacle
 from master.pallet_routing.trips import Day
-from master.routing.branch_and_cut import LARGE, SMALL, Routing, first_tree, last_tree
-from master.routing.choice import solve_routing
+from master.routing.branch_and_cut import FIRST_NODES, Routing, first_tree, last_tree
+from master.routing.branch_and_price import search_unsplit
+from master.routing.choice import SHORT_TREE
 from master.routing.route_master import RouteRules
+from subproblems.route_pricing.pricer import MAX_NODES
+
+SECONDS_PER_PAIR = 0.002
+"""What pricing needs for a bound, for each pair of customers. With less time left, the edge master's LP gives it."""
 
 
 def solve_with_splits(
     day: Day, routing: Routing, cuts: SplitCuts, rules: Callable[[], RouteRules], master: str, run: Run
 ) -> None:
-    customers = len(day.orders.pools) - 1
-    routing.anneal(run, float(os.environ.get("AN",.1)), range(1), 0.05)
-    run.search(split_master(day, routing, cuts, run))
+    """`master` is "routes", or "auto". `rules` are for the route master without splits."""
+    customers, cause = len(day.orders.pools) - 1, obstacle(day)
+    if master == "routes" and cause is not None:
+        raise InputError(f"method=route_master {cause}. Use method=auto")
+    if run.bound == math.inf:
+        return None
+    if master == "routes" and customers:
+        return branch_and_price(day, routing, cuts, run)
+    if not day.network.plain and 0 < customers < MAX_NODES:
+        search_unsplit(routing, rules(), run)
+    few = sum(map(len, day.orders.pools)) <= MAX_PALLETS
+    first_tree(routing, run, SHORT_TREE if few else int(os.environ.get("FN",FIRST_NODES)))
+    if few and unproven(run):
+        search_all_trips(day, run)
+    if cause is None and unproven(run) and run.deadline.remaining > SECONDS_PER_PAIR * customers**2:
+        branch_and_price(day, routing, cuts, run)
+    return last_tree(routing, run) if unproven(run) else None

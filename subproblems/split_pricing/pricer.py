@@ -40,15 +40,15 @@ class SplitPricer:
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Tries few arcs, and keeps few labels."""
-        return self._heuristic(duals, decisions, deadline, QUICK)
+        return self._heuristic(duals, decisions, deadline, QUICK, QUICK_ARCS)
 
     def thorough_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
-        """Tries the same arcs, with finer cells."""
-        return self._heuristic(duals, decisions, deadline, THOROUGH)
+        """Tries all arcs, with finer cells."""
+        return self._heuristic(duals, decisions, deadline, THOROUGH, None)
 
-    def _heuristic(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, passes: Passes) -> Priced:
+    def _heuristic(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, passes: Passes, width: int | None) -> Priced:
         found = []
-        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, QUICK_ARCS)):
+        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, width)):
             deadline.check()
             for (_, relaxed), paths in zip(passes, searches(graph, pallets, self._space, passes, NEGATIVE), strict=False):
                 if not paths:

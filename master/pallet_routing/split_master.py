@@ -9,7 +9,7 @@ import numpy as np
 from decomp import Model, Run
 from master.pallet_routing.diving import Diving
 from master.pallet_routing.trips import Day, hauls_of
-from master.routing.branch_and_cut import SMALL, Routing
+from master.routing.branch_and_cut import MEDIUM, SMALL, Routing
 from master.routing.count_branching import CountBranching
 from master.routing.radial import network_bound, radial_bound, round_trips
 from master.routing.route_master import Separator
@@ -60,7 +60,7 @@ def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
     pricer, branching = SplitPricer(rows), CountBranching(routing, run)
     steps = int(ANNEALING[len(pools) - 1 > SMALL] * routing.steps)
     model.on_duals(
-        price=[pricer.heuristic_labelling, pricer.thorough_labelling, pricer.exact_labelling],
+        price=[pricer.heuristic_labelling, *[pricer.thorough_labelling] * (len(pools) - 1 > MEDIUM), pricer.exact_labelling],
         branch=branching,
         cuts=[cuts(list(map(len, pools)), routing.fleet)],
         dive=Diving(day, run, rows, steps, run.deadline.within(0.7 * run.deadline.remaining if len(own) > 1 else 0)),

@@ -17,7 +17,8 @@ from subproblems.route_splits import Cluster
 
 Weights = NDArray[np.int16]
 
-VISITS = 4
+import os
+VISITS = int(os.environ.get('VS',4))
 """So many candidates count a customer's visits. The others count an edge."""
 
 

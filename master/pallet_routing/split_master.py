@@ -56,7 +56,7 @@ def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
     own = knapsacks(day.bays[0], weights)
     if len(own) > FEW_KNAPSACKS and len(pools) - 1 > FEW_CUSTOMERS:
         own = knapsacks(day.bays[0], weights, by_axle=False)
-    rows = DeliveryRows(model, costs, pools, own, network.types[0].count, len(weights) <= int(os.environ.get("FINE",0)))
+    rows = DeliveryRows(model, costs, pools, own, network.types[0].count)
     pricer, branching = SplitPricer(rows), CountBranching(routing, run)
     steps = int(ANNEALING[len(pools) - 1 > SMALL] * routing.steps)
     model.on_duals(

@@ -17,8 +17,7 @@ from subproblems.route_splits import Cluster
 
 Weights = NDArray[np.int16]
 
-import os
-VISITS = int(os.environ.get('VS',4))
+VISITS = 4
 """So many candidates count a customer's visits. The others count an edge."""
 
 

@@ -14,6 +14,7 @@ from subproblems.route_pricing.routes import Floats
 
 NEIGHBOURS = 6
 """The size of an ng-neighbourhood: the nearest customers, whose visits a label remembers."""
+MANY_NODES, FEWER_NEIGHBOURS = 70, 4
 MEMORIES = 1 << NEIGHBOURS
 LOAD_BITS, MAX_CELL_BITS = 24, 11
 """Loads are whole numbers up to 2 ** LOAD_BITS. Labels whose loads begin with the same few bits share a cell."""
@@ -117,7 +118,7 @@ def passed_memories(costs: Matrix) -> NDArray[np.int8]:
     """At `[to, from, memory]`, what a path remembers after an arc. It is -1 if the path remembers where it goes."""
     size = len(costs)
     nearness = np.where(np.eye(size, dtype=bool) | (np.arange(size) == 0), np.inf, np.minimum(costs + costs.T, 1e300))
-    near = np.argsort(nearness, axis=1, kind="stable")[:, : min(NEIGHBOURS if size <= 70 else int(__import__('os').environ.get('NG',4)), size - 2)]
+    near = np.argsort(nearness, axis=1, kind="stable")[:, : min(NEIGHBOURS if size <= MANY_NODES else FEWER_NEIGHBOURS, size - 2)]
     bits = np.zeros((size, size), dtype=np.int8)
     np.put_along_axis(bits, near, (1 << np.arange(near.shape[1])).astype(np.int8), axis=1)
     np.fill_diagonal(bits, -1)

@@ -1,6 +1,6 @@
 """Prices routes with their pallets, for each knapsack that may hold them."""
 
-import math, os
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -10,23 +10,21 @@ import numpy as np
 from decomp import Deadline, Duals, Model, Priced
 from decomp.problems.distances import shortest_ways
 from subproblems.route_pricing.graph import Integers
+from subproblems.route_pricing.pricer import NEGATIVE
 from subproblems.route_pricing.routes import ArcSum, Floats
 from subproblems.split_pricing.columns import Deliveries, OtherPallets, Taken, VisitSum
-from subproblems.split_pricing.graph import LOAD_BITS, Graph, Pallets, WorkSpace, passed_memories
+from subproblems.split_pricing.graph import LOAD_BITS, MAX_CELL_BITS, Graph, Pallets, WorkSpace, passed_memories
 from subproblems.split_pricing.knapsacks import Knapsack
 from subproblems.split_pricing.rows import DeliveryRows
-from subproblems.split_pricing.search import Passes, Path, searches
+from subproblems.split_pricing.search import Pass, Path, searches
 
-NEGATIVE = -1e-8
-QUICK_ARCS = int(os.environ.get("QA",12))
-"""Into each customer, for the heuristic."""
-QUICK = eval(os.environ.get("LH","((4, False),)"))
-THOROUGH = eval(os.environ.get("LT","((3, True), (7, False))"))
-EXACT = tuple((bits, True) for bits in eval(os.environ.get("LE","(3, 5, 7, 9, 11)")))
-"""For one search after another: how many bits of a load make its cell, and whether it is relaxed."""
+QUICK_ARCS = 12
+"""Into each customer, for the first heuristic."""
+QUICK, THOROUGH = [Pass(4, relaxed=False)], [Pass(3, relaxed=True), Pass(7, relaxed=False)]
+EXACT = [Pass(bits, relaxed=True) for bits in (0, 3, 5, 7, 9, MAX_CELL_BITS)]
 OVERLOAD = 0.01
-"""A route may join the LP if it passes its limit by no more than this share of one slot's."""
-PER_ROUND = int(os.environ.get("PR",150))
+"""Beside the best route, others join the LP if they pass their limit by no more than this share of one slot's."""
+PER_ROUND = 150
 GUESSES = 12
 
 
@@ -36,7 +34,7 @@ class SplitPricer:
     def __init__(self, rows: DeliveryRows) -> None:
         self._rows = rows
         self._memories = lru_cache(maxsize=8)(self._memories_among)
-        self._space = WorkSpace(len(rows.costs), rows.slots, int(np.diff(rows.first).max()))
+        self._space = WorkSpace(len(rows.costs), rows.slots, max(rows.orders))
 
     def heuristic_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Tries few arcs, and keeps few labels."""
@@ -46,42 +44,39 @@ class SplitPricer:
         """Tries all arcs, with finer cells."""
         return self._heuristic(duals, decisions, deadline, THOROUGH, None)
 
-    def _heuristic(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, passes: Passes, width: int | None) -> Priced:
-        found = []
-        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, width)):
-            deadline.check()
-            for (_, relaxed), paths in zip(passes, searches(graph, pallets, self._space, passes, NEGATIVE), strict=False):
-                if not paths:
-                    break
-                found += [(path.cost, self._deliveries(path, knapsack)) for path in paths if not relaxed]
-        return Priced(self._columns(found))
-
     def exact_labelling(self, duals: Duals, decisions: Sequence[Any], deadline: Deadline) -> Priced:
         """Refines the cells until the best route keeps its limit. Each search that ends gives a bound."""
-        found, bounds, threshold = [], [], NEGATIVE
+        found, bounds = [], [NEGATIVE]
         for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, None)):
             routes, bound = [], -math.inf
-            for paths in searches(graph, pallets, self._space, EXACT, threshold):
+            for paths in searches(graph, pallets, self._space, EXACT, deadline):
                 routes = [(path.cost, self._deliveries(path, knapsack)) for path in paths]
-                bound = routes[0][0] if routes else threshold
-                if not routes or self._rows.excess(routes[0][1]) <= 0 or deadline.expired:
+                bound = routes[0][0] if routes else NEGATIVE
+                if not routes or self._rows.excess(routes[0][1]) <= 0:
                     break
             found += routes[:1] + [pair for pair in routes[1:] if self._rows.excess(pair[1]) <= OVERLOAD]
             bounds.append(bound)
-            deadline.check()
-        bound = min(bounds, default=threshold)
-        return Priced(self._columns(found), bound if bound > -math.inf else None)
+        return Priced(self._columns(found), min(bounds) if min(bounds) > -math.inf else None)
 
     def first_columns(self, cost: float, deadline: Deadline) -> list[Any]:
         """Routes priced at duals that share a plan's cost by distance. From a plan alone, the LP stalls for long."""
-        rows, draw, columns = self._rows, np.random.default_rng(0), []
-        orders, trips = np.diff(rows.first), shortest_ways(rows.costs) + shortest_ways(rows.costs.T)
-        weights = np.bincount(rows.owners, rows.weights) / np.maximum(orders, 1) / max(rows.weights.mean(), 1e-100)
-        prices = 1.1 * cost * trips / max(float((trips * orders).sum()), 1e-100)
+        rows, draw, columns = self._rows, np.random.default_rng(0), list[Any]()
+        trips = shortest_ways(rows.costs) + shortest_ways(rows.costs.T)
+        prices = 1.1 * cost * trips / max(float((trips * rows.orders).sum()), 1e-100)
         for by_weight in np.linspace(0, 1, GUESSES).tolist():
-            own = prices * (1 + by_weight * (weights - 1)) * draw.normal(1, 0.04, len(prices))
-            columns += self.heuristic_labelling(rows.guessed_duals(own, by_weight), (), deadline).columns
+            duals = rows.guessed_duals(prices * draw.normal(1, 0.04, len(prices)), by_weight)
+            columns += self.heuristic_labelling(duals, (), deadline).columns
         return columns
+
+    def _heuristic(
+        self, duals: Duals, decisions: Sequence[Any], deadline: Deadline, passes: Sequence[Pass], width: int | None
+    ) -> Priced:
+        found = []
+        for knapsack, (graph, pallets) in enumerate(self._problems(duals, decisions, width)):
+            answers = list(searches(graph, pallets, self._space, passes, deadline))
+            if len(answers) == len(passes):
+                found += [(path.cost, self._deliveries(path, knapsack)) for path in answers[-1]]
+        return Priced(self._columns(found))
 
     def _problems(self, duals: Duals, decisions: Sequence[Any], width: int | None) -> list[tuple[Graph, Pallets]]:
         """For each knapsack. A path may come to a customer from the `width` cheapest others."""
@@ -131,7 +126,7 @@ class SplitPricer:
     def _served(self, dive: OtherPallets) -> Integers:
         rows = self._rows
         used = np.bincount(rows.owners[list(dive.used)], minlength=len(rows.costs))
-        return 1 + np.flatnonzero((used == np.diff(rows.first))[1:])
+        return 1 + np.flatnonzero((used == rows.orders)[1:])
 
     def _deliveries(self, path: Path, knapsack: int) -> Deliveries:
         firsts = self._rows.first[list(path.stops)].tolist()
@@ -155,5 +150,5 @@ def _dive(decisions: Sequence[Any]) -> OtherPallets | None:
 def warm_up() -> None:
     """Compile the loops into numba's cache, so that no solve has to."""
     model, knapsack = Model(), Knapsack("weight", np.ones(1), np.array([-math.inf, 1]))
-    rows = DeliveryRows(model, 1 - np.eye(2), [(), (1.0,)], [knapsack], math.inf, by_pallet=False)
-    SplitPricer(rows).exact_labelling(Duals(dict.fromkeys(model.rows, 0.0), {}, ()), (), Deadline())
+    rows = DeliveryRows(model, 1 - np.eye(2), [(), (1.0,)], [knapsack], math.inf)
+    SplitPricer(rows).exact_labelling(rows.guessed_duals(np.zeros(2), 0), (), Deadline())

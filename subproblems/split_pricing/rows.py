@@ -1,10 +1,12 @@
-"""The rows of the route master with splits, and the columns' entries in them.
+"""The rows of the route master with splits, and the columns' entries in them. Every plan keeps these rows.
 
-Each customer gets its number of pallets, and these weigh as much as its order. Each knapsack's routes together keep
-their limits, which takes back most of what coarse loads let a single route gain. Every plan keeps all these rows.
+- Each customer gets its number of pallets, and these are on average as heavy as its order's.
+- It gets its whole order at once, or has two visits.
+- The routes of each knapsack keep their limits on average. So an overloaded route needs one with room beside it.
 """
 
-import math, os
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -21,58 +23,47 @@ from subproblems.truck_balance.bay import Cargo
 class DeliveryRows:
     """Adds them to a model. `pools` are the orders, lightest pallet first, and `trucks` limits the routes.
 
-    Pallets are numbered through all orders. If `by_pallet`, a customer's k heaviest pallets are delivered at least k
-    times for each k, in place of the one row on weight.
+    Pallets are numbered through all orders, and `first[node]` is a customer's first.
     """
 
     def __init__(
-        self,
-        model: Model,
-        costs: Matrix,
-        pools: Sequence[Sequence[float]],
-        knapsacks: Sequence[Knapsack],
-        trucks: float,
-        by_pallet: bool,
+        self, model: Model, costs: Matrix, pools: Sequence[Sequence[float]], knapsacks: Sequence[Knapsack], trucks: float
     ) -> None:
         self.costs, self.knapsacks = costs, knapsacks
-        self.first = np.cumsum([0, *map(len, pools)])
+        self.orders = list(map(len, pools))
+        self.first = np.cumsum([0, *self.orders])
         self.weights = np.array([weight for pool in pools for weight in pool], dtype=float)
-        self.owners = np.repeat(np.arange(len(pools)), np.diff(self.first))
+        self.owners = np.repeat(np.arange(len(pools)), self.orders)
         self.slots = max((len(knapsack.factors) for knapsack in knapsacks), default=1)
-        self._entries = {node: _entries(np.array(pool), by_pallet) for node, pool in enumerate(pools) if node}
-        self._served = {
-            node: [model.add(total([]) == len(pools[node]), f"pallets[{node}]")]
-            + [model.add(total([]) >= 0, f"weight[{node}]") for _ in lines[1:]]
-            for node, lines in self._entries.items()
-        }
-        self._orders = list(map(len, pools))
-        self._lines = {node: [dict(enumerate(line, int(self.first[node]))) for line in lines[1:].tolist()] for node, lines in self._entries.items()}
-        self._visits = {node: model.add(total([]) >= 2, f"visits[{node}]") for node in self._served if len(pools[node]) > 2 and not os.environ.get("NV")}
+        self._means = np.bincount(self.owners, self.weights) / np.maximum(self.orders, 1)
+        self._ranges = np.array([pool[-1] - pool[0] if pool else 0.0 for pool in pools])
+        spread = np.where(self._ranges > 0, self._ranges, math.inf)[self.owners]
+        self._surplus: list[float] = ((self.weights - self._means[self.owners]) / spread).tolist()
+        customers = range(1, len(pools))
+        self._counts = {node: model.add(total([]) == self.orders[node], f"pallets[{node}]") for node in customers}
+        self._heavy = {node: model.add(total([]) >= 0, f"weight[{node}]") for node in customers if self._ranges[node]}
+        self._visits = {n: model.add(total([]) >= 2, f"visits[{n}]") for n in customers if self.orders[n] > 2}
         self._loads = [model.add(total([]) <= 0, f"load[{knapsack.name}]") for knapsack in knapsacks]
         self._scales = [max(float(knapsack.limits.max()), 1e-9) / len(knapsack.factors) for knapsack in knapsacks]
         self._trucks = [model.add(total([]) <= trucks, "trucks")] if trucks < math.inf else []
 
     def pallet_prices(self, duals: Duals) -> Floats:
-        rows = self._served
-        return np.concatenate([np.dot([duals[row] for row in rows[node]], own) for node, own in self._entries.items()])
+        return self._by_pallet(duals, self._counts) + self._by_pallet(duals, self._heavy) * self._surplus
 
     def count_prices(self, duals: Duals) -> Floats:
         """Of a visit with k pallets, at the customer's k-th pallet."""
-        by_node = np.zeros(len(self._orders))
-        by_node[list(self._visits)] = [duals[row] for row in self._visits.values()]
-        prices = by_node[self.owners]
+        prices = self._by_pallet(duals, self._visits)
         prices[self.first[2:] - 1] *= 2
         return prices
 
     def guessed_duals(self, prices: Floats, by_weight: float) -> Duals:
-        """Duals at which a customer's average pallet has its price, and `by_weight` of that goes by its weight."""
-        duals = dict.fromkeys([*self._loads, *self._trucks, *self._visits.values()], 0.0)
-        for node, row in self._visits.items():
-            duals[row] = min(float(np.partition(self.costs[node], 1)[1]), prices[node]) / 2
-        for node, (count, *weight) in self._served.items():
-            own = self.weights[self.first[node] : self.first[node + 1]]
-            slope = by_weight * prices[node] * float(np.ptp(own) / max(own.mean(), 1e-100))
-            duals |= {count: prices[node]} | dict.fromkeys(weight, slope)
+        """Duals at which a pallet of the mean weight has its customer's price, and `by_weight` of it goes by weight."""
+        rate = by_weight * prices / max(float(self.weights.mean()), 1e-100)
+        average, slope = (1 - by_weight) * prices + rate * self._means, rate * self._ranges
+        visit = np.minimum(np.partition(self.costs, 1, axis=1)[:, 1], prices) / 2
+        duals = dict.fromkeys([*self._loads, *self._trucks], 0.0)
+        for rows, values in ((self._counts, average), (self._heavy, slope), (self._visits, visit)):
+            duals |= {row: float(values[node]) for node, row in rows.items()}
         return Duals(duals, {}, ())
 
     def load_price(self, duals: Duals, knapsack: int) -> float:
@@ -99,16 +90,17 @@ class DeliveryRows:
         return Deliveries(stops, tuple(map(len, ordered)), tuple(p for own in ordered for p in own), knapsack)
 
     def column(self, route: Deliveries) -> SplitRoute:
-        entries: dict[Row, float] = dict.fromkeys(self._trucks, 1.0) | {self._loads[route.knapsack]: self.excess(route)}
+        entries: dict[Row, float] = defaultdict(float, dict.fromkeys(self._trucks, 1.0))
+        entries[self._loads[route.knapsack]] = self.excess(route)
         for stop, pallets in zip(route.stops, route.by_stop, strict=True):
-            served, whole = self._served[stop], len(pallets) == self._orders[stop]
-            values = [len(pallets), *(() if whole else (sum(line[p] for p in pallets) for line in self._lines[stop]))]
-            for row, value in zip(served, values, strict=False):
-                entries[row] = entries.get(row, 0.0) + value
+            whole = len(pallets) == self.orders[stop]
+            entries[self._counts[stop]] += len(pallets)
             if stop in self._visits:
-                entries[self._visits[stop]] = entries.get(self._visits[stop], 0.0) + 1 + whole
+                entries[self._visits[stop]] += 1 + whole
+            if stop in self._heavy and not whole:
+                entries[self._heavy[stop]] += sum([self._surplus[pallet] for pallet in pallets])
         packed = bytes((0, *route.stops)).ljust(self.slots + 2, b"\0")
-        return SplitRoute(route, tour_length(self.costs, route.stops), entries, None, packed)
+        return SplitRoute(route, tour_length(self.costs, route.stops), dict(entries), None, packed)
 
     def columns(self, trucks: Iterable[tuple[Stops, Cargo]]) -> list[SplitRoute]:
         """Those of a plan. Each truck gets the knapsack that it loads least, and some knapsack holds it."""
@@ -122,9 +114,6 @@ class DeliveryRows:
             columns.append(self.column(min((self.deliveries(stops, pallets, at) for at in sized), key=self.excess)))
         return columns
 
-
-def _entries(pool: Floats, by_pallet: bool) -> Floats:
-    """A line for each of a customer's rows, with each pallet's entry. All but the first sum to 0 over the order."""
-    steps = np.unique(pool)[1:]
-    lines = (pool >= steps[:, None]) * 1.0 if by_pallet or len(steps) < 2 else (pool[None] - pool[0]) / np.ptp(pool)
-    return np.vstack([np.ones(len(pool)), lines - lines.mean(axis=1, keepdims=True)])
+    def _by_pallet(self, duals: Duals, rows: dict[int, Row]) -> Floats:
+        """For each pallet, the dual of its customer's row."""
+        return np.array([duals[rows[node]] if node in rows else 0.0 for node in range(len(self.orders))])[self.owners]

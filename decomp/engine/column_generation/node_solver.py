@@ -19,8 +19,7 @@ MAX_LISTED = 1900
 """The most columns of an ordinary master. More make SCIP slow, and pass Gurobi's free licence."""
 MIP_NODES = 500
 """After so many nodes of an ordinary master, the tree goes on by itself."""
-import os
-CANDIDATES = int(os.environ.get('CA',12))
+CANDIDATES = 12
 """Of a branching rule's candidates, so many are tried on the restricted master."""
 ROUGH = (0.4, 0.2)
 """With `tailing_off`, the root is first solved with these shares in its place, so that it has a bound early."""

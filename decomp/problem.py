@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ class Problem:
     recognises: whether a file that is not JSON is this problem's.
     defaults: the overrides that a file implies. The user's own come after them.
     first, then: `then(instance)` gives further objectives, as `decomp.solve` takes them. Each name is a result's field.
+    optional: `optional(instance)` names the objectives of `then` whose proofs the status `optimal` does not need.
     prefer: `prefer(instance, plan)` is a sort key for plans that are equal in every objective. The least is kept.
     path_keys: top-level config keys whose values are paths, and so are taken literally.
     companions: `companions(source)` gives the files beside it that are read where a path key is not set, by that key.
@@ -55,6 +56,7 @@ class Problem:
     defaults: Callable[[Source], list[str]] = lambda source: []
     first: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
     then: Callable[[Any], Mapping[str, Callable[[Any], float]]] = lambda instance: {}
+    optional: Callable[[Any], Collection[str]] = lambda instance: ()
     prefer: Callable[[Any, Any], Any] = lambda instance, plan: 0
     path_keys: tuple[str, ...] = ()
     companions: Callable[[Source], Mapping[str, Path]] = lambda source: {}

@@ -115,13 +115,16 @@ def _false_claims(setup: Setup, saved: SavedResult, objective: float, source: So
 
 def _false_standings(setup: Setup, saved: SavedResult, plan: Any, origin: str) -> list[str]:
     """The same for the further objectives of a lexicographic solve."""
-    claims = []
+    claims, optional = [], setup.problem.optional(setup.instance)
     for name, measure in {**setup.problem.first(setup.instance), **setup.problem.then(setup.instance)}.items():
         said, value = parse(SavedStanding, (saved.model_extra or {}).get(name) or {}, origin, name), measure(plan)
         if said.used is not None and abs(said.used - value) > 1e-4:
             claims.append(f"{name}: the result says {figure(said.used)}, but the plan has {figure(value)}")
         if said.bound is not None and said.bound > value + 1e-4:
             claims.append(f"{name}: the bound {figure(said.bound)} is beyond the plan's {figure(value)}")
-        if said.bound is not None and said.bound < value - 0.01 and saved.status == "optimal":
-            claims.append(f"status: the result says optimal, but its bound on {name} is only {figure(said.bound)}")
+        if said.bound is not None and said.bound < value - 0.01:
+            if saved.status == "optimal" and name not in optional:
+                claims.append(f"status: the result says optimal, but its bound on {name} is only {figure(said.bound)}")
+            elif said.proven:
+                claims.append(f"{name}: the result says proven, but its bound is only {figure(said.bound)}")
     return claims

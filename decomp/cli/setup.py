@@ -172,6 +172,7 @@ class Setup:
             maximize=self.maximize,
             first=self.problem.first(instance),
             then=self.problem.then(instance),
+            optional=self.problem.optional(instance),
             prefer=lambda plan: self.problem.prefer(instance, plan),
             audit=audit,
             deadline=clock,

@@ -171,7 +171,7 @@ class Ledger:
     def result(self, solver: str, interrupted: bool = False) -> Result:
         """The state as it is now; later work does not change it."""
         with self._lock:
-            proofs = [self._closed(phase, phase.bound, precision) for phase in self.phases]
+            proofs = [self._closed(phase, phase.bound, precision) for phase in self.phases if not phase.optional]
             status: Status = "infeasible" if any(proofs) else "unknown"
             if self.plan is not None:
                 status = "optimal" if all(proofs) else "feasible"

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,16 +26,20 @@ class Phase:
     bound: float = -math.inf
     limits: tuple[float, ...] = ()
     saved: float = 0  # in this phase, since an earlier one last found a plan
+    optional: bool = False  # whether a run is optimal without its proof
 
     def covers(self, costs: Sequence[float]) -> bool:
         """Whether a plan with these costs, one for each objective, is among those that the bound speaks of."""
         return all(cost <= limit + 1e-14 * abs(limit) for cost, limit in zip(costs, self.limits, strict=False))
 
 
-def ordered(sign: int, first: Measures, then: Measures) -> list[Phase]:
+def ordered(sign: int, first: Measures, then: Measures, optional: Collection[str] = ()) -> list[Phase]:
     if len({*first, MAIN, *then}) <= len(first) + len(then):
         raise ValueError(f"each objective needs a name of its own, and '{MAIN}' is taken")
-    before, after = ([Phase(name, 1, measure) for name, measure in part.items()] for part in (first, then))
+    if unknown := sorted(set(optional) - set(then)):
+        raise ValueError(f"optional must list objectives of then=, and '{unknown[0]}' is none")
+    before = [Phase(name, 1, measure) for name, measure in first.items()]
+    after = [Phase(name, 1, measure, optional=name in optional) for name, measure in then.items()]
     return [*before, Phase(MAIN, sign), *after]
 
 

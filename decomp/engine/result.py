@@ -70,6 +70,11 @@ class Standing:
     bound: float | None
     saved: float
 
+    @property
+    def proven(self) -> bool:
+        """Whether the bound meets the value."""
+        return self.value is not None and self.value == self.bound
+
 
 @dataclass(frozen=True)
 class Result:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ def solve(
     maximize: bool = False,
     first: Measures | None = None,
     then: Measures | None = None,
+    optional: Collection[str] = (),
     prefer: Callable[[Any], Any] | None = None,
     audit: Any = None,
     deadline: Deadline | None = None,
@@ -61,6 +62,7 @@ def solve(
     maximize: the direction of a method. A model has its own, from `Model(maximize=True)`.
     first, then: further objectives by name, in order of priority before and after the main one. Each is a function
         of a plan, and is minimised. For a model without plans of its own, `then` is by default `model.objectives`.
+    optional: the objectives of `then` whose proofs the status `optimal` does not need.
     prefer: a sort key that decides between offered plans that are equal in every objective. Nothing is proven of it.
     audit: a known good plan, or its variables' values. The first cut that removes it raises `ProofError`.
     deadline: an outer limit, such as a checker's own. Times in the result count from its start.
@@ -77,7 +79,7 @@ def solve(
     if isinstance(model, Model) and model.decode is None and first is None and then is None:
         then = {name: _value_in(expression) for name, expression in model.objectives.items()}
     with tracing(trace, on_event, lambda message: ledger.note(message)) as listener:
-        ledger = Ledger(ordered(sign, first or {}, then or {}), gap, deadline or end, listener, prefer)
+        ledger = Ledger(ordered(sign, first or {}, then or {}, optional), gap, deadline or end, listener, prefer)
         with listening(ledger.note_once):
             run = Run(options, end, ledger, verify, audit)
             run._log = start_log(solver_log)

@@ -33,6 +33,8 @@ class Autosave:
             return
         result = event.data["result"]
         moved = result.bound != self._bound and event.seconds >= self._last + BOUND_INTERVAL
+        if result.status == "optimal" and not all(other.proven for other in result.objectives.values()):
+            result = replace(result, status="feasible")  # an optional objective is open, so this result is not final
         if result.status != "feasible" or (result.plan is self._plan and not moved):
             return
         self._last, self._due = event.seconds, event.seconds + SAVE_INTERVAL

@@ -25,6 +25,7 @@ class SavedStanding(Record):
 
     used: float | None = None
     bound: float | None = None
+    proven: bool | None = None
 
 
 class SavedResult(Record):
@@ -66,7 +67,7 @@ def result_data(
         "bound": result.bound,
         "gap": result.gap,
         **{
-            name: {"used": other.value, "bound": other.bound, "saved": other.saved}
+            name: {"used": other.value, "bound": other.bound, "saved": other.saved, "proven": other.proven}
             for name, other in result.objectives.items()
         },
         "seconds": round(result.seconds, 3),

@@ -5,6 +5,7 @@ import pytest
 
 import decomp
 from decomp import Verdict, total
+from decomp.files.autosave import Autosave
 
 
 def picking(values, clashes=(), room=3):
@@ -147,3 +148,19 @@ def test_what_a_gap_leaves_unexplored_stays_under_the_bound(solver, search, gap)
 def test_a_whole_objective_of_hundreds_of_billions_is_proven(solver):
     result = decomp.solve(picking([(2**37, 2), (2**36, 1), (2**35, 2)])[0], solver=solver)
     assert (result.status, result.objective, result.bound) == ("optimal", 3 * 2**36, 3 * 2**36)
+
+
+def test_an_optional_objective_needs_no_proof_and_is_saved_as_unfinished():
+    def method(run):
+        run.offer(7)
+        run.prove(1)
+
+    options = {"verify": lambda plan: 1, "then": {"height": float}}
+    assert decomp.solve(method, **options).status == "feasible"
+    result = decomp.solve(method, **options, optional=["height"])
+    assert (result.status, result.objectives["height"].proven) == ("optimal", False)
+    saved = []
+    Autosave(saved.append, print)(decomp.Event("progress", 2, {"result": result}))
+    assert [(one.status, one.interrupted) for one in saved] == [("feasible", True)]
+    with pytest.raises(ValueError, match="'objective' is none"):
+        decomp.solve(method, **options, optional=["objective"])

@@ -10,7 +10,7 @@ from functools import cache
 from decomp import InvalidPlan
 from decomp.cli.configs import Catalogue
 from decomp.cli.setup import Setup
-from decomp.problems.layer_loading.plan import Load, Plan, Stack
+from decomp.problems.layer_loading.plan import Load, Plan, Stack, tallest, trucks_by_day
 from decomp.problems.layer_loading.verification import verify
 from decomp.problems.truck import column_count
 
@@ -96,6 +96,20 @@ def loads_of(instance, counts):
         except InvalidPlan:
             continue
         yield load
+
+
+def lowest_tallest(instance, plan):
+    """The least height of the tallest pallet, among plans that are as good as this optimal one in all truck counts."""
+
+    def trucks(plan):
+        return trucks_by_day(instance, plan) if instance.rules.days == "rolling" else len(plan.trucks)
+
+    while True:
+        height = tallest(instance, plan)
+        lower = brute_force(replace(instance, truck=instance.truck.model_copy(update={"height": height - 1e-4})))
+        if lower is None or trucks(lower) != trucks(plan):
+            return height, plan
+        plan = lower
 
 
 def brute_force(instance):

@@ -8,7 +8,7 @@ from decomp.problem import Problem
 
 ADDED_KEYS = {"start": None}
 """As `Problem.added_keys`, for the keys that all problems have."""
-ADDED_WIRING = ("algorithm.route_cuts", "algorithm.fleet_cuts")
+ADDED_WIRING = ("algorithm.route_cuts", "algorithm.fleet_cuts", "algorithm.height_time_limit")
 """Parts that a released method has gained, and that no option chooses."""
 
 

@@ -6,18 +6,19 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from decomp import Checker, Deadline, Run
+from decomp import Checker, Deadline, Expr, Run
 from decomp.deadline import OutOfTime
 from decomp.files.schema import Positive, Schema, parse
 from decomp.problems.layer_loading.instance import Instance
+from decomp.problems.layer_loading.plan import TALLEST
 from master.layer_loading import greedy
 from master.layer_loading.bounds import least_due
 from master.layer_loading.counting import Counting
 from master.layer_loading.fleet import MAX_VARIABLES, Fleet, sizes
+from master.layer_loading.lowering import HEIGHT_TIME_LIMIT, Lowering, lower_and_tidy, require_seconds
 from master.layer_loading.order import Order, Stage
 from master.layer_loading.repairing import repaired
 from master.layer_loading.stages import open_stage, through_stages
-from master.layer_loading.tidying import tidy
 from master.notes import note_undecided
 from subproblems.layer_stacking.hold import Pile
 from subproblems.layer_stacking.measures import Measure, pile_mix, strongest_measure
@@ -38,8 +39,10 @@ def solve(
     checkers: Sequence[Callable[..., Checker]],
     cuts: Callable[..., Any],
     patience: float | None,
+    height_time_limit: float | None = HEIGHT_TIME_LIMIT,
 ) -> None:
     order, patience = Order(instance), parse(Options, {"patience": patience}, "option").patience
+    seconds = require_seconds(height_time_limit)
     greedy.start(order, run)
     through_stages(order, run, lambda order, stage, end: _Stage(order, stage, run, end).solve(checkers, cuts, patience))
     if (stage := open_stage(order, run)) is not None:
@@ -51,7 +54,9 @@ def solve(
                     f"the master would have over {MAX_VARIABLES:,} variables, so it is not built: for a proof, "
                     "split the order"
                 )
-    tidy(order, run)
+    lower_and_tidy(
+        order, run, seconds, lambda lowering, end: _Height(lowering, run, checkers, cuts, patience).search(end)
+    )
 
 
 def _has_master(order: Order, trucks: int) -> bool:
@@ -95,8 +100,8 @@ class _Stage:
         self._measure = strongest_measure(order.hold, order.share(), share, run.solver, deadline)
         bound = math.ceil(self._measure.of(share))
         run.prove(math.inf if bound > sum(order.counts) else bound)
-        for day in () if run.done else range(order.days):
-            self._mix |= pile_mix(order.hold, order.share(day, day), run.solver, deadline)
+        if not run.done:
+            self._mix = _mix(order, run, deadline)
 
     def _descend(self, moves: int) -> None:
         """Aim at the bound; failing that, take away one truck after another."""
@@ -120,3 +125,61 @@ class _Stage:
             due += [max(trucks + least[d] - least[day] + 1, now[d]) for d in range(day + 1, order.days)]
         stowages = repaired(order, order.hold, due, moves, next(self._seeds), self._deadline, self._mix)
         return stowages is not None and run.offer(order.plan(stowages))
+
+
+class _Height:
+    """The same steps for the tallest pallet: each asks whether the best plan's trucks suffice with a lower room."""
+
+    def __init__(
+        self,
+        lowering: Lowering,
+        run: Run,
+        checkers: Sequence[Callable[..., Checker]],
+        cuts: Callable[..., Any],
+        patience: float | None,
+    ) -> None:
+        self._lowering, self._run = lowering, run
+        self._checkers, self._cuts, self._patience = checkers, cuts, patience
+
+    def search(self, deadline: Deadline) -> str | None:
+        lowering, run, masters = self._lowering, self._run, dict[float, Counting]()
+        with suppress(OutOfTime):
+            half = deadline.within(deadline.remaining / 2)
+            lowering.bisect(lambda order: self._lp_refutes(order, half))
+        has_master = _has_master(lowering.order, lowering.trucks)
+        for effort in (2**power for power in range(ROUNDS)):
+            lowering.anneal_from(lambda order: _mix(order, run, deadline), effort, deadline)
+            while has_master and not lowering.closed:
+                if (room := lowering.room(1)) not in masters:
+                    masters = {room: self._master(lowering.order.lowered(room), deadline)}
+                seconds, before = min(deadline.remaining, 0.5 + deadline.elapsed / 4), run.objective
+                lowering.search(masters[room].fleet.model, room, node_limit=NODES * effort, time_limit=seconds)
+                if run.objective == before:
+                    break
+            if lowering.closed:
+                break
+            deadline.check()
+        return None if has_master else f"the master would have over {MAX_VARIABLES:,} variables: split the order"
+
+    def _lp_refutes(self, order: Order, deadline: Deadline) -> bool:
+        deadline.check()
+        for stage in reversed(order.stages):
+            share = order.share(0, stage.day)
+            measure = strongest_measure(order.hold, order.share(), share, self._run.solver, deadline)
+            if measure.of(share) > self._lowering.due[stage.day]:
+                return True
+        return False
+
+    def _master(self, order: Order, deadline: Deadline) -> Counting:
+        run, share = self._run, order.share()
+        measure = strongest_measure(order.hold, share, share, run.solver, deadline)
+        fleet = Fleet(order, self._lowering.stage, run, self._lowering.trucks)
+        fleet.model.objectives[TALLEST] = Expr({})  # any plan will do
+        chain = [checker(order.hold) for checker in self._checkers]
+        return Counting(order, fleet, run, measure, chain, self._cuts, self._patience)
+
+
+def _mix(order: Order, run: Run, deadline: Deadline) -> dict[Pile, float]:
+    """The LP's piles, each of one day."""
+    mixes = (pile_mix(order.hold, order.share(day, day), run.solver, deadline) for day in range(order.days))
+    return {pile: copies for mix in mixes for pile, copies in mix.items()}

@@ -115,9 +115,11 @@ class Counting:
         return self.fleet.plan(stowages)
 
     def _encode(self, plan: Plan) -> dict[Var, float] | None:
-        """What `audit` needs to test the cuts. The best plan itself has too many trucks for this model."""
+        """What `audit` needs to test the cuts. The best plan itself has too many trucks, or too tall a pile."""
         values: dict[Var, float] = {}
         stowages = self._order.stowages(plan)
+        if not all(self._order.hold.stands(pile) for stowage in stowages for pile in stowage.values()):
+            return None
         for truck, stowage in zip(self._trucks, stowages, strict=False):
             share = self._order.undated(share_of(kind for pile in stowage.values() for kind in pile))
             if (digits := truck.digit_values(share)) is None:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from itertools import pairwise
 
 from decomp import Expr, Model, Row, Run, Var, total
-from decomp.problems.layer_loading.plan import Plan
+from decomp.problems.layer_loading.plan import TALLEST, Plan
 from master.layer_loading import greedy
 from master.layer_loading.order import Order, Stage
 from subproblems.layer_stacking.hold import Share, Stowage, share_of
@@ -27,6 +28,7 @@ class Fleet:
         self._whole = later <= min(FEW_LAYERS * effort, MAX_VARIABLES / 100 / len(order.counts))
         self.model = Model(deadline=run.deadline)
         self.used = [self.model.binary(cost=1, name=f"used[{k}]") for k in range(size + later * self._whole)]
+        self._all_trucks = stage.name in ("objective", TALLEST)  # whether the stage counts them, or keeps their count
         kept = [min(size, trucks) for trucks in stage.kept] or [size] * stage.day
         self._due = [*kept, size] + [len(self.used)] * (order.days - stage.day - 1)
         self._exact = run.plan is not None or size >= sum(order.counts)  # no plan that matters takes more trucks
@@ -44,7 +46,7 @@ class Fleet:
     def interchangeable(self, truck: int) -> bool:
         """Whether any plan stays as good if this truck changes places with the next."""
         order = self._order
-        return order.days == 1 or (order.rolling and self._stage.name == "objective" and truck + 1 not in self._due)
+        return order.days == 1 or (order.rolling and self._all_trucks and truck + 1 not in self._due)
 
     def plan(self, stowages: Sequence[Stowage]) -> Plan | None:
         rest = self._order.without(share_of(kind for truck in stowages for pile in truck.values() for kind in pile))
@@ -64,11 +66,13 @@ class Fleet:
     def _trucks_in_turn(self) -> Iterator[Row]:
         for earlier, later in pairwise(self.used):
             yield (earlier >= later).named("trucks in turn")
-        for used in self.used[: int(self._run.bound)]:
+        with self._run.phase("objective") if self._stage.name == TALLEST else nullcontext():
+            fewest = int(self._run.bound)
+        for used in self.used[:fewest]:
             yield (used >= 1).named("fewest trucks")
 
     def _stage_objective(self, counts: Sequence[Mapping[int, Var | Expr]]) -> Iterator[Row]:
-        if self._stage.name == "objective":
+        if self._all_trucks:
             return
         needed = self.used[: self._size]
         if self._whole:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from decomp import Run
 from decomp.problems.layer_loading.instance import Instance
+from decomp.problems.layer_loading.plan import TALLEST
 from master.layer_loading.bounds import least_due, prove_simple_bounds
 from master.layer_loading.dealing import deal_layers, deal_piles, piles_by_day
+from master.layer_loading.lowering import Lowering
 from master.layer_loading.order import Order
 from master.layer_loading.stages import open_stage
 from master.notes import note_heuristic
@@ -20,6 +22,9 @@ def solve(instance: Instance, run: Run) -> None:
     if (stage := open_stage(order, run)) is not None:
         with run.phase(stage.name):
             note_heuristic(run, "greedy")
+    if order.uniform and run.plan is not None:
+        with run.phase(TALLEST):
+            Lowering(order, run).prove_by_counting()
 
 
 def start(order: Order, run: Run) -> None:

@@ -4,6 +4,7 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 from decomp.problems.layer_loading.instance import Instance
@@ -14,6 +15,8 @@ from subproblems.truck_balance.bay import Bay
 
 class Stage(NamedTuple):
     """One objective: the fewest trucks that hold all days up to `day`. Only `rolling` has more than one.
+
+    The stage of the tallest pallet has the last day, and its models have as many trucks as the best plan.
 
     `kept` has the trucks that the earlier days must keep to. With `any_plan`, the stage ends at its first plan.
     """
@@ -30,6 +33,7 @@ class Order:
     def __init__(self, instance: Instance, *, dated: bool = True) -> None:
         rules = instance.rules if dated else instance.rules.model_copy(update={"days": "any"})
         self.instance, self.ordered, self.rolling = instance, rules.days == "ordered", rules.days == "rolling"
+        self.uniform = rules.heights == "uniform"
         self._calendar = sorted({product.day for product in instance.products.values()})
         self.days = 1 if rules.days == "any" else len(self._calendar)
         self._kind_of: dict[str, int] = {}
@@ -78,6 +82,16 @@ class Order:
         rest, loaded = copy.copy(self), dict(share)
         rest.counts, rest.rolling = [count - loaded.get(kind, 0) for kind, count in enumerate(self.counts)], False
         return rest
+
+    def lowered(self, room: float) -> Self:
+        """The same order, for trucks in which no pile is taller than `room`."""
+        lower = copy.copy(self)
+        lower.hold = replace(self.hold, room=room)
+        return lower
+
+    def tallest(self, plan: Plan) -> float:
+        """The height of the plan's tallest pile, without its base."""
+        return max(self.hold.height(pile) for stowage in self.stowages(plan) for pile in stowage.values())
 
     def due(self, plan: Plan) -> list[int]:
         """On how many of the plan's first trucks each day must stay."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 from decomp import Deadline
 from master.layer_loading.dealing import deal_layers, deal_piles, piles_by_day
@@ -20,8 +21,9 @@ def repaired(
     seed: int,
     deadline: Deadline,
     mix: Mapping[Pile, float] | None = None,
+    tries: int = 3,
 ) -> list[Stowage] | None:
-    """Right stowages for `due[-1]` trucks or fewer, if they are found in `moves` moves from each of a few starts.
+    """Right stowages for `due[-1]` trucks or fewer, if they are found in `moves` moves from each of `tries` starts.
 
     `mix` has piles of one day each, and how often an LP would use them.
     """
@@ -33,7 +35,7 @@ def repaired(
         yield [fewest_piles(hold, share, deadline) for share in shares], False
         yield [full_piles(hold, share, deadline) for share in shares], True
 
-    for number, (trucks, opening) in enumerate(starts()):
+    for number, (trucks, opening) in enumerate(islice(starts(), tries)):
         start = [place_anyhow(hold, piles) for piles in trucks]
         annealing = Annealing(hold, start, seed + number, due if order.days > 1 else (), order.ordered)
         if annealing.repair(moves, opening, deadline):

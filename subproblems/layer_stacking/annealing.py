@@ -16,6 +16,8 @@ from subproblems.truck_balance.bay import Bay
 
 HEAT = (0.15, 0.001)
 """The first and the last temperature, in layers."""
+COLD = (0.003, 0.0002)
+"""The same for a start that is nearly right, and is to keep its form."""
 TIDINESS = 8
 """How strongly layers are drawn to full pallets, in temperatures."""
 CHUNK = 100_000
@@ -41,14 +43,14 @@ class Annealing:
         self._due = np.array(due or [len(start)], dtype=np.int64)
         self._limits = _limits(hold, ordered, *self._kinds[np.concatenate(piles), :2].mean(axis=0))
 
-    def repair(self, moves: int, opening: bool, deadline: Deadline) -> bool:
+    def repair(self, moves: int, opening: bool, deadline: Deadline, *, cold: bool = False) -> bool:
         """Cool down once, and say whether every rule is kept.
 
         Without `opening`, no pallet is added: on a truck that is full by weight, one more base can be a dead end.
         """
-        for heat in pairwise(np.geomspace(*HEAT, -(-moves // CHUNK) + 1).tolist()):
+        for heat in pairwise(np.geomspace(*(COLD if cold else HEAT), -(-moves // CHUNK) + 1).tolist()):
             deadline.check()
-            if self._run(heat, TIDINESS, opening, min(moves, CHUNK)) == 0:
+            if self._run(heat, 0 if cold else TIDINESS, opening, min(moves, CHUNK)) == 0:
                 return all(map(self._hold.takes, filter(None, self.stowages())))
         return False
 

@@ -15,5 +15,8 @@ def definition() -> Problem:
         generate=generator.generate,
         recognises=ortec.recognises,
         first=plan.day_objectives,
+        then=plan.height_objective,
+        optional=plan.height_objective,
         prefer=plan.preference,
+        added_keys={"height_time_limit": 10},
     )

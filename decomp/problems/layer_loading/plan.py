@@ -8,6 +8,9 @@ from decomp.files.schema import Index, Record
 from decomp.problems.layer_loading.instance import Instance
 from decomp.problems.truck import MIDDLE, Placed, axle_loads, column_count, taken_spots
 
+TALLEST = "tallest_pallet"
+"""The name of the objective that follows the trucks under `uniform`."""
+
 
 class Stack(Record):
     """A pallet in its position, with its layers counted by product."""
@@ -70,9 +73,14 @@ def day_objectives(instance: Instance) -> dict[str, Callable[[Plan], float]]:
     return {f"trucks_by_day_{day}": partial(trucks_until, day) for day in days[:-1]}
 
 
+def height_objective(instance: Instance) -> dict[str, Callable[[Plan], float]]:
+    """Under `uniform`, what comes after the count of trucks."""
+    return {TALLEST: partial(tallest, instance)} if instance.rules.heights == "uniform" else {}
+
+
 def preference(instance: Instance, plan: Plan) -> tuple[float, ...]:
-    """Of plans with equally many trucks, the least in this is the best."""
-    return tallest(instance, plan) if instance.rules.heights == "uniform" else 0, plan.pallet_count, m2(instance, plan)
+    """Of plans that are equal in every objective, the least in this is the best."""
+    return plan.pallet_count, m2(instance, plan)
 
 
 def unsupported(instance: Instance, load: Load) -> int:

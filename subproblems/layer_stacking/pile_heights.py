@@ -1,0 +1,62 @@
+"""The heights that a pile can have: the sums of its layers' heights."""
+
+import math
+from bisect import bisect_left, bisect_right
+from fractions import Fraction
+
+import numpy as np
+
+from subproblems.layer_stacking.hold import Hold, Share
+from subproblems.layer_stacking.piles import doubling
+
+MAX_STEPS = 10**6
+MAX_WORK = 10**10
+"""Bits that are shifted to list the sums."""
+
+
+class PileHeights:
+    """Every pile has one of these heights. Those within `tolerance` of each other count as equal.
+
+    Where the layers' heights have too many digits for the sums to be told apart or listed, every height is possible.
+    """
+
+    def __init__(self, hold: Hold, available: Share, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self._sums: list[float] = []
+        heights = {kind: Fraction(repr(hold.kinds[kind].height)) for kind, _ in available}
+        scale = math.lcm(*(height.denominator for height in heights.values()))
+        unit = Fraction(math.gcd(*(int(height * scale) for height in heights.values())), scale)
+        if not unit > max(2 * tolerance, hold.room / MAX_STEPS):
+            return
+        steps = int(hold.room * (1 + 1e-8) / unit)
+        sizes = [
+            part * int(heights[kind] / unit)
+            for kind, count in available
+            for part in doubling(min(count, hold.most_layers(kind)))
+        ]
+        if steps * len(sizes) <= MAX_WORK:
+            reached, mask = 1, (2 << steps) - 1
+            for size in sizes:
+                reached = (reached | reached << size) & mask
+            bits = np.unpackbits(np.frombuffer(reached.to_bytes(steps // 8 + 1, "little"), np.uint8), bitorder="little")
+            self._sums = (np.flatnonzero(bits) * float(unit.numerator) / float(unit.denominator)).tolist()
+
+    def at_least(self, height: float) -> float:
+        """No pile is lower than this, of those that reach `height`."""
+        return self._sum(bisect_left(self._sums, height - self._tolerance), height)
+
+    def at_most(self, height: float) -> float:
+        """No pile is taller than this, of those that stay within `height`."""
+        return self._sum(bisect_right(self._sums, height + self._tolerance) - 1, height)
+
+    def above(self, height: float) -> float:
+        """No pile is lower than this, of those that are taller than `height`, which is itself a possible one."""
+        return self._sum(bisect_right(self._sums, height + self._tolerance), height)
+
+    def below(self, height: float) -> float:
+        """The next possible height under `height`; where all are possible, one that a proof cannot tell from it."""
+        nearly = height - 0.8 * min(1e-6 * height, self._tolerance)
+        return self._sum(bisect_left(self._sums, height - self._tolerance) - 1, nearly)
+
+    def _sum(self, position: int, otherwise: float) -> float:
+        return self._sums[position] if 0 <= position < len(self._sums) else otherwise

@@ -208,6 +208,7 @@ def _overrides(options: Mapping[str, Option], prefix: str = "") -> Iterator[str]
 def _written(value: Option) -> str:
     if isinstance(value, str | os.PathLike):
         return os.fspath(value)
+    value = getattr(value, "tolist", lambda: value)()  # a numpy array
     if isinstance(value, Sequence):
         return f"[{','.join(map(_written, value))}]"
     return "null" if value is None else str(value)

@@ -9,12 +9,13 @@ from random import Random
 class Scenario:
     """A policy at one reliability.
 
+    reliability: one number, one for each shipment, or for each shipment one for each period, with 0 before it is due.
     sample: `sample(draw)` plays one run, with all its chance from `draw`, and gives its figures by name. It must be
         picklable. Run n of every scenario gets the same stream, so policies meet the same delays.
     exact: the expectations that are known without simulation.
     """
 
     policy: str
-    reliability: float | tuple[float, ...]
+    reliability: float | tuple[float | tuple[float, ...], ...]
     sample: Callable[[Random], Mapping[str, float]]
     exact: Mapping[str, float] = field(default_factory=dict)

@@ -8,7 +8,7 @@ problem: load_or_wait
 definition:
   _target_: decomp.problems.load_or_wait.definition
 rules:
-  reliability: 0.8  # a due shipment's chance to arrive in a period; or a list, one for each shipment
+  reliability: 0.8  # a due shipment's chance to arrive in a period; or a list by shipment; or rows by shipment, of values by period
   empty_cost: 2  # of leaving empty, where waiting through all periods costs 1
   oversize: error  # or skip, to leave out the boxes that fit no container
 

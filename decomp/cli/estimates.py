@@ -54,11 +54,23 @@ class Estimates:
 def table(rows: Sequence[Row]) -> Iterator[str]:
     cells = [["policy", "reliability", *(name.replace("_", " ") for name in rows[0]["figures"])]]
     for row in rows:
-        reliability = f"{row['reliability']:g}" if isinstance(row["reliability"], int | float) else "by shipment"
-        cells.append([row["policy"], reliability, *map(_cell, row["figures"].values())])
+        cells.append([row["policy"], _label(row["reliability"]), *map(_cell, row["figures"].values())])
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for first, *others in cells:
         yield "  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])])
+
+
+def _label(reliability: Any) -> str:
+    if isinstance(reliability, int | float):
+        return f"{reliability:g}"
+    return "by period" if isinstance(reliability[0], tuple) else "by shipment"
+
+
+def _mean(reliability: Any) -> float:
+    """Over the shipments, of each one's mean over the periods in which it can arrive."""
+    if not isinstance(reliability, tuple):
+        return float(reliability)
+    return fmean(fmean(filter(None, own)) if isinstance(own, tuple) else own for own in reliability)
 
 
 def _cell(figure: Mapping[str, Any]) -> str:
@@ -68,7 +80,7 @@ def _cell(figure: Mapping[str, Any]) -> str:
 
 
 def draw(rows: Sequence[Row], title: str, figure: Figure) -> None:
-    """Each figure against reliability, with a line for each policy. A reliability by shipment stands at its mean."""
+    """Each figure against reliability, with a line for each policy. A reliability that varies stands at its mean."""
     names = list(rows[0]["figures"])
     figure.set_size_inches(max(7, 3.6 * len(names)), 4.2)
     figure.set_layout_engine("constrained")
@@ -76,7 +88,7 @@ def draw(rows: Sequence[Row], title: str, figure: Figure) -> None:
     for axes, name in zip(panels, names, strict=True):
         for number, policy in enumerate(dict.fromkeys(row["policy"] for row in rows)):
             own = [row for row in rows if row["policy"] == policy]
-            x = [fmean(value) if isinstance(value := row["reliability"], tuple) else value for row in own]
+            x = [_mean(row["reliability"]) for row in own]
             means, highs, exact = ([row["figures"][name][key] for row in own] for key in ("mean", "high", "exact"))
             errors = [high - mean for high, mean in zip(highs, means, strict=True)]
             axes.errorbar(x, means, errors, marker="osD^"[number % 4], markersize=4, capsize=3, label=policy)

@@ -29,7 +29,7 @@ def scenarios(
             expected, chances = outcome(instance, result.plan), instance.reliability
             yield Scenario(
                 "solved policy",
-                chances if len(set(chances)) > 1 else chances[0],
+                chances if len(set(chances)) > 1 or isinstance(chances[0], tuple) else chances[0],
                 Wait(instance, leaving_states(instance, result.plan), expected.fills.tolist()),
                 {"cost": result.objective, "period": expected.period, "fill": expected.fill},
             )

@@ -23,7 +23,7 @@ def best_policy(instance: Instance, fills: Array) -> Policy:
         leaving = period / instance.horizon + instance.empty_cost * (1 - fills[: 2**due])
         goes.append(leaving <= staying[: 2**due] + 1e-13)
         staying = np.minimum(leaving, staying[: 2**due])
-        for bit, chance in enumerate(instance.reliability[:due]):
+        for bit, chance in enumerate(instance.chances(period)):
             missing, present = staying.reshape(-1, 2, 2**bit).swapaxes(0, 1)
             missing += chance * (present - missing)
     return Policy(float(staying[0]), goes[::-1])
@@ -35,7 +35,7 @@ def departure_chances(instance: Instance, policy: Policy) -> Array:
     waiting[0] = 1
     for period, goes in enumerate(policy.goes, 1):
         own = waiting[: len(goes)]
-        for bit, chance in enumerate(instance.reliability[: instance.due(period)]):
+        for bit, chance in enumerate(instance.chances(period)):
             missing, present = own.reshape(-1, 2, 2**bit).swapaxes(0, 1)
             present += chance * missing
             missing *= 1 - chance

@@ -5,13 +5,26 @@ from collections.abc import Iterable
 from random import Random
 
 
-def arrivals(due: Iterable[int], reliability: Iterable[float], draw: Random) -> list[int]:
+def arrivals(due: Iterable[int], reliability: Iterable[float | tuple[float, ...]], draw: Random) -> list[int]:
     """When each shipment comes, if from its due period on it comes in each with its reliability.
 
+    That is one number, or one for each period from 1. A shipment that misses all those comes in the period after them.
     Each takes one number from `draw`, so under the same numbers a more reliable shipment is never later.
     """
     periods = []
     for period, chance in zip(due, reliability, strict=True):
         luck = math.log1p(-draw.random())
-        periods.append(period + (0 if chance == 1 else int(min(luck / math.log1p(-chance), 1e15))))
+        if isinstance(chance, tuple):
+            periods.append(period + _delay(chance[period - 1 :], luck))
+        else:
+            periods.append(period + (0 if chance == 1 else int(min(luck / math.log1p(-chance), 1e15))))
     return periods
+
+
+def _delay(chances: tuple[float, ...], luck: float) -> int:
+    """The periods that pass until the logarithm of the chance to be still missing falls below `luck`."""
+    missing = 0.0
+    for delay, chance in enumerate(chances):
+        if chance == 1 or (missing := missing + math.log1p(-chance)) < luck:
+            return delay
+    return len(chances)

@@ -8,12 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from decomp.errors import InputError
 from decomp.files.schema import Schema, parse
 from decomp.files.source import Source
 from decomp.problems.boxes.dock import Dock
 from decomp.problems.boxes.reading import Oversize, read_dock
-from decomp.problems.recipes import OneOrMore
+from decomp.problems.load_or_wait.reliability import Reliability, read_reliability
 
 MAX_SHIPMENTS, MAX_HORIZON, MAX_STATES = 12, 1000, 50_000
 MAX_PLACED = 250_000
@@ -21,7 +20,7 @@ MAX_PLACED = 250_000
 
 
 class Rules(Schema):
-    reliability: OneOrMore[Annotated[float, Field(strict=True, gt=0, le=1)]] = Field(default_factory=lambda: [0.8])
+    reliability: Any = 0.8  # its form depends on the file
     empty_cost: Annotated[float, Field(strict=True, ge=0, le=1e6)] = 2
     oversize: Oversize = "error"
 
@@ -29,7 +28,7 @@ class Rules(Schema):
 @dataclass(frozen=True)
 class Instance:
     dock: Dock
-    reliability: tuple[float, ...]
+    reliability: Reliability
     empty_cost: float = 2
 
     @property
@@ -44,6 +43,10 @@ class Instance:
         """How many shipments are due by this period."""
         return bisect_right(self.dock.periods, period)
 
+    def chances(self, period: int) -> list[float]:
+        """For each shipment that is due, the chance that it arrives in this period if it has not come before."""
+        return [own[period - 1] if isinstance(own, tuple) else own for own in self.reliability[: self.due(period)]]
+
     def arrived(self, state: int) -> list[int]:
         """A state's shipments, each named by the period in which it is due."""
         return [period for bit, period in enumerate(self.dock.periods) if state >> bit & 1]
@@ -52,19 +55,12 @@ class Instance:
 def read(source: Source, config: Mapping[str, Any]) -> Instance:
     rules = parse(Rules, config["rules"], "option", "rules")
     dock = read_dock(source, config["decimal"], rules.oversize)
-    shipments, reliability = len(dock.periods), rules.reliability
+    shipments = len(dock.periods)
     if shipments > MAX_SHIPMENTS:
         source.fail(
             f"{shipments} shipments, and the limit is {MAX_SHIPMENTS}: the states double with each. Merge periods"
         )
-    if not isinstance(config["rules"].get("reliability"), list):
-        reliability = reliability * shipments
-    if len(reliability) != shipments:
-        raise InputError(
-            f"option: rules.reliability: the list has {len(reliability)} values, but {source.path} has a shipment for "
-            f"each of the {shipments} periods {', '.join(map(str, dock.periods))}"
-        )
-    instance = Instance(dock, tuple(reliability), rules.empty_cost)
+    instance = Instance(dock, read_reliability(rules.reliability, dock.periods, source.path), rules.empty_cost)
     if instance.horizon > MAX_HORIZON:
         source.fail(f"the last period is {instance.horizon:,}, and the limit is {MAX_HORIZON:,}")
     if (states := sum(2 ** instance.due(period) for period in range(1, instance.horizon + 1))) > MAX_STATES:

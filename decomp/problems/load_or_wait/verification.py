@@ -34,7 +34,7 @@ def verify(instance: Instance, plan: Plan) -> float:
     """The expected cost."""
     if broken := list(islice(_faults(instance, plan), 100)):
         raise InvalidPlan(broken)
-    possible = _departures(instance, plan, [1 if chance == 1 else 0.5 for chance in instance.reliability], True)
+    possible = _departures(instance, plan, signs=True)
     needed = {int(state) for chances in possible for state in np.flatnonzero(chances)}
     if missing := sorted(needed - {0, *(state_of(instance, load.arrived) for load in plan.loads)}):
         lacks = "loads: the truck can go with the shipments {}, but has no load for them"
@@ -47,7 +47,7 @@ def outcome(instance: Instance, plan: Plan) -> Outcome:
     fills = np.zeros(2 ** len(instance.reliability))
     for load in plan.loads:
         fills[state_of(instance, load.arrived)] = volume_of(instance.dock, load.boxes)
-    return Outcome(_departures(instance, plan, instance.reliability), fills / math.prod(instance.dock.container))
+    return Outcome(_departures(instance, plan), fills / math.prod(instance.dock.container))
 
 
 def state_of(instance: Instance, arrived: Sequence[int]) -> int:
@@ -62,16 +62,17 @@ def leaving_states(instance: Instance, plan: Plan) -> dict[int, set[int]]:
     return states
 
 
-def _departures(instance: Instance, plan: Plan, reliability: Sequence[float], signs: bool = False) -> list[Array]:
+def _departures(instance: Instance, plan: Plan, signs: bool = False) -> list[Array]:
     """With `signs`, only whether each chance is positive is kept, so that none is lost to rounding."""
     leaving, present, departures = leaving_states(instance, plan), np.ones(1), []
     for period in range(1, instance.horizon + 1):
         due = instance.due(period)
         present = np.pad(present, (0, 2**due - len(present)))
-        for bit in range(due):
+        for bit, chance in enumerate(instance.chances(period)):
+            arriving = 0.5 if signs and chance < 1 else chance
             halves = present.reshape(-1, 2, 2**bit)
-            halves[:, 1] += reliability[bit] * halves[:, 0]
-            halves[:, 0] *= 1 - reliability[bit]
+            halves[:, 1] += arriving * halves[:, 0]
+            halves[:, 0] *= 1 - arriving
         present = np.sign(present) if signs else present
         goes = np.full(len(present), period == instance.horizon)
         goes[list(leaving.get(period, ()))] = True

@@ -137,9 +137,8 @@ def _has_better_plan(one: Data, other: Data) -> bool:
 
 def _without_bounds(record: Data) -> Data:
     objectives = record.keys() - {*_FOUND, *_OF_THE_ATTEMPT}
-    further = {
-        key: record[key] | {"bound": None, "proven": False} for key in objectives if isinstance(record[key], dict)
-    }
+    further = {key: record[key] | {"bound": None} for key in objectives if isinstance(record[key], dict)}
+    further |= {key: said | {"proven": False} for key, said in further.items() if "proven" in said}
     claims: Data = {"status": "unknown" if record["plan"] is None else "feasible", "bound": None, "gap": None}
     if stats := record["stats"]:
         claims["stats"] = stats | {"progress": [[seconds, best, None] for seconds, best, _ in stats["progress"]]}

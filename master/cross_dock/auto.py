@@ -1,4 +1,4 @@
-"""The fast exact method: local search for a plan, then a master that counts trucks and leaves only packing open."""
+"""The fast exact method: local search for a plan, then a Lagrangian branch and bound or a master that counts trucks."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,6 +19,11 @@ from subproblems.bin_packing import best_fit, exact_packing
 from subproblems.outbound import Convoy, Gate, OnConvoys, Trip, latest_first, truck_by_truck
 
 PackingCuts = Callable[[Callable[[Convoy], Iterable[Var]], Mapping[tuple[int, int], Var]], CutRule]
+
+FEW_CHOICES = 50
+"""Up to this many pairs of a shipment and a dock, the master is done about as soon as numba is loaded."""
+TRIAL_NODES, MASTER_TRIAL_NODES = 3000, 20
+"""The nodes after which the bounds of the Lagrangian search and of the master are compared."""
 
 # The proof takes many nodes. SCIP's cutting planes and strong branching slow each by more than they save.
 _MANY_CHEAP_NODES = {
@@ -63,8 +68,38 @@ def solve(
 
     packers = [OnConvoys(best_fit), OnConvoys(exact_packing)]
     _find_a_plan(network, build, run)
-    run.search(build().model)
+    if not run.done and _suits_pricing(network):
+        _price_lanes(network, build, run, checkers, patience)
+    if not run.done:
+        run.search(build().model)
     note_undecided(run, "what some lanes cost")
+
+
+def _suits_pricing(network: Network) -> bool:
+    plain = all(len(gate.fleet) <= 1 and not gate.limited for gate in network.docks)
+    return plain and bool(network.lanes) and sum(map(len, network.inbound)) > FEW_CHOICES
+
+
+def _price_lanes(
+    network: Network,
+    build: Callable[[], CountingMaster],
+    run: decomp.Run,
+    checkers: Sequence[Checker],
+    patience: float | None,
+) -> None:
+    """Search on the Lagrangian bound, unless a trial shows the master's to be better.
+
+    That is so where many plans tie, as subgradient steps only approach a bound that an LP meets.
+    """
+    from master.cross_dock.branch_and_bound import BranchAndBound  # it needs numba
+
+    tree = BranchAndBound(network, run, checkers, patience)
+    tree.search(TRIAL_NODES)
+    if run.done:
+        return
+    bound = run.bound
+    if run.search(build().model, node_limit=MASTER_TRIAL_NODES, time_limit=run.deadline.remaining / 10) <= bound:
+        tree.search()
 
 
 def _find_a_plan(network: Network, build: Callable[[], CountingMaster], run: decomp.Run) -> None:

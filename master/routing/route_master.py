@@ -53,8 +53,7 @@ class RouteMaster:
     ) -> None:
         self._guided, self._branchings = guided, itertools.count(1)
         self.model = model = Model()
-        self._network = network
-        self._size = size = len(network.distances)
+        self._branching, size = RouteBranching(network), len(network.distances)
         served = [model.add(total([]) == 1, f"served[{node}]") for node in range(1, size)]
         counts = [
             model.add(total([]) <= kind.count, f"trucks[{kind.name}]" if kind.name else "trucks")
@@ -88,12 +87,21 @@ class RouteMaster:
         )
 
     def _branches(self, amounts: Mapping[Any, float]) -> Branches:
-        """On numbers of routes, on customers' types of truck, and on edges.
-
-        Where all of those are whole, only a route's direction can be open.
-        """
         if self._guided is not None and math.log2(next(self._branchings)) % 2 == 0:  # at 1, 4, 16 and so on
             self._guided(_rounded(amounts))
+        return self._branching(amounts)
+
+
+class RouteBranching:
+    """On numbers of routes, on customers' types of truck, and on edges.
+
+    Where all of those are whole, only a route's direction can be open.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._size = network, len(network.distances)
+
+    def __call__(self, amounts: Mapping[Any, float]) -> Branches:
         flow = flows(amounts, self._size)
         yield from self._on_routes(flow[0].sum(), None)
         if len(self._network.types) > 1:

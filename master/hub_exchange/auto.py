@@ -1,25 +1,28 @@
-"""Each hub on its own: an LP bound and a local search for all, then a tree for those that could still win."""
+"""Each hub on its own: an LP bound and a local search for all, then trees for those that could still win."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from decomp import Checker, Model, Run
+from decomp import Checker, Deadline, Model, Run
 from decomp.engine.ledger import precision
 from decomp.problems.hub_exchange.instance import Instance
-from master.hub_exchange import alone
+from master.hub_exchange import alone, tour_master
 from master.hub_exchange.hub_model import HubModel, fleet_size, needs_move
 from master.hub_exchange.local_search import LocalSearch
-from master.hub_exchange.network import ROUND_AMOUNTS, Network, lacks_stock
+from master.hub_exchange.network import ROUND_AMOUNTS, Network, Tour, lacks_stock
 from master.notes import note_if_unproven, note_undecided
-from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS
+from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS, SMALL
+from master.routing.route_master import RouteCuts
 
 MAX_VARIABLES = 60_000
 """Past this, no master is built: the local search gets all the time."""
 STEPS = 30
 """Steps of local search for each consumer."""
-NODES = (300,)
-"""For each hub's first tree."""
+NODES = 300
+"""For each hub's first tree on edges."""
+PRICING_SHARE = 0.8
+"""Of the time left, the most for the tour masters."""
 
 
 def solve(
@@ -30,6 +33,7 @@ def solve(
     capacity_cuts: Any,
     tour_cuts: Any,
     stock_cut: Any,
+    route_cuts: RouteCuts = (),
 ) -> None:
     network = Network(instance)
     if not instance.rules.collaborate or not network.consumers:
@@ -60,11 +64,14 @@ def solve(
         hubs.improve(3, 30 * steps, 0.97)
         return
     hubs.relax(master)
-    for nodes in (*NODES, None):
-        hubs.improve(3, steps, 0.2)
-        hubs.search(nodes)
-        steps *= 3
-    while hubs.contenders() and run.deadline.remaining < math.inf and hubs.search(None):
+    hubs.improve(3, steps, 0.2)
+    priced = tour_master.suits(network)
+    if network.consumers <= SMALL or not priced:  # so easy instances never wait for compiled code
+        hubs.search(NODES)
+    if priced:
+        hubs.price(lambda hub, tours: tour_master.TourMaster(network, hub, run, chain, route_cuts, tours).model)
+    hubs.improve(3, 3 * steps, 0.2)
+    while hubs.search(None) and run.deadline.remaining < math.inf:
         pass
     note_undecided(run, "whether some tours can be restocked", ROUND_AMOUNTS)
 
@@ -102,14 +109,34 @@ class _Hubs:
                 self._models[hub] = model
 
     def search(self, nodes: int | None) -> bool:
-        """A tree for each contender, the lowest bound first, with equal parts of the time. True if one was settled."""
-        run, hubs = self._run, self.contenders()
+        """A tree on edges for each contender. True if one was settled."""
+        hubs = self.contenders()
+        for hub, share in self._turns(hubs, self._run.deadline):
+            self._search(hub, self._models[hub], share, nodes)
+        return len(self.contenders()) < len(hubs)
+
+    def price(self, master: Callable[[int, Iterable[Tour]], Model]) -> None:
+        """A tree over tours for each contender. Those that ran out of time get what the others leave, if it is more."""
+        end, given = self._run.deadline.within(PRICING_SHARE * self._run.deadline.remaining), dict[int, float]()
+        hubs = self.contenders()
+        while hubs:
+            unfinished = []
+            for hub, share in self._turns(hubs, end):
+                if share > 1.5 * given.get(hub, 0):
+                    given[hub], turn = share, end.within(share)
+                    self._search(hub, master(hub, self._searches[hub].recent), turn.remaining, None)
+                    unfinished += [hub] * turn.expired
+            hubs = [hub for hub in self.contenders() if hub in unfinished]
+
+    def _turns(self, hubs: Sequence[int], end: Deadline) -> Iterator[tuple[int, float]]:
+        """Each hub that still contends, with an equal part of the time left."""
         for number, hub in enumerate(hubs):
             if self._contends(hub):
-                others = min((bound for other, bound in self._bounds.items() if other != hub), default=math.inf)
-                share = run.deadline.remaining / max(1, sum(map(self._contends, hubs[number:])))
-                self._prove(hub, run.search(self._models[hub], outside=others, node_limit=nodes, time_limit=share))
-        return len(self.contenders()) < len(hubs)
+                yield hub, end.remaining / max(1, sum(map(self._contends, hubs[number:])))
+
+    def _search(self, hub: int, model: Model, seconds: float, nodes: int | None) -> None:
+        others = min((bound for other, bound in self._bounds.items() if other != hub), default=math.inf)
+        self._prove(hub, self._run.search(model, outside=others, node_limit=nodes, time_limit=seconds))
 
     def _contends(self, hub: int) -> bool:
         """Whether a plan with this hub could still beat the best."""

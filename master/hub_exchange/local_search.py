@@ -8,13 +8,15 @@ import numpy as np
 
 from decomp import Run
 from decomp.deadline import Deadline
-from master.hub_exchange.network import Network, Tours
+from master.hub_exchange.network import Network, Tour, Tours
 from subproblems.restocking.depots import Goods, Moves
 from subproblems.restocking.eager import restock
 
 MOST_REMOVED = 12
 NEAR = 6
 """A consumer may start a tour of the hub, and of this many suppliers near it."""
+RECENT = 500
+"""So many of the accepted tours are kept, for column generation to start with."""
 
 
 class LocalSearch:
@@ -31,6 +33,7 @@ class LocalSearch:
         self._loose = list(range(count))
         self._cost = math.inf
         self.record = math.inf
+        self.recent: dict[Tour, None] = {}
 
     def improve(self, steps: int, deadline: Deadline) -> None:
         """Cool down once, from where the last call ended."""
@@ -44,10 +47,16 @@ class LocalSearch:
             cost, moves, whole = self._priced(tours, loose)
             if cost < self._cost - leg * 1.5 * 0.05 ** (step / steps) * math.log(1 - self._draw.random()):
                 self._tours, self._loose, self._cost = tours, loose, cost
+                self._remember(tours)
             if cost < self.record - 1e-9:
                 self.record = cost
                 if whole and cost < self._run.objective and self._network.depots.supplies(moves, self._taken(tours)):
                     self._run.offer(self._network.plan(self._hub, tours, moves))
+
+    def _remember(self, tours: Tours) -> None:
+        self.recent |= {Tour(supplier, tuple(stops)): None for (supplier, _), stops in tours.items()}
+        while len(self.recent) > RECENT:
+            del self.recent[next(iter(self.recent))]
 
     def _ruin(self, tours: Tours, loose: list[int]) -> None:
         draw, chance = self._draw, self._draw.random()

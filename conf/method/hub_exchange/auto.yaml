@@ -1,5 +1,5 @@
 # @package _global_
-# local search, then for each hub a master on edges, with a flow checker for the stock
+# local search, then for each hub a master over tours or on edges, with a flow checker for the stock
 method: auto
 algorithm:
   _target_: master.hub_exchange.auto.solve
@@ -10,3 +10,6 @@ algorithm:
   capacity_cuts: {_target_: cuts.capacity.CapacityCuts, _partial_: true}
   tour_cuts: {_target_: cuts.hub_exchange.tours.TourCuts, _partial_: true}
   stock_cut: {_target_: cuts.hub_exchange.tours.RestockingCut, _partial_: true}
+  route_cuts:
+    - {_target_: cuts.capacity.RouteCapacityCuts, _partial_: true}
+    - {_target_: cuts.subset_rows.SubsetRows, _partial_: true}

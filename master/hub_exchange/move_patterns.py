@@ -1,0 +1,92 @@
+"""How often a supplier's two lanes may be driven, and what each choice allows its tours. This ignores the periods.
+
+Imports. Of any set of products, a supplier delivers at most its stock and a truckload for each move from the hub.
+
+Exports. What all other suppliers' stock lacks of the demand for a set of products, the supplier must deliver, but for
+a truckload for each move to the hub.
+
+Both limit its count of stops too. Neither asks for more moves from the hub than the supplier has tours, since a tour
+takes one truckload at most. So a plan's further moves are not counted, and a pattern asks for a tour for each one.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from master.hub_exchange.hub_model import most_stops
+from subproblems.restocking.depots import SLACK, Depots
+
+Floats = NDArray[np.float64]
+Limit = tuple[Floats, Floats]
+"""What each consumer counts, and the most that a supplier's consumers may count under each pattern."""
+
+GRID = 2.0**-20
+"""Limits are rounded up to this, so that none is too small a coefficient for a solver."""
+
+
+class Pattern(NamedTuple):
+    """A supplier's counts of moves to the hub and from it. To the routing rows, its number is a type of `truck`."""
+
+    truck: int
+    inbound: int
+    outbound: int
+
+
+class PatternLimits:
+    """A supplier's possible `patterns`, each with its most tours, and the rows that limit its tours by the pattern.
+
+    A line of `weights` has what a tour counts in a row, and then what each consumer on it counts. The same line of
+    `limits` has the most that all the supplier's tours may count under each pattern.
+    """
+
+    def __init__(self, depots: Depots, supplier: int, hub: int) -> None:
+        self._depots, self._stock = depots, depots.stock[supplier]
+        self._truckload = depots.capacity[supplier] * (1 + 100 * SLACK)
+        size, periods, per_tour = len(depots.loads), len(depots.routing), most_stops(depots, supplier)
+        moves = 0 if supplier == hub else len(depots.exchanging)
+        counts = np.array(list(product(range(moves + 1), range(min(moves, periods) + 1))))
+        inbound, outbound = counts.T
+        imports, exports = ([], []) if supplier == hub else ([*self._imports(outbound)], [*self._exports(inbound)])
+        least, most = outbound, np.full(len(counts), min(size, periods * per_tour))
+        serves = np.ones((size, len(counts)), dtype=bool)
+        for weights, limits in imports:
+            most = np.minimum(most, np.searchsorted(np.sort(weights).cumsum(), limits, side="right"))
+            serves &= weights[:, None] <= limits
+        for weights, limits in exports:
+            least = np.maximum(least, (np.r_[0, np.sort(weights).cumsum()][:, None] > limits).sum(axis=0))
+        possible, most_tours = least <= most, np.minimum(most, periods)
+        least_tours = np.maximum(outbound, -(-least // max(1, per_tour)))
+        tour, *visits = np.eye(size + 1)
+        rows = [(tour, most_tours), (-tour, -least_tours), (1 - tour, most), (tour - 1, -least)]
+        rows += [(np.r_[0, weights], limits) for weights, limits in (*imports, *exports) if np.ptp(weights)]
+        rows += [(visit, own) for visit, own in zip(visits, serves, strict=True) if not own[possible].all()]
+        self.patterns = {Pattern(supplier, *counts[n].tolist()): int(most_tours[n]) for n in np.flatnonzero(possible)}
+        self.weights: Floats = np.array([weights for weights, _ in rows])
+        self.limits: Floats = np.array([limits[possible] for _, limits in rows], dtype=float)
+
+    def _imports(self, moves: Floats) -> Iterator[Limit]:
+        """For the products that the supplier does not stock, and for all."""
+        depots = self._depots
+        for products in ([p for p in depots.holders if p not in self._stock], list(depots.holders)):
+            held = sum(self._stock.get(p, 0) + 100 * depots.slack[p] for p in products)
+            yield self._rounded(self._wanted(products), held + moves * self._truckload)
+
+    def _exports(self, moves: Floats) -> Iterator[Limit]:
+        """For the products of which the others stock too little. Both sides of this lower limit are negated."""
+        spare = self._depots.spare
+        if needed := {p: held - spare[p] for p, held in self._stock.items() if held > spare[p]}:
+            yield self._rounded(-self._wanted(list(needed)), moves * self._truckload - sum(needed.values()))
+
+    def _wanted(self, products: Sequence[int]) -> Floats:
+        return np.array([sum(goods.get(p, 0) for p in products) for goods in self._depots.demand], dtype=float)
+
+    def _rounded(self, weights: Floats, limits: Floats) -> Limit:
+        """Whole amounts add up to a multiple of their greatest common divisor."""
+        unit, limits = self._depots.unit, np.minimum(limits, weights[weights > 0].sum() * (1 + SLACK))
+        if weights.any() and not (weights % unit).any():
+            limits -= limits % (unit * math.gcd(*map(int, weights / unit)))
+        return weights, np.ceil(limits / GRID) * GRID

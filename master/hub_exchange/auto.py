@@ -12,7 +12,7 @@ from master.hub_exchange.hub_model import HubModel, fleet_size, needs_move
 from master.hub_exchange.local_search import LocalSearch
 from master.hub_exchange.network import ROUND_AMOUNTS, Network, Tour, lacks_stock
 from master.notes import note_if_unproven, note_undecided
-from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS, SMALL
+from master.routing.branch_and_cut import PATIENCE, SCIP_SETTINGS
 from master.routing.route_master import RouteCuts
 
 MAX_VARIABLES = 60_000
@@ -21,6 +21,8 @@ STEPS = 30
 """Steps of local search for each consumer."""
 NODES = 300
 """For each hub's first tree on edges."""
+SMALL = 10
+"""Up to so many consumers, the edges come first, so that easy instances never wait for compiled code."""
 PRICING_SHARE = 0.8
 """Of the time left, the most for the tour masters."""
 
@@ -66,7 +68,7 @@ def solve(
     hubs.relax(master)
     hubs.improve(3, steps, 0.2)
     priced = tour_master.suits(network)
-    if network.consumers <= SMALL or not priced:  # so easy instances never wait for compiled code
+    if network.consumers <= SMALL or not priced:
         hubs.search(NODES)
     if priced:
         hubs.price(lambda hub, tours: tour_master.TourMaster(network, hub, run, chain, route_cuts, tours).model)

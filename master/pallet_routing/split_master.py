@@ -24,7 +24,7 @@ SplitCuts = Callable[[Sequence[int], FleetSize], Separator]
 """Made from each customer's number of pallets, and the bound on trucks."""
 
 TAILING_OFF = float(os.environ.get('TO',.08))
-FEW_CUSTOMERS, FEW_KNAPSACKS = 20, 4
+FEW_CUSTOMERS, FEW_KNAPSACKS = int(os.environ.get('FC',30)), 4
 """With more of both, the weight's knapsack stands alone: where many counts of pallets fill a truck, axles add little."""
 ANNEALING = 0.1, float(os.environ.get('PS',.5))
 """The share of a full run's steps after a dive, on a small instance and on others."""
@@ -63,7 +63,7 @@ def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
         price=[pricer.heuristic_labelling, *[pricer.thorough_labelling] * (len(pools) - 1 > MEDIUM), pricer.exact_labelling],
         branch=branching,
         cuts=[cuts(list(map(len, pools)), routing.fleet)],
-        dive=Diving(day, run, rows, steps, run.deadline.within(0.7 * run.deadline.remaining if len(own) > 1 else 0)),
+        dive=Diving(day, run, rows, steps, run.deadline.within(0.7 * run.deadline.remaining if len(own) > 1 or len(pools) - 1 <= MEDIUM else 0)),
         columns=() if run.plan is None else pricer.first_columns(run.objective, run.deadline),
         most=min(len(weights), network.types[0].count, _most_trucks(routing, run.objective)),
         worst=2 * len(weights) * float(np.nan_to_num(costs, posinf=0).max()),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from decomp.engine.column_generation.cutting import Cutting
 from decomp.engine.column_generation.node import Node
-from decomp.engine.column_generation.pricing import Certificate, Pricing
+from decomp.engine.column_generation.pricing import WIDE_GAP, Certificate, Pricing
 from decomp.engine.column_generation.restricted_master import MasterSolution, RestrictedMaster, violations
 from decomp.engine.column_generation.selection import Selection
 from decomp.engine.column_generation.tree import Tree
@@ -71,7 +71,7 @@ class NodeSolver:
                 self._dive(node, dive)
         if (solution := self._solved(node)) is None:
             return []
-        if for_plans and dive is None:
+        if for_plans and (dive is None or (node.depth and self._cutoff.gap(solution.cost) > WIDE_GAP * solution.cost)):
             self._look_for_plans(node, self._pricing.certificate)
             if self._cutoff.prunes(node.bound):
                 return []

@@ -129,7 +129,9 @@ class RouteCapacityCuts:
     def __call__(self, amounts: Mapping[Any, float]) -> list[ArcSum]:
         flow = flows(amounts, self._size)
         found = self._sets(flow, flow.sum(axis=1))
-        return [_Crossings(inside, needed) if node is None else _Entries(inside, node) for inside, needed, node in found]
+        return [
+            _Crossings(inside, needed) if node is None else _Entries(inside, node) for inside, needed, node in found
+        ]
 
 
 class _Entries(ArcSum):

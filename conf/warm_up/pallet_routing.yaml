@@ -1,2 +1,2 @@
 # What `decomp warmup` runs for this problem.
-_target_: master.routing.branch_and_price.warm_up
+_target_: master.pallet_routing.auto.warm_up

@@ -117,3 +117,9 @@ class Generation:
     parallel: bool
     tailing_off: float
     dive: Dive | None
+
+    def __post_init__(self) -> None:
+        if not self.price:
+            raise ValueError("on_duals needs at least one pricer")
+        if not 0 <= self.tailing_off < 0.5:
+            raise ValueError(f"tailing_off must be at least 0 and below 0.5, not {self.tailing_off}")

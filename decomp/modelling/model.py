@@ -247,17 +247,15 @@ class Model:
         tailing_off: the share of a node's gap, below 0.5, that its bound may lose so that pricing ends sooner. Rounds
             of cuts then use the first pricer alone. It is for positive costs that are minimised.
         dive: `dive(amounts, decisions)` gives decisions that round a part of an LP solution, or none to stop. Such
-            dives, with the first pricer, then look for plans in place of ordinary masters.
+            dives, with the first pricer, then look for plans. Ordinary masters follow only if they are small.
         """
         if self.generation is not None:
             raise ValueError("a model takes one call of on_duals: give it a pricer that serves all kinds of columns")
-        if not (pricers := (price,) if callable(price) else tuple(price)):
-            raise ValueError("on_duals needs at least one pricer")
-        if not 0 <= tailing_off < 0.5:
-            raise ValueError(f"tailing_off must be at least 0 and below 0.5, not {tailing_off}")
+        pricers = (price,) if callable(price) else tuple(price)
         chain = (check,) if callable(check) else tuple(check)
+        figures = most, worst, whole_costs, parallel, tailing_off
         self.generation = Generation(
-            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), most, worst, whole_costs, parallel, tailing_off, dive
+            pricers, branch, tuple(cuts), chain, fix, enumerate, tuple(columns), *figures, dive
         )
 
     def plans(

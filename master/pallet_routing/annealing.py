@@ -41,6 +41,8 @@ def annealed(
 
     losses = [ByLoading(Orders(bay, day.instance.weights, day.network.reversible)).worst_loss for bay in day.bays]
     capacities = [Capacity(bay.max_weight, bay, loss) for bay, loss in zip(day.bays, losses, strict=True)]
-    for hauls in anneal(day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline, warmth):
+    for hauls in anneal(
+        day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline, warmth
+    ):
         if len(trips := list(filter(None, map(trip, hauls)))) == len(hauls):
             yield trips

@@ -12,6 +12,7 @@ from master.pallet_routing.routes import route_rules
 from master.pallet_routing.split_master import SplitCuts
 from master.pallet_routing.splits import solve_with_splits
 from master.pallet_routing.trips import Day, hauls_of, max_visits, plan_of, tours_of
+from master.routing import branch_and_price
 from master.routing.annealing import Haul
 from master.routing.branch_and_cut import Routing
 from master.routing.choice import solve_routing
@@ -19,6 +20,7 @@ from master.routing.route_master import RouteCuts
 from subproblems.fleet_loading.orders import Orders
 from subproblems.fleet_size import FleetSize, MixedFleet
 from subproblems.route_splits import Tour
+from subproblems.split_pricing import pricer
 
 
 def solve(
@@ -57,6 +59,12 @@ def solve(
             solve_with_splits(day, routing, split_cuts, rules, master, run)
         else:
             solve_routing(routing, splits, rules, master, run)
+
+
+def warm_up() -> None:
+    """Compile all loops of the method."""
+    branch_and_price.warm_up()
+    pricer.warm_up()
 
 
 def mixed_fleet(day: Day) -> MixedFleet:

@@ -1,24 +1,25 @@
 """Rounds the LP of the route master with splits, a few routes at a time, and anneals what comes of it."""
 
-import itertools, os
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from decomp import Deadline, Run
 from master.pallet_routing.annealing import anneal_from, offer
-from master.pallet_routing.trips import Day, plan_of
+from master.pallet_routing.trips import Day
 from master.routing.annealing import Haul
 from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Trip
 from subproblems.split_pricing.columns import Deliveries, OtherPallets, Taken
 from subproblems.split_pricing.rows import DeliveryRows
 
-STEP = float(os.environ.get("DS",8))
+STEP = 8
 """A step takes at most one in so many of the routes that are left, besides those that are nearly whole."""
 HALF, NEARLY_WHOLE = 0.5, 0.95
-DIVED, ROUNDED = float(os.environ.get("PH",.06)), float(os.environ.get("PW",.3))
-ANNEALING_SHARE = float(os.environ.get("AS",.4))
+DIVED, ROUNDED = 0.06, 0.4
+"""The warmth of annealing after a dive, and after rounding the first LP at once."""
+ANNEALING_SHARE = 0.45
 """Of the time that is left."""
 
 
@@ -32,17 +33,17 @@ class Diving:
 
     def __call__(self, amounts: Mapping[Any, float], decisions: Sequence[Any]) -> list[Taken | OtherPallets]:
         taken = [decision.route for decision in decisions if isinstance(decision, Taken)]
-        ranked = sorted((route for route in amounts if route not in taken), key=lambda r: (-round(amounts[r], 2), -r.cost))
+        ranked = sorted(
+            (route for route in amounts if route not in taken), key=lambda r: (-round(amounts[r], 2), -r.cost)
+        )
         if not self._deadline.expired and (fresh := self._next(ranked, amounts)):
             return [*map(Taken, fresh), OtherPallets(taken + fresh)]
         day, run, hauls = self._day, self._run, self._rounded([route.content for route in taken + ranked])
         if len(trips := list(filter(None, map(self._loaded, hauls)))) == len(hauls):
             offer(day, run, trips)
-        t=run.deadline.elapsed
         if not run.done:
             deadline = run.deadline.within(ANNEALING_SHARE * run.deadline.remaining)
             anneal_from(day, run, hauls, self._steps, next(self._seeds), deadline, DIVED if taken else ROUNDED)
-        if os.environ.get("V"): print("dive",round(sum(__import__('decomp.problems.distances',fromlist=['x']).tour_length(self._rows.costs,h.stops) for h in hauls)),len(hauls),run.objective,run.bound,round(t,1),round(run.deadline.elapsed,1),end=" | ")
         return []
 
     def _next(self, ranked: Sequence[Any], amounts: Mapping[Any, float]) -> list[Any]:
@@ -66,7 +67,9 @@ class Diving:
         bay, free, hauls = self._day.bays[0], [list(pool) for pool in self._day.orders.pools], []
         for route in routes:
             loads, room = dict[int, list[float]](), bay.max_weight
-            if sum(min(n, len(free[stop])) for stop, n in zip(route.stops, route.counts, strict=True)) < HALF * len(route.pallets):
+            if sum(min(n, len(free[stop])) for stop, n in zip(route.stops, route.counts, strict=True)) < HALF * len(
+                route.pallets
+            ):
                 continue
             for stop, weights in zip(route.stops, self._rows.cargo(route), strict=True):
                 for wanted in weights:
@@ -75,11 +78,11 @@ class Diving:
                         loads.setdefault(stop, []).append(weight)
                         room -= weight
             hauls += [Haul(tuple(loads), tuple(map(tuple, loads.values())))] if loads else []
-        for stop, weights in enumerate(free):
-            while weights:
-                count = max((n for n in range(len(weights) + 1) if bay.takes((tuple(weights[:n]),))), default=0) or 1
-                hauls.append(Haul((stop,), (tuple(weights[:count]),)))
-                del weights[:count]
+        for stop, left in enumerate(free):
+            while left:
+                count = max((n for n in range(1, len(left) + 1) if bay.takes((tuple(left[:n]),))), default=1)
+                hauls.append(Haul((stop,), (tuple(left[:count]),)))
+                del left[:count]
         return hauls
 
     def _loaded(self, haul: Haul) -> Trip | None:

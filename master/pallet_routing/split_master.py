@@ -1,6 +1,5 @@
 """The route master with splits: its columns are routes with their pallets, and it is solved by branch-cut-and-price."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -23,11 +22,13 @@ from subproblems.split_pricing.rows import DeliveryRows
 SplitCuts = Callable[[Sequence[int], FleetSize], Separator]
 """Made from each customer's number of pallets, and the bound on trucks."""
 
-TAILING_OFF = float(os.environ.get('TO',.08))
-FEW_CUSTOMERS, FEW_KNAPSACKS = int(os.environ.get('FC',30)), 4
-"""With more of both, the weight's knapsack stands alone: where many counts of pallets fill a truck, axles add little."""
-ANNEALING = 0.1, float(os.environ.get('PS',.5))
-"""The share of a full run's steps after a dive, on a small instance and on others."""
+TAILING_OFF = 0.08
+FEW_CUSTOMERS, FEW_KNAPSACKS = 20, 4
+"""With more of both, only the weight has a knapsack: where many counts of pallets fill a truck, axles add little."""
+SHORT, LONG = 0.1, 0.7
+"""Shares of a full run of annealing: for the first run and on small instances, and else after a dive."""
+DIVING_SHARE = 0.7
+"""Of the time, after which dives are cut short."""
 
 
 def obstacle(day: Day) -> str | None:
@@ -42,28 +43,32 @@ def obstacle(day: Day) -> str | None:
     return None
 
 
+def axles_decide(day: Day) -> bool:
+    """Whether a few counts of pallets fill a truck, and their order matters. Edge counts then give a weak bound."""
+    return 1 < len(knapsacks(day.bays[0], [weight for pool in day.orders.pools for weight in pool])) <= FEW_KNAPSACKS
+
+
 def branch_and_price(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> None:
     run.prove(network_bound(day.network, routing.fleet))
-    routing.anneal(run, float(os.environ.get("AN",.1)), range(1), 0.1)
+    routing.anneal(run, SHORT, range(1), 0.1)
     if not run.done:
-        routing.fleet.deepen(run.deadline) if os.environ.get("DEEP") else 0
         run.search(_model(day, routing, cuts, run))
 
 
 def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
     model, network, pools = Model(), day.network, day.orders.pools
-    costs, weights = network.costs(0), [weight for pool in pools for weight in pool]
-    own = knapsacks(day.bays[0], weights)
-    if len(own) > FEW_KNAPSACKS and len(pools) - 1 > FEW_CUSTOMERS:
-        own = knapsacks(day.bays[0], weights, by_axle=False)
+    costs, weights, customers = network.costs(0), [weight for pool in pools for weight in pool], len(pools) - 1
+    own = knapsacks(day.bays[0], weights, by_axle=customers <= FEW_CUSTOMERS or axles_decide(day))
     rows = DeliveryRows(model, costs, pools, own, network.types[0].count)
     pricer, branching = SplitPricer(rows), CountBranching(routing, run)
-    steps = int(ANNEALING[len(pools) - 1 > SMALL] * routing.steps)
+    thorough = [pricer.thorough_labelling] if customers > MEDIUM else []
+    # By weight alone, annealing does as well without a dive, which takes long on a large instance.
+    diving = run.deadline.within(DIVING_SHARE * run.deadline.remaining if customers <= MEDIUM or own[1:] else 0)
     model.on_duals(
-        price=[pricer.heuristic_labelling, *[pricer.thorough_labelling] * (len(pools) - 1 > MEDIUM), pricer.exact_labelling],
+        price=[pricer.heuristic_labelling, *thorough, pricer.exact_labelling],
         branch=branching,
-        cuts=[cuts(list(map(len, pools)), routing.fleet)],
-        dive=Diving(day, run, rows, steps, run.deadline.within(0.7 * run.deadline.remaining if len(own) > 1 or len(pools) - 1 <= MEDIUM else 0)),
+        cuts=[cuts(rows.orders, routing.fleet)],
+        dive=Diving(day, run, rows, int((SHORT if customers <= SMALL else LONG) * routing.steps), diving),
         columns=() if run.plan is None else pricer.first_columns(run.objective, run.deadline),
         most=min(len(weights), network.types[0].count, _most_trucks(routing, run.objective)),
         worst=2 * len(weights) * float(np.nan_to_num(costs, posinf=0).max()),

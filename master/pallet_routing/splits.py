@@ -1,19 +1,22 @@
 """Chooses the masters for deliveries with splits."""
 
-import math, os
+import math
 from collections.abc import Callable
 
 from decomp import InputError, Run
 from master.notes import unproven
 from master.pallet_routing.all_trips import MAX_PALLETS, search_all_trips
-from master.pallet_routing.split_master import SplitCuts, branch_and_price, obstacle
+from master.pallet_routing.split_master import SplitCuts, axles_decide, branch_and_price, obstacle
 from master.pallet_routing.trips import Day
-from master.routing.branch_and_cut import FIRST_NODES, Routing, first_tree, last_tree
+from master.routing.branch_and_cut import FIRST_NODES, MEDIUM, Routing, first_tree, last_tree, search_edges
 from master.routing.branch_and_price import search_unsplit
 from master.routing.choice import SHORT_TREE
+from master.routing.radial import round_trips
 from master.routing.route_master import RouteRules
 from subproblems.route_pricing.pricer import MAX_NODES
 
+SECOND_NODES, SECOND_SHARE = 6000, 0.3
+"""Of a second tree on edges, whose nodes are a hundred times as fast as the route master's."""
 SECONDS_PER_PAIR = 0.002
 """What pricing needs for a bound, for each pair of customers. With less time left, the edge master's LP gives it."""
 
@@ -32,9 +35,12 @@ def solve_with_splits(
     if not day.network.plain and 0 < customers < MAX_NODES:
         search_unsplit(routing, rules(), run)
     few = sum(map(len, day.orders.pools)) <= MAX_PALLETS
-    first_tree(routing, run, SHORT_TREE if few else int(os.environ.get("FN",FIRST_NODES)))
+    first_tree(routing, run, SHORT_TREE if few else FIRST_NODES)
     if few and unproven(run):
         search_all_trips(day, run)
     if cause is None and unproven(run) and run.deadline.remaining > SECONDS_PER_PAIR * customers**2:
+        if customers <= MEDIUM and not axles_decide(day):
+            routing.anneal(run, 1, range(1, 2), 0.1)
+            search_edges(routing, run, round_trips(day.network.least_costs), SECOND_NODES, SECOND_SHARE)
         branch_and_price(day, routing, cuts, run)
     return last_tree(routing, run) if unproven(run) else None

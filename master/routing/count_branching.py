@@ -1,4 +1,4 @@
-"""Branching for a master whose routes may share customers: on trucks, visits and edges, and then on a failed cluster."""
+"""Branching for a master whose routes may share customers: on trucks, visits, edges and failed clusters."""
 
 import itertools
 import math

@@ -41,12 +41,12 @@ def flows(amounts: Mapping[Any, float], size: int) -> Floats:
 
 
 class ArcSum(ColumnSum):
-    """A limit on how often the marked arcs are driven. Its dual only changes their costs.
+    """A limit on how often arcs are driven, each with a flag or a whole weight. Its dual only changes their costs.
 
     It counts the trucks of one type, or with None all.
     """
 
-    def __init__(self, arcs: Flags, sense: Sense, rhs: float, name: str, truck: int | None = None) -> None:
+    def __init__(self, arcs: NDArray[Any], sense: Sense, rhs: float, name: str, truck: int | None = None) -> None:
         super().__init__(lambda route: float(self.matrix([self], [route])[0, 0]), sense, rhs, name)
         self.arcs, self.truck = arcs, truck
 

@@ -24,7 +24,7 @@ MAX_LABELS, MAX_SUBSETS = 8_000_000, 2_000_000
 
 
 class Pallets(NamedTuple):
-    """What the subsets of each order cost and weigh. A slot's load counts from that of its `least`, so none is negative."""
+    """What pallets cost and weigh. A slot's load counts from the `least` that it can have, so none is negative."""
 
     first: Integers  # each customer's first pallet; an order's weights rise
     weights: Floats
@@ -50,7 +50,7 @@ class Graph(NamedTuple):
     room: Integers  # on the load of any path there
 
     def reversed(self) -> Graph:
-        """From the door, for paths that begin at slot 0 with no load. A limit below the largest becomes a first load."""
+        """The same from the door, if paths begin at slot 0. A limit below the largest becomes a first load."""
         most = np.full(len(self.room), self.room[0])
         opening, closing = self.closing[::-1].copy(), self.opening[::-1].copy()
         first_loads = most - self.limits[::-1]
@@ -58,7 +58,7 @@ class Graph(NamedTuple):
 
 
 class Subsets(NamedTuple):
-    """Sets of one customer's pallets, as bits. `spans[node, slot, count]` is the range of those that begin at a slot."""
+    """Sets of a customer's pallets, as bits. `spans[node, slot, count]` is the range of those from a slot on."""
 
     cost: Floats
     load: Any
@@ -118,7 +118,9 @@ def passed_memories(costs: Matrix) -> NDArray[np.int8]:
     """At `[to, from, memory]`, what a path remembers after an arc. It is -1 if the path remembers where it goes."""
     size = len(costs)
     nearness = np.where(np.eye(size, dtype=bool) | (np.arange(size) == 0), np.inf, np.minimum(costs + costs.T, 1e300))
-    near = np.argsort(nearness, axis=1, kind="stable")[:, : min(NEIGHBOURS if size <= MANY_NODES else FEWER_NEIGHBOURS, size - 2)]
+    near = np.argsort(nearness, axis=1, kind="stable")[
+        :, : min(NEIGHBOURS if size <= MANY_NODES else FEWER_NEIGHBOURS, size - 2)
+    ]
     bits = np.zeros((size, size), dtype=np.int8)
     np.put_along_axis(bits, near, (1 << np.arange(near.shape[1])).astype(np.int8), axis=1)
     np.fill_diagonal(bits, -1)

@@ -41,7 +41,8 @@ def knapsacks(bay: Bay, weights: Sequence[float], by_axle: bool = True) -> list[
     limits: dict[tuple[str, int], dict[int, float]] = {}
     for count in range(1, slots + 1):
         stands = {
-            2 * shift + bay.shapes(count).index(shape): limit for shape, shift, limit in ceilings(bay, [(pallets, count)])
+            2 * shift + bay.shapes(count).index(shape): limit
+            for shape, shift, limit in ceilings(bay, [(pallets, count)])
         }
         if stands and not (by_axle and _order_matters(bay, pallets, count, stands)):
             limits.setdefault(("weight", 0), {})[count] = max(stands.values()) + margin

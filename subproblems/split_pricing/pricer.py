@@ -22,8 +22,6 @@ QUICK_ARCS = 12
 """Into each customer, for the first heuristic."""
 QUICK, THOROUGH = [Pass(4, relaxed=False)], [Pass(3, relaxed=True), Pass(7, relaxed=False)]
 EXACT = [Pass(bits, relaxed=True) for bits in (0, 3, 5, 7, 9, MAX_CELL_BITS)]
-OVERLOAD = 0.01
-"""Beside the best route, others join the LP if they pass their limit by no more than this share of one slot's."""
 PER_ROUND = 150
 GUESSES = 12
 
@@ -54,7 +52,7 @@ class SplitPricer:
                 bound = routes[0][0] if routes else NEGATIVE
                 if not routes or self._rows.excess(routes[0][1]) <= 0:
                     break
-            found += routes[:1] + [pair for pair in routes[1:] if self._rows.excess(pair[1]) <= OVERLOAD]
+            found += routes[:1] + [pair for pair in routes[1:] if self._rows.excess(pair[1]) <= 0]
             bounds.append(bound)
         return Priced(self._columns(found), min(bounds) if min(bounds) > -math.inf else None)
 
@@ -151,4 +149,4 @@ def warm_up() -> None:
     """Compile the loops into numba's cache, so that no solve has to."""
     model, knapsack = Model(), Knapsack("weight", np.ones(1), np.array([-math.inf, 1]))
     rows = DeliveryRows(model, 1 - np.eye(2), [(), (1.0,)], [knapsack], math.inf)
-    SplitPricer(rows).exact_labelling(rows.guessed_duals(np.zeros(2), 0), (), Deadline())
+    SplitPricer(rows).exact_labelling(rows.guessed_duals(np.full(2, 3.0), 0), (), Deadline())

@@ -27,7 +27,12 @@ class DeliveryRows:
     """
 
     def __init__(
-        self, model: Model, costs: Matrix, pools: Sequence[Sequence[float]], knapsacks: Sequence[Knapsack], trucks: float
+        self,
+        model: Model,
+        costs: Matrix,
+        pools: Sequence[Sequence[float]],
+        knapsacks: Sequence[Knapsack],
+        trucks: float,
     ) -> None:
         self.costs, self.knapsacks = costs, knapsacks
         self.orders = list(map(len, pools))

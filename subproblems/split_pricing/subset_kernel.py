@@ -80,4 +80,8 @@ def _grow(pallets: Pallets, node: int, slot: int, most: int, fronts: Any, shift:
                     size += 1
             loads[count, 0] = size
             for at in range(1, size):
-                costs[count, at], loads[count, at], sets[count, at] = costs[spare, at], loads[spare, at], sets[spare, at]
+                costs[count, at], loads[count, at], sets[count, at] = (
+                    costs[spare, at],
+                    loads[spare, at],
+                    sets[spare, at],
+                )

@@ -19,6 +19,7 @@ MAX_LISTED = 1900
 """The most columns of an ordinary master. More make SCIP slow, and pass Gurobi's free licence."""
 MIP_NODES = 500
 """After so many nodes of an ordinary master, the tree goes on by itself."""
+FEW_ROWS = 100
 CANDIDATES = 12
 """Of a branching rule's candidates, so many are tried on the restricted master."""
 ROUGH = (0.4, 0.2)
@@ -71,7 +72,7 @@ class NodeSolver:
                 self._dive(node, dive)
         if (solution := self._solved(node)) is None:
             return []
-        if for_plans and (dive is None or (node.depth and self._cutoff.gap(solution.cost) > WIDE_GAP * solution.cost)):
+        if for_plans and (dive is None or self._worth_a_mip(solution)):
             self._look_for_plans(node, self._pricing.certificate)
             if self._cutoff.prunes(node.bound):
                 return []
@@ -139,6 +140,10 @@ class NodeSolver:
             if solution.whole:
                 self._selection.offer(solution.rounded)
         master.load(columns, node.sums)
+
+    def _worth_a_mip(self, solution: MasterSolution) -> bool:
+        """Whether dives have left a wide gap, and an ordinary master would be small."""
+        return self._cutoff.gap(solution.cost) > WIDE_GAP * abs(solution.cost) and len(self._master.rows) <= FEW_ROWS
 
     def _branches_on(self, solution: MasterSolution, node: Node) -> bool:
         """Whether the rule removes a whole solution that made no plan, as it may where columns relax the problem."""

@@ -57,7 +57,9 @@ class Pricing:
         while True:
             self._deadline.check()
             solution, self.certificate = master.solve(self._deadline), None
-            steps = np.linspace(0.5, 1, len(self._generation.price))  # a later pricer ignores what an earlier one may miss
+            steps = np.linspace(
+                0.5, 1, len(self._generation.price)
+            )  # a later pricer ignores what an earlier one may miss
             duals, *later = (solution.duals * (1 - step * self._tolerance(solution)) for step in steps)
             centre = None if centre is None else SMOOTHING * centre + (1 - SMOOTHING) * duals
             if centre is None or not self._price(chain[0], node, centre, solution, smoothed=True):
@@ -72,7 +74,9 @@ class Pricing:
             if self._cutoff.prunes(node.bound):
                 return solution
 
-    def _price(self, pricer: Pricer, node: Node, duals: Floats, solution: MasterSolution, smoothed: bool = False) -> bool:
+    def _price(
+        self, pricer: Pricer, node: Node, duals: Floats, solution: MasterSolution, smoothed: bool = False
+    ) -> bool:
         """Whether the pricer, at these duals, gave columns that improve the LP."""
         if self.certificate is not None or self._cutoff.prunes(node.bound):
             return False

@@ -280,3 +280,33 @@ def test_the_same_seed_gives_the_same_plan_and_the_trace_shows_columns(solver, c
     assert cli("explain", tmp_path / "t.jsonl").code == 0
     assert "the pricer <b>exact</b> finds" in (page := (tmp_path / "t.html").read_text(encoding="utf-8"))
     assert re.search(r"<code>\(\d, \d\)</code> at 10", page)
+
+
+def take_the_largest(amounts, decisions):
+    taken = {decision.name for decision in decisions if isinstance(decision, ColumnSum)}
+    return [
+        ColumnSum(lambda other, column=column: float(other == column), ">=", 1, repr(column))
+        for column in sorted(amounts, key=amounts.get, reverse=True)
+        if repr(column) not in taken
+    ][:1]
+
+
+@pytest.mark.parametrize("dive", [None, take_the_largest])
+@pytest.mark.parametrize("tailing_off", [0, 0.1, 0.45])
+def test_dives_and_tailing_off_lose_no_optimum(solver, tailing_off, dive, only_the_tree):
+    for seed in range(6):
+        bins = Bins(seed, symmetric=seed == 0)
+        result = bins.solve(solver, cuts=[bins.triples], most=8, tailing_off=tailing_off, dive=dive)
+        assert (result.status, result.objective) == ("optimal", bins.best()), seed
+
+
+def test_a_dive_gives_a_plan_before_any_branching(only_the_tree):
+    without, dived = (Bins(0, symmetric=True).solve(branch=None, dive=dive) for dive in (None, take_the_largest))
+    assert dived.plan is not None
+    assert dived.bound == pytest.approx(without.bound)
+
+
+@pytest.mark.parametrize("share", [-0.1, 0.5, math.nan])
+def test_tailing_off_is_a_share_below_a_half(share):
+    with pytest.raises(ValueError, match="tailing_off"):
+        Bins(1).solve(tailing_off=share)

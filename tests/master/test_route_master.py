@@ -143,6 +143,6 @@ def test_a_small_instance_that_the_edge_master_leaves_open_goes_to_the_route_mas
     assert (result.status, bool(result.stats.pricers)) == ("optimal", True)
 
 
-def test_the_route_master_refuses_splits_by_name(cli, examples):
-    done = cli("solve", examples / "pallet_routing" / "small.json", "method=route_master")
+def test_the_route_master_refuses_divisible_demand_by_name(cli, examples):
+    done = cli("solve", examples / "split_routing" / "villages.vrp", "method=route_master", "rules.split_delivery=true")
     assert (done.code, "needs rules.split_delivery=false" in done.err) == (2, True)

@@ -70,6 +70,7 @@ class NodeSolver:
                 self._pricing.solve(node)
             if for_plans and dive is not None and not stage:
                 self._dive(node, dive)
+        cutoff = self._ledger.cutoff
         if (solution := self._solved(node)) is None:
             return []
         if for_plans and (dive is None or self._worth_a_mip(solution)):
@@ -77,6 +78,8 @@ class NodeSolver:
             if self._cutoff.prunes(node.bound):
                 return []
         if (decisions := self._best_branching(solution, node)) is None:
+            if tailing_off and self._ledger.cutoff < cutoff:  # the bound is too rough for the new plan
+                return [replace(node, columns=list(self._master.columns))]
             self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
             self._give_up(node, "a node's LP is fractional, and no rule branches on it: give on_duals a finer branch=")
             return []

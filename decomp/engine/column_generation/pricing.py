@@ -15,6 +15,7 @@ from decomp.deadline import OutOfTime
 from decomp.engine.column_generation.node import Node
 from decomp.engine.column_generation.restricted_master import Floats, MasterSolution, RestrictedMaster
 from decomp.engine.column_generation.tree import Tree
+from decomp.engine.ledger import precision
 from decomp.engine.result import PricerStats
 from decomp.errors import ProofError
 from decomp.modelling.columns import Column, Duals, Generation, Priced, Pricer
@@ -120,7 +121,8 @@ class Pricing:
         """
         if not self.tailing_off or solution.whole or solution.artificial or solution.cost <= 0:
             return 0.0
-        return self.tailing_off * min(abs(self._cutoff.gap(solution.cost)) / solution.cost, WIDE_GAP)
+        distance = abs(self._cutoff.gap(solution.cost)) - 50 * precision(solution.cost)  # a tie is priced to the end
+        return self.tailing_off * min(max(0.0, distance) / solution.cost, WIDE_GAP)
 
     def _lagrangian(self, duals: Floats, least: float, noise: float, solution: MasterSolution) -> float:
         value = self._master.dual_value(duals)

@@ -135,6 +135,8 @@ class RouteCapacityCuts:
 
 
 class _Entries(ArcSum):
+    """A set is entered at least as often as one of its customers is visited."""
+
     def __init__(self, inside: Sets, customer: int) -> None:
         own = np.arange(len(inside)) == customer
         super().__init__((inside[:, None] != inside).astype(np.int8) - (own[:, None] != own), ">=", 0, "capacity")

@@ -41,6 +41,7 @@ def solve_with_splits(
     if cause is None and unproven(run) and run.deadline.remaining > SECONDS_PER_PAIR * customers**2:
         if customers <= MEDIUM and not axles_decide(day):
             routing.anneal(run, 1, range(1, 2), 0.1)
+            routing.fleet.deepen(run.deadline)
             search_edges(routing, run, round_trips(day.network.least_costs), SECOND_NODES, SECOND_SHARE)
         branch_and_price(day, routing, cuts, run)
     return last_tree(routing, run) if unproven(run) else None

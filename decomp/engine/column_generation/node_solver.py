@@ -20,6 +20,7 @@ MAX_LISTED = 1900
 MIP_NODES = 500
 """After so many nodes of an ordinary master, the tree goes on by itself."""
 FEW_ROWS = 100
+"""Up to so many, an ordinary master may follow a dive."""
 CANDIDATES = 12
 """Of a branching rule's candidates, so many are tried on the restricted master."""
 ROUGH = (0.4, 0.2)
@@ -59,6 +60,25 @@ class NodeSolver:
         self._ledger.stats.nodes += 1
         self._master.load([column for column in node.columns if column not in self._tree.forbidden], node.sums)
         dive, for_plans = self._generation.dive, math.log2(number) % 2 == 0  # at nodes 1, 4, 16 and so on
+        self._prepare(node, dive if for_plans else None)
+        cutoff = self._ledger.cutoff
+        if (solution := self._solved(node)) is None:
+            return []
+        if for_plans and (dive is None or self._worth_a_mip(solution)):
+            self._look_for_plans(node, self._pricing.certificate)
+            if self._cutoff.prunes(node.bound):
+                return []
+        if (decisions := self._best_branching(solution, node)) is None:
+            if self._generation.tailing_off and self._ledger.cutoff < cutoff:  # the bound is too rough for the new plan
+                return [replace(node, columns=list(self._master.columns))]
+            self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
+            self._give_up(node, "a node's LP is fractional, and no rule branches on it: give on_duals a finer branch=")
+            return []
+        columns = self._master.cheapest(len(self._master.columns) * 3 // 4 + len(solution.amounts))
+        return [node.child(decision, columns) for decision in decisions]
+
+    def _prepare(self, node: Node, dive: Dive | None) -> None:
+        """All that comes before the last pricing: rough bounds for the root, quick rounds of cuts, and a dive."""
         tailing_off = self._generation.tailing_off
         rough = [share for share in ROUGH if 0 < tailing_off < share and not node.depth]
         for stage, share in enumerate([*rough, tailing_off]):
@@ -68,23 +88,8 @@ class NodeSolver:
                 self._cut_quickly(node)
             if share in rough:
                 self._pricing.solve(node)
-            if for_plans and dive is not None and not stage:
+            if dive is not None and not stage:
                 self._dive(node, dive)
-        cutoff = self._ledger.cutoff
-        if (solution := self._solved(node)) is None:
-            return []
-        if for_plans and (dive is None or self._worth_a_mip(solution)):
-            self._look_for_plans(node, self._pricing.certificate)
-            if self._cutoff.prunes(node.bound):
-                return []
-        if (decisions := self._best_branching(solution, node)) is None:
-            if tailing_off and self._ledger.cutoff < cutoff:  # the bound is too rough for the new plan
-                return [replace(node, columns=list(self._master.columns))]
-            self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
-            self._give_up(node, "a node's LP is fractional, and no rule branches on it: give on_duals a finer branch=")
-            return []
-        columns = self._master.cheapest(len(self._master.columns) * 3 // 4 + len(solution.amounts))
-        return [node.child(decision, columns) for decision in decisions]
 
     def _solved(self, node: Node) -> MasterSolution | None:
         """Price, check and cut in turn. Gives the fractional solution at which that ends, or None if the node does."""

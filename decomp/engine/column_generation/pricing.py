@@ -25,6 +25,8 @@ SMOOTHING = 0.6
 """The share of the last priced duals in the next ones. It damps the swings of a degenerate LP's duals."""
 WIDE_GAP = 0.05
 """For `tailing_off`, a gap counts as no more than this share of the LP's cost."""
+NEAR = 1.2
+"""Pricing also ends with columns left, once the bound is within so many times the tolerance."""
 MAX_PENALTY = 1e12
 PER_ROUND = 300
 NOISE = 2e-7
@@ -44,8 +46,10 @@ class Pricing:
 
     def __init__(self, generation: Generation, tree: Tree, master: RestrictedMaster, known: Sequence[Column]) -> None:
         self.certificate: Certificate | None = None  # of the last call of `solve`, if it converged
-        self._generation = generation
         self.tailing_off = generation.tailing_off
+        self._generation = generation
+        # Of the tolerance, for each pricer: a later one ignores the small gains that an earlier one may have missed.
+        self._steps = np.linspace(1, 0.5, len(generation.price))[::-1].tolist()
         self._tree = tree
         self._master = master
         self._known = known
@@ -58,10 +62,7 @@ class Pricing:
         while True:
             self._deadline.check()
             solution, self.certificate = master.solve(self._deadline), None
-            steps = np.linspace(
-                0.5, 1, len(self._generation.price)
-            )  # a later pricer ignores what an earlier one may miss
-            duals, *later = (solution.duals * (1 - step * self._tolerance(solution)) for step in steps)
+            duals, *later = (solution.duals * (1 - step * self._tolerance(solution)) for step in self._steps)
             centre = None if centre is None else SMOOTHING * centre + (1 - SMOOTHING) * duals
             if centre is None or not self._price(chain[0], node, centre, solution, smoothed=True):
                 centre = duals
@@ -98,7 +99,7 @@ class Pricing:
             if bound > node.bound:
                 node.bound = bound
                 self._tree.advance()
-            if (tolerance := self._tolerance(solution)) and bound > (1 - 1.2 * tolerance) * solution.cost:
+            if (tolerance := self._tolerance(solution)) and bound > (1 - NEAR * tolerance) * solution.cost:
                 self.certificate = Certificate(offered, bound)
                 return False
         reduced = costs - np.einsum("i,ij->j", solution.duals, matrix)

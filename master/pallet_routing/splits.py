@@ -17,8 +17,8 @@ from subproblems.route_pricing.pricer import MAX_NODES
 
 SECOND_NODES, SECOND_SHARE = 6000, 0.3
 """Of a second tree on edges, whose nodes are a hundred times as fast as the route master's."""
-SECONDS_PER_PAIR = 0.002
-"""What pricing needs for a bound, for each pair of customers. With less time left, the edge master's LP gives it."""
+SECONDS_PER_CUSTOMER, SECONDS_PER_PAIR = 0.3, 0.002
+"""Pricing needs the larger of these for a bound on a large instance. With less, the edge master's LP does better."""
 
 
 def solve_with_splits(
@@ -38,7 +38,8 @@ def solve_with_splits(
     first_tree(routing, run, SHORT_TREE if few else FIRST_NODES)
     if few and unproven(run):
         search_all_trips(day, run)
-    if cause is None and unproven(run) and run.deadline.remaining > SECONDS_PER_PAIR * customers**2:
+    needed = max(SECONDS_PER_CUSTOMER * customers, SECONDS_PER_PAIR * customers**2) if customers > MEDIUM else 0
+    if cause is None and unproven(run) and run.deadline.remaining > needed:
         if customers <= MEDIUM and not axles_decide(day):
             routing.anneal(run, 1, range(1, 2), 0.1)
             routing.fleet.deepen(run.deadline)

@@ -61,16 +61,20 @@ class NodeSolver:
         self._master.load([column for column in node.columns if column not in self._tree.forbidden], node.sums)
         dive, for_plans = self._generation.dive, math.log2(number) % 2 == 0  # at nodes 1, 4, 16 and so on
         self._prepare(node, dive if for_plans else None)
-        cutoff = self._ledger.cutoff
-        if (solution := self._solved(node)) is None:
+        solution = self._solved(node)
+        if solution is None:
             return []
         if for_plans and (dive is None or self._worth_a_mip(solution)):
             self._look_for_plans(node, self._pricing.certificate)
             if self._cutoff.prunes(node.bound):
                 return []
-        if (decisions := self._best_branching(solution, node)) is None:
-            if self._generation.tailing_off and self._ledger.cutoff < cutoff:  # the bound is too rough for the new plan
-                return [replace(node, columns=list(self._master.columns))]
+        decisions = self._best_branching(solution, node)
+        if decisions is None and self._pricing.tailing_off:  # the bound lags, and no child will make up for that
+            self._pricing.tailing_off = 0.0
+            if (solution := self._solved(node)) is None:
+                return []
+            decisions = self._best_branching(solution, node)
+        if decisions is None:
             self._search(self._selection.ordinary_master(self._master, list(solution.amounts)), None)
             self._give_up(node, "a node's LP is fractional, and no rule branches on it: give on_duals a finer branch=")
             return []

@@ -310,3 +310,10 @@ def test_a_dive_gives_a_plan_before_any_branching(only_the_tree):
 def test_tailing_off_is_a_share_below_a_half(share):
     with pytest.raises(ValueError, match="tailing_off"):
         Bins(1).solve(tailing_off=share)
+
+
+def test_a_rule_never_sees_a_whole_solution_that_made_a_plan():
+    bins = Bins(0, symmetric=True)
+    bins.columns = bins.columns[:8]
+    result = bins.solve(price=lambda *_: Priced(bins.columns), branch=lambda amounts: pytest.fail(str(amounts)))
+    assert (result.status, result.objective) == ("feasible", 80)

@@ -111,8 +111,7 @@ class NodeSolver:
             if self._forbade_some(solution):
                 continue
             if solution.whole:
-                self._selection.offer(solution.rounded)
-                if self._branches_on(solution, node):
+                if not self._selection.offer(solution.rounded) and self._branches_on(solution, node):
                     return self._master.solve(self._deadline)
                 cause = "no pricer's bound closes it" if certificate is None else "its columns make no plan as good"
                 self._give_up(node, f"a node's LP solution is whole, but {cause}")

@@ -59,8 +59,8 @@ class Selection:
                 raise ProofError(f"audit: a checker calls {column} infeasible, which the known good plan has")
         return {column: decided[task] for column, task in tasks.items()}
 
-    def offer(self, chosen: Mapping[Column, int]) -> None:
-        """Make a plan of these columns, if they keep the model's rows and all their tasks are feasible."""
+    def offer(self, chosen: Mapping[Column, int]) -> bool:
+        """Make a plan of these columns if they keep the rows, pass the checkers and are decoded. True if it did."""
         model, verdicts = self._model, self.verdicts(list(chosen))
         activity = dict.fromkeys(model.rows, 0.0)
         for column, count in chosen.items():
@@ -73,6 +73,8 @@ class Selection:
             plan = Solution(Point([]), witnesses, dict(chosen))
             if (made := plan if model.decode is None else model.decode(plan.columns, witnesses)) is not None:
                 self._offer(made)
+                return True
+        return False
 
     def ordinary_master(self, master: RestrictedMaster, columns: Sequence[Column]) -> Model:
         """The master's rows over these columns alone, as a MIP. Its plans are offered, and not returned."""
@@ -114,7 +116,11 @@ class Selection:
                 set_aside=unused,
                 patience=None,
             )
-        model.plans(decode=lambda point, witnesses: self.offer(chosen(point)))
+
+        def decode(point: Point, witnesses: object) -> None:
+            self.offer(chosen(point))
+
+        model.plans(decode=decode)
         model.tune(scip=_SCIP_SETTINGS)
         return model
 

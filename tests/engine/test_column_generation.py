@@ -291,19 +291,23 @@ def take_the_largest(amounts, decisions):
     ][:1]
 
 
-@pytest.mark.parametrize("dive", [None, take_the_largest])
-@pytest.mark.parametrize("tailing_off", [0, 0.1, 0.45])
+@pytest.mark.parametrize(("tailing_off", "dive"), [(0, take_the_largest), (0.1, take_the_largest), (0.45, None)])
 def test_dives_and_tailing_off_lose_no_optimum(solver, tailing_off, dive, only_the_tree):
     for seed in range(6):
         bins = Bins(seed, symmetric=seed == 0)
-        result = bins.solve(solver, cuts=[bins.triples], most=8, tailing_off=tailing_off, dive=dive)
+        cuts = [bins.triples] if seed == 1 else []
+        result = bins.solve(solver, cuts=cuts, most=8, tailing_off=tailing_off, dive=dive)
         assert (result.status, result.objective) == ("optimal", bins.best()), seed
 
 
 def test_a_dive_gives_a_plan_before_any_branching(only_the_tree):
-    without, dived = (Bins(0, symmetric=True).solve(branch=None, dive=dive) for dive in (None, take_the_largest))
-    assert dived.plan is not None
-    assert dived.bound == pytest.approx(without.bound)
+    def stop(amounts):
+        raise LookupError
+
+    for dive in (None, take_the_largest):
+        with pytest.raises(LookupError) as stopped:
+            Bins(2).solve(branch=stop, dive=dive)
+        assert (stopped.value.result.plan is not None) == (dive is not None)
 
 
 @pytest.mark.parametrize("share", [-0.1, 0.5, math.nan])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import decomp
-from decomp import Checker, Verdict
+from decomp import Checker
 from decomp.engine.ledger import rounding
 from master.cross_dock.lagrangian import STEP, Allowed, Lagrangian
 from master.cross_dock.network import Network
@@ -117,20 +117,16 @@ class BranchAndBound:
         network, run = self._network, self._run
         inbound = sum(docks[dock] for docks, dock in zip(network.inbound, assignment, strict=True))
         verdicts = run.check([latest_first], network.tasks(network.lanes, assignment))
-        least = inbound + sum(map(_least, verdicts.values()))
+        least = inbound + sum(verdict.bound for verdict in verdicts.values())
         for task, greedy in verdicts.items():
             run.deadline.check()
             if least >= self._cutoff:
                 return
             if not greedy.final:
                 verdict = run.check(self._checkers, [task], patience=self._patience)[task]
-                least += max(0.0, _least(verdict) - greedy.bound)
+                least += max(0.0, verdict.bound - greedy.bound)
                 verdicts[task] = verdict if verdict.cost < greedy.cost else greedy
         if inbound + sum(verdict.cost for verdict in verdicts.values()) < run.objective:
             run.offer(network.plan(assignment, (trip for verdict in verdicts.values() for trip in verdict.witness)))
         if least < self._cutoff:
             self._undecided = min(self._undecided, max(bound, least))
-
-
-def _least(verdict: Verdict) -> float:
-    return verdict.cost if verdict.final else verdict.bound

@@ -98,3 +98,10 @@ def test_an_undecided_assignment_caps_the_bound(poor_start, monkeypatch):
     data = network([(0, [5, 4, 3]), (0, [3, 3, 2])], [TRUCK], docks=2)
     result = solve(data, "auto", {"checkers": [latest_first, lambda task, deadline: Verdict.unknown()]})
     assert (result.status, result.objective, result.bound) == ("feasible", 25, pytest.approx(optimum(data)))
+
+
+def test_a_final_verdict_proves_its_bound_and_not_its_cost(poor_start):
+    """First fit's third truck is less than a billionth of the lane's cost, so no other checker is asked."""
+    data = network([(900, [0]), (0, [5, 4, 3]), (0, [3, 3, 2])], [TRUCK], penalty=1e6)
+    data["consumers"][0] |= {"x": 3, "y": 4.5}
+    assert solve(data, "auto").bound <= optimum(data) + 1e-3

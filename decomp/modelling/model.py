@@ -233,6 +233,7 @@ class Model:
         price: the pricers, cheapest first. `price(duals, decisions, deadline)` gives a `Priced`.
         branch: `branch(amounts)` gives pairs of decisions for a fractional solution, the best first. Each must remove
             it, and every plan must keep one of a pair. A decision is a `ColumnSum`, or has a method `allows(column)`.
+            It also gets a whole solution that made no plan, and may then give nothing.
         cuts: the families of cuts, cheapest first. `family(amounts)` gives `ColumnSum`s that hold for every plan.
         check: the checkers of the columns' tasks.
         fix: `fix(duals, decisions, gap, deadline)` may give a decision that allows every column whose reduced cost is

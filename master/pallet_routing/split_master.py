@@ -85,9 +85,12 @@ def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
 
 
 def _most_trucks(routing: Routing, cost: float) -> float:
-    """In a plan of no more than this cost. Each truck beyond the radial bound's drives the shortest round trip."""
-    fleet, trips = routing.fleet, round_trips(routing.network.costs(0))
-    if not min(trips[1:]) > 0:
+    """In a plan of no more than this cost.
+
+    Each truck drives at least the shortest round trip, and the radial bound holds for what they drive beyond it.
+    """
+    trips = round_trips(routing.network.costs(0))
+    if not (shortest := min(trips[1:])) > 0:
         return np.inf
-    counted = int(fleet.quick(fleet.sizes.sum(axis=1, keepdims=True))[0])
-    return counted + 1 + float(np.floor((cost - radial_bound(trips, fleet)) / min(trips[1:])))
+    beyond = radial_bound([trip - shortest for trip in trips], routing.fleet)
+    return 1 + float(np.floor((cost - beyond) / shortest))

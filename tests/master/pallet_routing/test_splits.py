@@ -2,6 +2,7 @@
 
 import json
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +10,9 @@ import decomp
 from decomp.engine.column_generation import node_solver
 from decomp.problems.pallet_routing.vehicles import presets
 from master.pallet_routing import all_trips, split_master, splits
+from master.pallet_routing.trips import Day
 from master.routing.count_branching import CountBranching
+from subproblems.fleet_size import ByLoading
 from tests.master.pallet_routing.test_exact import RULES, agrees_with_brute_force
 from tests.pallets import opened, random_instance
 
@@ -81,6 +84,21 @@ def test_all_trips_against_brute_force(tmp_path, rules, monkeypatch):
     for seed in range(8, 16):
         case = opened(tmp_path, random_instance(seed, customers=2 + seed % 4 // 2), *rules)
         agrees_with_brute_force(case, solver=("scip", "gurobi")[seed % 2])
+
+
+def test_the_limit_on_trucks_allows_every_plan_of_that_cost(tmp_path):
+    for seed in range(6):
+        day = Day(opened(tmp_path, heavy_pallets(seed)).instance)
+        routing = SimpleNamespace(network=day.network, fleet=ByLoading(day.orders))
+        alone = [2 * day.network.distances[0, node] for node, pool in enumerate(day.orders.pools) for _ in pool]
+        assert len(alone) <= split_master._most_trucks(routing, sum(alone)) < 3 * len(alone)
+
+
+def test_no_trip_at_all_proves_infeasibility(solved, monkeypatch):
+    for name in ("first_tree", "branch_and_price", "last_tree", "search_edges"):
+        monkeypatch.setattr(splits, name, lambda *_: None)
+    instance = heavy_pallets(0) | {"customers": [{"id": "a", "x": 9, "y": 0, "pallets": [9000, 100]}]}
+    assert solved(instance, "rules.lateral_tolerance=1")["status"] == "infeasible"
 
 
 EIGHT = ["rules.axles=every_leg", "rules.rearward_tolerance=0"]

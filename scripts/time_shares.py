@@ -11,10 +11,11 @@ from collections import Counter
 from pathlib import Path
 
 PARTS = {
-    r"^(solve|_optimize|_LinearProgram\.solve) \(.*backends/": "solver",
+    r"^(solve|_optimize|_LinearProgram\.solve|_run) \(.*backends/": "solver",
     r"subproblems/fleet_size|truck_balance/weighing|\bcuts/": "cut separation",
+    r"subproblems/\w+_pricing": "pricing",
     r"subproblems/": "checkers",
-    r"master/.*(annealing|savings)": "heuristics",
+    r"master/.*(annealing|savings|diving)": "heuristics",
     r"master/|decomp/problems/": "the problem's master and verification",
     r"decomp/": "framework",
     r"importlib": "imports",

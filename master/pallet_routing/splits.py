@@ -31,6 +31,7 @@ def solve_with_splits(
     if run.bound == math.inf:
         return None
     if master == "routes" and customers:
+        routing.fleet.deepen(run.deadline)
         return branch_and_price(day, routing, cuts, run)
     if not day.network.plain and 0 < customers < MAX_NODES:
         search_unsplit(routing, rules(), run)
@@ -40,9 +41,9 @@ def solve_with_splits(
         search_all_trips(day, run)
     needed = max(SECONDS_PER_CUSTOMER * customers, SECONDS_PER_PAIR * customers**2) if customers > MEDIUM else 0
     if cause is None and unproven(run) and run.deadline.remaining > needed:
+        routing.fleet.deepen(run.deadline)
         if customers <= MEDIUM and not axles_decide(day):
             routing.anneal(run, 1, range(1, 2), 0.1)
-            routing.fleet.deepen(run.deadline)
             search_edges(routing, run, round_trips(day.network.least_costs), SECOND_NODES, SECOND_SHARE)
         branch_and_price(day, routing, cuts, run)
     return last_tree(routing, run) if unproven(run) else None

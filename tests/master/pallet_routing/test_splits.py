@@ -101,6 +101,15 @@ def test_no_trip_at_all_proves_infeasibility(solved, monkeypatch):
     assert solved(instance, "rules.lateral_tolerance=1")["status"] == "infeasible"
 
 
+@pytest.mark.parametrize("method", ["auto", "route_master"])
+def test_the_route_master_has_the_deep_loading_bound(data, solved, monkeypatch, method):
+    monkeypatch.setattr(splits, "first_tree", lambda *_: None)
+    path = data / "pallet_routing" / "C-P1-c5-s1.json"
+    result = solved(path, "truck=ortec", f"method={method}", "solver=scip", "workers=1")
+    assert (result["status"], result["objective"]) == ("optimal", 9783)
+    assert result["stats"]["nodes"] < 50
+
+
 EIGHT = ["rules.axles=every_leg", "rules.rearward_tolerance=0"]
 
 

@@ -67,9 +67,8 @@ class Diving:
         bay, free, hauls = self._day.bays[0], [list(pool) for pool in self._day.orders.pools], []
         for route in routes:
             loads, room = dict[int, list[float]](), bay.max_weight
-            if sum(min(n, len(free[stop])) for stop, n in zip(route.stops, route.counts, strict=True)) < HALF * len(
-                route.pallets
-            ):
+            available = sum(min(n, len(free[stop])) for stop, n in zip(route.stops, route.counts, strict=True))
+            if available < HALF * len(route.pallets):
                 continue
             for stop, weights in zip(route.stops, self._rows.cargo(route), strict=True):
                 for wanted in weights:

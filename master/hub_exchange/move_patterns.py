@@ -15,12 +15,11 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from master.hub_exchange.hub_model import most_stops
 from subproblems.restocking.depots import SLACK, Depots
+from subproblems.route_pricing.routes import Floats
 
-Floats = NDArray[np.float64]
 Limit = tuple[Floats, Floats]
 """What each consumer counts, and the most that a supplier's consumers may count under each pattern."""
 

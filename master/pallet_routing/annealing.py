@@ -12,9 +12,9 @@ from subproblems.fleet_size import ByLoading
 
 
 def anneal_from(
-    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, warmth: float = 1
+    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, temperature_scale: float = 1
 ) -> None:
-    for trips in annealed(day, run, start, steps, seed, deadline, warmth):
+    for trips in annealed(day, run, start, steps, seed, deadline, temperature_scale):
         offer(day, run, trips)
 
 
@@ -25,8 +25,15 @@ def offer(day: Day, run: Run, trips: Sequence[Trip]) -> None:
         run.offer(plan_of(day.instance, trips))
 
 
+def load(day: Day, haul: Haul, deadline: Deadline) -> Trip | None:
+    """The loaded truck, or None if a short search finds no layout."""
+    with suppress(Exhausted):
+        return day.orders.trip(haul.stops, haul.cargo, Effort(deadline, 500), haul.truck)
+    return None
+
+
 def annealed(
-    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, warmth: float = 1
+    day: Day, run: Run, start: Sequence[Haul], steps: int, seed: int, deadline: Deadline, temperature_scale: float = 1
 ) -> Iterator[list[Trip]]:
     """Ever cheaper plans. Annealing only estimates the axle loads, so each of its plans is loaded exactly."""
     loaded: dict[Haul, Trip | None] = {}
@@ -34,15 +41,13 @@ def annealed(
     def trip(haul: Haul) -> Trip | None:
         haul = haul._replace(cargo=tuple(tuple(sorted(weights)) for weights in haul.cargo))
         if haul not in loaded:
-            loaded[haul] = None
-            with suppress(Exhausted):
-                loaded[haul] = day.orders.trip(haul.stops, haul.cargo, Effort(run.deadline, 500), haul.truck)
+            loaded[haul] = load(day, haul, run.deadline)
         return loaded[haul]
 
     losses = [ByLoading(Orders(bay, day.instance.weights, day.network.reversible)).worst_loss for bay in day.bays]
     capacities = [Capacity(bay.max_weight, bay, loss) for bay, loss in zip(day.bays, losses, strict=True)]
     for hauls in anneal(
-        day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline, warmth
+        day.network, capacities, day.instance.rules.split_delivery, start, steps, seed, deadline, temperature_scale
     ):
         if len(trips := list(filter(None, map(trip, hauls)))) == len(hauls):
             yield trips

@@ -2,14 +2,12 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from decomp import Deadline, Run
-from master.pallet_routing.annealing import anneal_from, offer
+from master.pallet_routing.annealing import anneal_from, load, offer
 from master.pallet_routing.trips import Day
 from master.routing.annealing import Haul
-from subproblems.effort import Effort, Exhausted
 from subproblems.fleet_loading.orders import Trip
 from subproblems.split_pricing.columns import Deliveries, OtherPallets, Taken
 from subproblems.split_pricing.rows import DeliveryRows
@@ -18,7 +16,7 @@ STEP = 8
 """A step takes at most one in so many of the routes that are left, besides those that are nearly whole."""
 HALF, NEARLY_WHOLE = 0.5, 0.95
 DIVED, ROUNDED = 0.06, 0.4
-"""The warmth of annealing after a dive, and after rounding the first LP at once."""
+"""The scale of annealing's first temperature after a dive, and after rounding the first LP at once."""
 ANNEALING_SHARE = 0.45
 """Of the time that is left."""
 
@@ -85,9 +83,7 @@ class Diving:
         return hauls
 
     def _loaded(self, haul: Haul) -> Trip | None:
-        with suppress(Exhausted):
-            return self._day.orders.trip(haul.stops, haul.cargo, Effort(self._run.deadline, 500))
-        return None
+        return load(self._day, haul, self._run.deadline)
 
 
 def _nearest(weights: Sequence[float], wanted: float) -> float:

@@ -69,7 +69,7 @@ def _model(day: Day, routing: Routing, cuts: SplitCuts, run: Run) -> Model:
         branch=branching,
         cuts=[cuts(rows.orders, routing.fleet)],
         dive=Diving(day, run, rows, int((SHORT if customers <= SMALL else LONG) * routing.steps), diving),
-        columns=() if run.plan is None else pricer.first_columns(run.objective, run.deadline),
+        columns=() if run.plan is None else pricer.first_columns(run.objective, round_trips(costs), run.deadline),
         most=min(len(weights), network.types[0].count, _most_trucks(routing, run.objective)),
         worst=2 * len(weights) * float(np.nan_to_num(costs, posinf=0).max()),
         whole_costs=network.whole_costs,

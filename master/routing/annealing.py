@@ -52,13 +52,13 @@ def anneal(
     steps: int,
     seed: int,
     deadline: Deadline,
-    warmth: float = 1,
+    temperature_scale: float = 1,
 ) -> Iterator[list[Haul]]:
     """Ever cheaper plans than `start`. If the steps do not fit before the deadline, it cools faster.
 
     The start may use missing roads, be late, or overload axles. The first plan that does none of that is then given,
     whatever it costs. If the start has too many trucks, so may the plans, but ever fewer.
-    `warmth` scales the first temperature: a low one keeps more of the start.
+    `temperature_scale` scales the first temperature: a low one keeps more of the start.
     """
     from master.routing.annealing_kernel import anneal as run_level
 
@@ -77,7 +77,7 @@ def anneal(
     record = math.inf if current.figures[:, OVERLOAD].any() else float(current.figures[:, COST].sum())
     clock, per_level, taken, penalty = Deadline(), max(1, steps // LEVELS), 0, 20 * leg / heaviest
     hot, cold = (TIMED_HOT, TIMED_COLD) if data.timed and len(legs) > (LONG + 1) * len(start) else (HOT, COLD)
-    hot *= warmth
+    hot *= temperature_scale
     for level in range(LEVELS):
         if deadline.expired:
             return

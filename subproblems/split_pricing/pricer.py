@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from decomp import Deadline, Duals, Model, Priced
-from decomp.problems.distances import shortest_ways
 from subproblems.route_pricing.graph import Integers
 from subproblems.route_pricing.pricer import NEGATIVE
 from subproblems.route_pricing.routes import ArcSum, Floats
@@ -56,10 +55,10 @@ class SplitPricer:
             bounds.append(bound)
         return Priced(self._columns(found), min(bounds) if min(bounds) > -math.inf else None)
 
-    def first_columns(self, cost: float, deadline: Deadline) -> list[Any]:
+    def first_columns(self, cost: float, round_trips: Sequence[float], deadline: Deadline) -> list[Any]:
         """Routes priced at duals that share a plan's cost by distance. From a plan alone, the LP stalls for long."""
         rows, draw, columns = self._rows, np.random.default_rng(0), list[Any]()
-        trips = shortest_ways(rows.costs) + shortest_ways(rows.costs.T)
+        trips = np.array(round_trips)
         prices = 1.1 * cost * trips / max(float((trips * rows.orders).sum()), 1e-100)
         for by_weight in np.linspace(0, 1, GUESSES).tolist():
             duals = rows.guessed_duals(prices * draw.normal(1, 0.04, len(prices)), by_weight)

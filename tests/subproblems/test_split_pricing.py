@@ -113,6 +113,21 @@ def test_a_search_that_runs_out_keeps_the_coarser_bound(monkeypatch):
     assert pricer.SplitPricer(rows).exact_labelling(duals, (), Deadline()).bound is None
 
 
+def test_a_set_is_entered_as_often_as_its_busiest_customer_is_visited():
+    knapsack = knapsacks.Knapsack("weight", np.ones(6), np.full(7, 99.0))
+    rows = DeliveryRows(Model(), 1 - np.eye(4), [(), *[(1.0, 1.0)] * 3], [knapsack], math.inf)
+
+    def route(stops):
+        return rows.column(rows.deliveries(stops, [[2 * stop - 2] for stop in stops], 0))
+
+    cycling = {route((1, 2, 1, 3)): 1.0}
+    cuts = [cut for cut in SplitRouteCuts(rows.orders, FleetSize([rows.orders], [6]))(cycling) if cut.rhs == 0]
+    assert cuts
+    elementary = [route(stops) for count in (1, 2, 3) for stops in itertools.permutations((1, 2, 3), count)]
+    for cut in cuts:
+        assert cut.coefficient(*cycling) < 0 == min(map(cut.coefficient, elementary))
+
+
 def partitions(total, largest):
     if not total:
         yield ()
